@@ -1,0 +1,119 @@
+import { Refusal } from '../errors/refusal.js';
+import { ENCRYPTION_KEYS } from '../sealing/encryption-keys.js';
+import { type Environment, readSecret } from './environment.js';
+import type { Issuer } from './issuer.js';
+import * as type from './setting-types.js';
+
+export const DEFAULT_APPLICATIONS = [
+  'git-credential-oauth',
+  'git-credential-manager',
+  'tea',
+] as const;
+
+const IDENTITY_SCOPES = 'openid,profile,email,address,phone,offline_access,profile:read';
+const OUTSIDER_SCOPE = type.matching(
+  /^(?!(read|write):admin$)[\w.:/-]+$/,
+  'a scope other than read:admin and write:admin',
+);
+
+/** Every setting, checked once at start. Times are in seconds. docs/settings.md describes each. */
+export class Settings {
+  readonly port: number;
+  readonly host: string;
+  readonly issuer: Issuer;
+  readonly trustedProxies: string[];
+  readonly databaseUrl: string | undefined;
+  readonly databasePoolSize: number;
+  readonly dataDirectory: string;
+  readonly keysDirectory: string;
+  readonly encryptionKeys: Buffer[] | undefined;
+  readonly keyActivationDelay: number;
+  readonly logLevel: string;
+  readonly rateLimits: boolean;
+  readonly accessTokenTtl: number;
+  readonly idTokenTtl: number;
+  readonly refreshTokenTtl: number;
+  readonly refreshReuseWindow: number;
+  readonly codeTtl: number;
+  readonly deviceCodeTtl: number;
+  readonly sessionTtl: number;
+  readonly freshSignIn: number;
+  readonly auditRetention: number;
+  readonly defaultApplications: (typeof DEFAULT_APPLICATIONS)[number][];
+  readonly clientRegistration: 'token' | 'open' | 'off';
+  readonly registrationScopes: string[];
+  readonly userApplications: boolean;
+  readonly userApplicationScopes: string[];
+
+  constructor(environment: Environment) {
+    const read = <T>(name: string, kind: type.SettingType<T>, fallback: string): T => {
+      const text = environment[name]?.trim() || fallback;
+      return kind.parse(text) ?? refuse(`${name} must be ${kind.allowed}. It is "${text}".`);
+    };
+    // For a list, empty means no items rather than the default.
+    const list = <T>(name: string, item: type.SettingType<T>, fallback: string): T[] =>
+      read(name, type.listOf(item), environment[name] === undefined ? fallback : 'none');
+    const secret = <T>(name: string, kind: type.SettingType<T>): T | undefined => {
+      const text = readSecret(environment, name);
+      return text ? (kind.parse(text) ?? refuse(`${name} must be ${kind.allowed}.`)) : undefined;
+    };
+
+    this.port = read('PORT', type.integer(1, 65_535), '3000');
+    this.host = read(
+      'POSTERN_HOST',
+      type.matching(/^[\w.:-]+$/, 'a host name or an IP address'),
+      '127.0.0.1',
+    );
+    this.issuer = read('POSTERN_ISSUER', type.issuer, `http://localhost:${this.port}`);
+    this.trustedProxies = list('POSTERN_TRUST_PROXY', type.addressRange, 'none');
+    this.databaseUrl = secret('DATABASE_URL', type.postgresUrl);
+    this.databasePoolSize = read('POSTERN_DATABASE_POOL', type.integer(2, 500), '10');
+    this.dataDirectory = read('POSTERN_DATA_DIR', type.directory, 'data');
+    this.keysDirectory = read('POSTERN_KEYS_DIR', type.directory, 'keys');
+    this.encryptionKeys = secret('POSTERN_ENCRYPTION_KEY', ENCRYPTION_KEYS);
+    this.keyActivationDelay = read('POSTERN_KEY_ACTIVATION_DELAY', type.duration('0s', '7d'), '2m');
+    this.logLevel = read(
+      'POSTERN_LOG_LEVEL',
+      type.oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'),
+      'info',
+    );
+    this.rateLimits = read('POSTERN_RATE_LIMITS', type.oneOf('on', 'off'), 'on') === 'on';
+
+    this.accessTokenTtl = read('POSTERN_ACCESS_TOKEN_TTL', type.duration('1s', '30d'), '1h');
+    this.idTokenTtl = read('POSTERN_ID_TOKEN_TTL', type.duration('1s', '30d'), '1h');
+    this.refreshTokenTtl = read('POSTERN_REFRESH_TOKEN_TTL', type.duration('1s', '3650d'), '30d');
+    this.refreshReuseWindow = read(
+      'POSTERN_REFRESH_REUSE_WINDOW',
+      type.duration('0s', '1h'),
+      '60s',
+    );
+    this.codeTtl = read('POSTERN_CODE_TTL', type.duration('1s', '10m'), '10m');
+    this.deviceCodeTtl = read('POSTERN_DEVICE_CODE_TTL', type.duration('1s', '30m'), '10m');
+    this.sessionTtl = read('POSTERN_SESSION_TTL', type.duration('1s', '400d'), '14d');
+    this.freshSignIn = read('POSTERN_FRESH_SIGN_IN', type.duration('1s', '1d'), '10m');
+    this.auditRetention = read('POSTERN_AUDIT_RETENTION', type.duration('1s', '36500d'), '365d');
+
+    this.defaultApplications = list(
+      'POSTERN_DEFAULT_APPLICATIONS',
+      type.oneOf(...DEFAULT_APPLICATIONS),
+      DEFAULT_APPLICATIONS.join(),
+    );
+    this.clientRegistration = read(
+      'POSTERN_CLIENT_REGISTRATION',
+      type.oneOf('token', 'open', 'off'),
+      'token',
+    );
+    this.registrationScopes = list('POSTERN_REGISTRATION_SCOPES', OUTSIDER_SCOPE, IDENTITY_SCOPES);
+    this.userApplications =
+      read('POSTERN_USER_APPLICATIONS', type.oneOf('on', 'off'), 'on') === 'on';
+    this.userApplicationScopes = list(
+      'POSTERN_USER_APPLICATION_SCOPES',
+      OUTSIDER_SCOPE,
+      `${IDENTITY_SCOPES},read:user`,
+    );
+  }
+}
+
+function refuse(message: string): never {
+  throw new Refusal('invalid', message);
+}

@@ -1,0 +1,138 @@
+import { createHash } from 'node:crypto';
+import type { Pool, PoolClient, QueryResultRow } from 'pg';
+import { DataSource, type EntityManager, type MigrationInterface } from 'typeorm';
+import type { Settings } from '../config/settings.js';
+import { Refusal } from '../errors/refusal.js';
+import { messageOf } from '../errors/system.error.js';
+import type { Logger } from '../logger.js';
+import { EmbeddedPostgres } from './embedded/embedded-postgres.js';
+import { NamingStrategy } from './naming.strategy.js';
+
+const OLDEST_SERVER = 15;
+
+export interface Schema {
+  entities: (new () => object)[];
+  migrations: (new () => MigrationInterface)[];
+}
+
+/** SQL with the type of its rows. Each connection prepares it once. */
+export class Statement<Row extends QueryResultRow = QueryResultRow> {
+  declare readonly row: Row;
+  readonly name: string;
+
+  constructor(readonly text: string) {
+    this.name = createHash('sha256').update(text).digest('hex').slice(0, 24);
+  }
+}
+
+/** The connection pool: TypeORM for ordinary work, prepared statements for the hot paths. */
+export class Database {
+  readonly manager: EntityManager;
+  readonly pool: Pool;
+
+  private constructor(
+    readonly source: DataSource,
+    private readonly embedded: EmbeddedPostgres | undefined,
+  ) {
+    this.manager = source.manager;
+    this.pool = (source.driver as unknown as { master: Pool }).master;
+  }
+
+  static async open(settings: Settings, schema: Schema, logger: Logger): Promise<Database> {
+    const embedded = settings.databaseUrl
+      ? undefined
+      : await EmbeddedPostgres.open(settings.dataDirectory, logger);
+    const source = new DataSource({
+      type: 'postgres',
+      ...schema,
+      namingStrategy: new NamingStrategy(),
+      installExtensions: false,
+      applicationName: 'postern',
+      poolSize: settings.databasePoolSize,
+      connectTimeoutMS: 5000,
+      // TypeORM's own logger would print to standard output, which belongs to `--json`.
+      logger: {
+        log() {},
+        logQuery() {},
+        logQueryError() {},
+        logQuerySlow() {},
+        logMigration() {},
+        logSchemaBuild() {},
+      },
+      poolErrorHandler: (error) =>
+        logger.warn('Lost a database connection', { cause: messageOf(error) }),
+      extra: {
+        keepAlive: true,
+        idleTimeoutMillis: 300_000,
+        ...(embedded?.connection ?? { connectionString: settings.databaseUrl }),
+      },
+    });
+    try {
+      await source.initialize();
+    } catch (error) {
+      await embedded?.close();
+      const server = embedded ? 'the embedded PostgreSQL' : 'the server in DATABASE_URL';
+      throw new Refusal('unavailable', `Cannot connect to ${server}: ${messageOf(error)}`);
+    }
+    const database = new Database(source, embedded);
+    try {
+      await database.checkServer();
+    } catch (error) {
+      await database.close();
+      throw error;
+    }
+    return database;
+  }
+
+  get isEmbedded(): boolean {
+    return this.embedded !== undefined;
+  }
+
+  /** Runs a statement by itself, or within the transaction given. */
+  async run<Row extends QueryResultRow>(
+    statement: Statement<Row>,
+    values: unknown[] = [],
+    tx?: EntityManager,
+  ): Promise<Row[]> {
+    const connection = tx?.queryRunner
+      ? ((await tx.queryRunner.connect()) as PoolClient)
+      : this.pool;
+    return (await connection.query<Row>({ name: statement.name, text: statement.text, values }))
+      .rows;
+  }
+
+  transaction<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
+    return this.source.transaction(work);
+  }
+
+  async close(): Promise<void> {
+    await this.source.destroy();
+    await this.embedded?.close();
+  }
+
+  private async checkServer(): Promise<void> {
+    const [server] = await this.run(
+      new Statement<{ major: number; encoding: string }>(`
+        SELECT current_setting('server_version_num')::int / 10000 AS major,
+               current_setting('server_encoding') AS encoding`),
+    );
+    const { major, encoding } = server!;
+    if (major < OLDEST_SERVER) {
+      throw new Refusal(
+        'unavailable',
+        `DATABASE_URL names PostgreSQL ${major}; Postern needs ${OLDEST_SERVER} or later.`,
+      );
+    }
+    if (encoding !== 'UTF8') {
+      throw new Refusal(
+        'unavailable',
+        `The database in DATABASE_URL is ${encoding}; Postern needs UTF8. Make it with: CREATE DATABASE postern ENCODING 'UTF8' TEMPLATE template0`,
+      );
+    }
+  }
+}
+
+/** Waits for every other transaction, on any replica, that holds the lock of this name. */
+export async function lock(tx: EntityManager, name: string): Promise<void> {
+  await tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [`postern ${name}`]);
+}

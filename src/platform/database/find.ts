@@ -1,0 +1,32 @@
+import type { EntityManager, FindOptionsWhere, ObjectLiteral } from 'typeorm';
+import { Refusal } from '../errors/refusal.js';
+
+/**
+ * The one row that `where` names, or a 404 that calls it `thing`. Within a transaction the row
+ * is locked, so changes to one object run one after the other.
+ */
+export async function findOrRefuse<T extends ObjectLiteral>(
+  manager: EntityManager,
+  entity: new () => T,
+  where: FindOptionsWhere<T>,
+  thing: [kind: string, name: string | number],
+): Promise<T> {
+  const lock = manager.queryRunner?.isTransactionActive
+    ? ({ mode: 'for_no_key_update' } as const)
+    : undefined;
+  const row = await manager.findOne(entity, { where, lock });
+  if (!row) throw Refusal.notFound(...thing);
+  return row;
+}
+
+/** Refuses the names that a look-up did not find, as a fault of `field`. */
+export function requireKnown<T>(
+  field: string,
+  kind: string,
+  names: readonly T[],
+  known: readonly T[],
+): void {
+  const unknown = names.filter((name) => !known.includes(name));
+  if (unknown.length > 0)
+    throw Refusal.field(field, `There is no ${kind} "${unknown.join('", "')}".`);
+}

@@ -1,0 +1,50 @@
+import { parse as parseForm } from 'node:querystring';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { decodeText } from '../config/environment.js';
+import { Refusal } from '../errors/refusal.js';
+
+export const MAX_BODY_BYTES = 65_536;
+const MAX_DEPTH = 16;
+
+function isTooDeep(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === MAX_DEPTH || Object.values(value).some((inner) => isTooDeep(inner, depth + 1));
+}
+
+export function parseJson(text: string): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    // The parser's own message quotes the text, which may hold a secret.
+    throw new Refusal('invalid', 'The request body is not valid JSON.');
+  }
+  if (isTooDeep(value))
+    throw new Refusal('invalid', `The JSON body nests more than ${MAX_DEPTH} levels deep.`);
+  return value;
+}
+
+function refuseType(): never {
+  throw new Refusal(
+    'unsupported_media_type',
+    'Send the body as application/json or application/x-www-form-urlencoded.',
+  );
+}
+
+export function registerBodyParsers(fastify: FastifyInstance): void {
+  const parsers: Record<string, (text: string) => unknown> = {
+    'application/json': parseJson,
+    'application/x-www-form-urlencoded': (text) => parseForm(text, '&', '=', { maxKeys: 0 }),
+    '*': refuseType,
+  };
+  fastify.removeAllContentTypeParsers();
+  for (const [type, parse] of Object.entries(parsers)) {
+    // Clients often name a type and then send nothing.
+    fastify.addContentTypeParser(
+      type,
+      { parseAs: 'buffer' },
+      async (_: FastifyRequest, body: Buffer) =>
+        body.length === 0 ? undefined : parse(decodeText(body)),
+    );
+  }
+}

@@ -1,0 +1,101 @@
+import { randomBytes } from 'node:crypto';
+import { STATUS_CODES } from 'node:http';
+import { type ArgumentsHost, Catch, type ExceptionFilter, Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { errorDescription, OAuthError } from '../errors/oauth.error.js';
+import type { RefusalKind } from '../errors/refusal.js';
+import { Logger } from '../logger.js';
+import { ErrorPage } from '../pages/error.page.js';
+import { Pages } from '../pages/pages.js';
+import type { Problem, ProtocolError } from './problem.dto.js';
+import { surfaceOf } from './surface.js';
+import { toRefusal } from './to-refusal.js';
+
+const PROTOCOL_CODES: Partial<Record<RefusalKind, string>> = {
+  unauthenticated: 'invalid_token',
+  forbidden: 'access_denied',
+  throttled: 'slow_down',
+  unavailable: 'temporarily_unavailable',
+  internal: 'server_error',
+};
+
+/** Devices poll with these every few seconds, and nothing is wrong. */
+const ROUTINE_CODES = new Set<string | undefined>(['authorization_pending', 'slow_down']);
+
+/** Answers every error in the form of its route's surface, and logs the private reason. */
+@Catch()
+@Injectable()
+export class ErrorFilter implements ExceptionFilter {
+  constructor(
+    private readonly pages: Pages,
+    private readonly logger: Logger,
+  ) {}
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    this.answer(error, host.switchToHttp().getResponse<FastifyReply>());
+  }
+
+  answer(error: unknown, reply: FastifyReply): void {
+    const refusal = toRefusal(error);
+    const reference = this.log(error, reply, refusal);
+    if (reply.sent) return;
+
+    const { retryAfter, challenge, fields, missing } = refusal.details;
+    const code = refusal instanceof OAuthError ? refusal.code : undefined;
+    const surface = surfaceOf(reply.request);
+    if (retryAfter) reply.header('retry-after', retryAfter);
+
+    if (surface === 'page') {
+      if (refusal.kind === 'unauthenticated') {
+        this.pages.sendToSignIn(reply);
+        return;
+      }
+      this.pages.show(
+        reply,
+        <ErrorPage refusal={refusal} code={code} reference={reference} />,
+        refusal.status,
+      );
+      return;
+    }
+    if (challenge) reply.header('www-authenticate', challenge);
+    if (surface === 'protocol') {
+      // RFC 6749 §5.2 has one status for a malformed request.
+      reply.code(refusal.kind === 'unsupported_media_type' ? 400 : refusal.status).send({
+        error: code ?? PROTOCOL_CODES[refusal.kind] ?? 'invalid_request',
+        error_description: errorDescription(refusal.message),
+      } satisfies ProtocolError);
+      return;
+    }
+    reply
+      .code(refusal.status)
+      .type('application/problem+json')
+      .send({
+        type: 'about:blank',
+        title: STATUS_CODES[refusal.status] ?? 'Error',
+        status: refusal.status,
+        detail: refusal.message,
+        reference,
+        errors: fields,
+        missing,
+      } satisfies Problem);
+  }
+
+  /** Also for refusals that are answered by a redirect. Returns the reference of the log line. */
+  log(error: unknown, { request }: FastifyReply, refusal = toRefusal(error)): string {
+    const reference = randomBytes(6).toString('hex');
+    const code = refusal instanceof OAuthError ? refusal.code : undefined;
+    // The route's pattern, never the URL: a query can hold a secret.
+    const where = { reference, method: request.method, route: request.routeOptions.url };
+    const why = {
+      ...where,
+      error: code ?? refusal.kind,
+      detail: refusal.message.slice(0, 500),
+      reason: refusal.details.reason,
+    };
+    if (refusal.kind === 'internal') this.logger.error('A request failed', error, where);
+    else if (refusal.kind === 'not_found' || ROUTINE_CODES.has(code))
+      this.logger.debug('Refused', why);
+    else this.logger.info('Refused', why);
+    return reference;
+  }
+}

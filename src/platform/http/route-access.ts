@@ -1,0 +1,33 @@
+import { applyDecorators, SetMetadata } from '@nestjs/common';
+import { ApiExtension } from '@nestjs/swagger';
+
+/** The metadata key, and the OpenAPI extension, under which a route declares its access. */
+export const ACCESS = 'x-access';
+
+export interface PublicAccess {
+  public: true;
+  /** For a page that apps post to, which therefore cannot demand Postern's CSRF token. */
+  postedByApps?: boolean;
+}
+
+/** Needs no caller. A protocol route that checks credentials of its own is public too. */
+export function Public(options: Omit<PublicAccess, 'public'> = {}): MethodDecorator {
+  const access: PublicAccess = { public: true, ...options };
+  return applyDecorators(SetMetadata(ACCESS, access), ApiExtension(ACCESS, access));
+}
+
+export interface ScopeRule {
+  /** A token or key needs any one of these. */
+  scopes?: readonly string[];
+  /** A token or key needs `read:<group>` to GET, and `write:<group>` for the rest. */
+  scopeGroup?: string;
+}
+
+export function isRead(method: string): boolean {
+  return /^(GET|HEAD)$/i.test(method);
+}
+
+/** The scopes that open a route, any one of which will do. None means that no token does. */
+export function scopesFor({ scopes = [], scopeGroup }: ScopeRule, method: string): string[] {
+  return [...(scopeGroup ? [`${isRead(method) ? 'read' : 'write'}:${scopeGroup}`] : []), ...scopes];
+}

@@ -1,0 +1,72 @@
+import cookie from '@fastify/cookie';
+import type { DynamicModule } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Settings } from '../config/settings.js';
+import { Refusal } from '../errors/refusal.js';
+import { Logger } from '../logger.js';
+import { ApiDocument } from '../openapi/api-document.js';
+import { InputPipe } from '../validation/input.pipe.js';
+import { MAX_BODY_BYTES, registerBodyParsers } from './body-parsers.js';
+import { ErrorFilter } from './error.filter.js';
+import { routeOf } from './issuer-path.js';
+import { watchRoutes } from './other-methods.js';
+import { registerResponseHeaders } from './response-headers.js';
+
+function logRequests(fastify: FastifyInstance, logger: Logger): void {
+  fastify.addHook('onResponse', ({ method, routeOptions }, reply, done) => {
+    logger.debug('Request', {
+      method,
+      route: routeOptions.url,
+      status: reply.statusCode,
+      ms: Math.round(reply.elapsedTime),
+    });
+    done();
+  });
+}
+
+/** The application on Fastify, ready to listen. */
+export async function createServer(
+  root: DynamicModule,
+  settings: Settings,
+): Promise<NestFastifyApplication> {
+  const { issuer, trustedProxies } = settings;
+  const adapter = new FastifyAdapter({
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: 60_000,
+    trustProxy: trustedProxies.length > 0 && trustedProxies,
+    // Requests that arrive on an open connection during shutdown are still served.
+    return503OnClosing: false,
+    skipMiddie: true,
+    routerOptions: { maxParamLength: 800, ignoreTrailingSlash: true, ignoreDuplicateSlashes: true },
+    ...(issuer.basePath && { rewriteUrl: ({ url = '/' }) => routeOf(url, issuer.basePath) }),
+    frameworkErrors(_error: unknown, _request: unknown, reply: FastifyReply) {
+      app
+        .get(ErrorFilter)
+        .answer(
+          new Refusal('invalid', 'The path is too long or has a broken percent-escape.'),
+          reply,
+        );
+    },
+  });
+  const app: NestFastifyApplication = await NestFactory.create(root, adapter, {
+    logger: false,
+    abortOnError: false,
+    bodyParser: false,
+  });
+
+  const fastify: FastifyInstance = adapter.getInstance();
+  await fastify.register(cookie, { hook: false });
+  registerBodyParsers(fastify);
+  registerResponseHeaders(fastify, issuer);
+  if (app.get(Logger).debugging) logRequests(fastify, app.get(Logger));
+  app.useGlobalFilters(app.get(ErrorFilter));
+  app.useGlobalPipes(new InputPipe());
+  app.get(ApiDocument).describe(app);
+
+  const addOtherMethods = watchRoutes(fastify);
+  await app.init();
+  addOtherMethods();
+  return app;
+}

@@ -1,0 +1,37 @@
+import { RouteConfig } from '@nestjs/platform-fastify';
+import type { FastifyRequest } from 'fastify';
+
+/** Whom a route talks to. It decides the form of errors, CORS, and the CSRF check. */
+export type SurfaceName = 'api' | 'protocol' | 'page';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    surface?: SurfaceName;
+  }
+}
+
+const PROTOCOL_PATH = /^\/(oauth|login\/oauth|\.well-known)\//;
+
+/** Marks a controller or one route. Unmarked routes belong to the REST API. */
+export function Surface(surface: SurfaceName): ClassDecorator & MethodDecorator {
+  return (target: object, key?: string | symbol, descriptor?: PropertyDescriptor) => {
+    const mark = RouteConfig({ surface });
+    if (key && descriptor) {
+      mark(target, key, descriptor);
+      return;
+    }
+    const { prototype } = target as { prototype: object };
+    for (const [name, method] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+      if (name !== 'constructor' && typeof method.value === 'function')
+        mark(prototype, name, method);
+    }
+  };
+}
+
+export function surfaceOf(request: FastifyRequest): SurfaceName {
+  if (request.routeOptions.url) return request.routeOptions.config.surface ?? 'api';
+  if (PROTOCOL_PATH.test(request.url)) return 'protocol';
+  return !request.url.startsWith('/api/') && request.headers.accept?.includes('text/html')
+    ? 'page'
+    : 'api';
+}

@@ -1,0 +1,29 @@
+import type { Pool } from 'pg';
+import PgBoss from 'pg-boss';
+
+/** One queue for every kind of job, so that an idle server polls once. */
+export const QUEUE = 'postern';
+
+export function jobQueue(pool: Pool, options: PgBoss.ConstructorOptions = {}): PgBoss {
+  return new PgBoss({
+    db: { executeSql: (text, values) => pool.query(text, values) },
+    migrate: false,
+    schedule: false,
+    supervise: false,
+    archiveCompletedAfterSeconds: 3600,
+    deleteAfterDays: 1,
+    ...options,
+  });
+}
+
+/** pg-boss keeps its tables in the schema `pgboss`, and migrates them itself. */
+export async function installJobQueue(pool: Pool): Promise<void> {
+  const boss = await jobQueue(pool, { migrate: true }).start();
+  await boss.createQueue(QUEUE);
+  await boss.stop({ graceful: false });
+}
+
+export async function isJobQueueInstalled(pool: Pool): Promise<boolean> {
+  const boss = jobQueue(pool);
+  return Boolean(await boss.isInstalled()) && (await boss.getQueue(QUEUE)) !== null;
+}

@@ -1,0 +1,75 @@
+import { type INestApplication, Injectable } from '@nestjs/common';
+import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
+import { Issuer } from '../config/issuer.js';
+import { Problem, ProtocolError } from '../http/problem.dto.js';
+import { VERSION } from '../version.js';
+import { completeOperations } from './complete-operations.js';
+
+const API_SCOPES = {
+  'read:user': 'Read your own account',
+  'write:user': 'Change your own account',
+  'read:admin': 'Read what your permissions let you administer',
+  'write:admin': 'Change what your permissions let you administer',
+};
+
+/** The OpenAPI document, generated from the controllers when it is first asked for. */
+@Injectable()
+export class ApiDocument {
+  private app: INestApplication | undefined;
+  private document: OpenAPIObject | undefined;
+
+  constructor(private readonly issuer: Issuer) {}
+
+  describe(app: INestApplication): void {
+    this.app = app;
+  }
+
+  get(): OpenAPIObject {
+    this.document ??= completeOperations(
+      SwaggerModule.createDocument(this.app!, this.head(), {
+        extraModels: [Problem, ProtocolError],
+        operationIdFactory: (_controller, method) => method,
+      }),
+    );
+    return this.document;
+  }
+
+  private head(): Omit<OpenAPIObject, 'paths'> {
+    const tokenUrl = this.issuer.url('/oauth/token');
+    return new DocumentBuilder()
+      .setTitle('Postern')
+      .setDescription('The OAuth 2 and OpenID Connect routes and the REST API of this deployment.')
+      .setVersion(VERSION)
+      .setLicense('MIT', 'https://opensource.org/license/mit')
+      .addServer(this.issuer.url(''))
+      .addSecurity('oauth', {
+        type: 'oauth2',
+        description: 'Sign in with your account. Leave client_secret empty.',
+        flows: {
+          authorizationCode: {
+            authorizationUrl: this.issuer.url('/oauth/authorize'),
+            tokenUrl,
+            refreshUrl: tokenUrl,
+            scopes: API_SCOPES,
+          },
+        },
+      })
+      .addSecurity('bearer', {
+        type: 'http',
+        scheme: 'bearer',
+        description: 'An access token or an access key.',
+      })
+      .addSecurity('client', {
+        type: 'http',
+        scheme: 'basic',
+        description: 'A client id and its secret.',
+      })
+      .addSecurity('session', {
+        type: 'apiKey',
+        in: 'cookie',
+        name: `${this.issuer.secure ? '__Host-' : ''}postern_session`,
+        description: 'The browser sends it by itself once you have signed in at /login.',
+      })
+      .build();
+  }
+}

@@ -1,0 +1,87 @@
+import type { OpenAPIObject } from '@nestjs/swagger';
+
+import { ACCESS, type PublicAccess, type ScopeRule, scopesFor } from '../http/route-access.js';
+
+type Operation = NonNullable<OpenAPIObject['paths'][string]['get']> & {
+  [ACCESS]?: PublicAccess | (ScopeRule & { methods?: string[] });
+};
+
+export const PROTOCOL_TAG = 'OAuth and OpenID Connect';
+
+const METHODS = ['get', 'post', 'put', 'patch', 'delete'] as const;
+
+const REPLIES: Record<string, string> = {
+  200: 'Done.',
+  201: 'Created.',
+  202: 'Accepted.',
+  204: 'Done; there is no body.',
+  400: 'The request is malformed. The reply names the cause.',
+  401: 'Credentials are missing, wrong or no longer valid.',
+  403: 'The caller may not do this. The reply names what is missing.',
+  404: 'There is no such object.',
+  409: 'The change conflicts with what exists.',
+  503: 'The database cannot be used right now. Retry after the time in `Retry-After`.',
+};
+
+function securityOf({ [ACCESS]: access }: Operation, method: string): Record<string, string[]>[] {
+  if (!access || 'public' in access) return [];
+  const bySessionOnly = access.methods?.every((name) => name === 'session');
+  const byToken = bySessionOnly
+    ? []
+    : scopesFor(access, method).map((scope) => ({ oauth: [scope] }));
+  return [...byToken, ...(byToken.length > 0 ? [{ bearer: [] }] : []), { session: [] }];
+}
+
+/** The errors that follow from an operation's shape, whatever it does. */
+function errorsOf(operation: Operation, method: string, path: string): number[] {
+  const isProtocol = operation.tags?.includes(PROTOCOL_TAG);
+  const isGuarded = Boolean(operation.security?.length);
+  return [
+    400,
+    ...(isGuarded ? [401] : []),
+    ...(isGuarded && !isProtocol ? [403] : []),
+    ...(path.includes('{') && !isProtocol ? [404] : []),
+    ...(method !== 'get' && !isProtocol ? [409] : []),
+    503,
+  ];
+}
+
+function errorContent(operation: Operation) {
+  const [type, schema] = operation.tags?.includes(PROTOCOL_TAG)
+    ? ['application/json', 'ProtocolError']
+    : ['application/problem+json', 'Problem'];
+  return { [type]: { schema: { $ref: `#/components/schemas/${schema}` } } };
+}
+
+/**
+ * Adds what is the same for every operation: its security, errors and the texts of its replies.
+ * A handler with several paths is listed once, under the first, and names the others.
+ */
+export function completeOperations(document: OpenAPIObject): OpenAPIObject {
+  const firstPaths = new Map<string, Operation>();
+  for (const [path, item] of Object.entries(document.paths)) {
+    for (const method of METHODS) {
+      const operation = item[method];
+      if (!operation) continue;
+      // Nest numbers the operations of such a handler: `token[0]`, `token[1]`.
+      const id = (operation.operationId ?? '').replace(/\[\d+\]$/, '');
+      const first = id === operation.operationId ? undefined : firstPaths.get(id);
+      if (first) {
+        first.description = `${first.description ?? ''}\n\nAlso at \`${path}\`.`.trim();
+        delete item[method];
+        continue;
+      }
+      firstPaths.set(id, operation);
+      operation.operationId = id;
+      operation.security ??= securityOf(operation, method);
+      for (const status of errorsOf(operation, method, path)) {
+        operation.responses[status] ??= { description: '', content: errorContent(operation) };
+      }
+      for (const [status, reply] of Object.entries(operation.responses)) {
+        if (reply && 'description' in reply) reply.description ||= REPLIES[status] ?? '';
+      }
+    }
+    if (Object.keys(item).length === 0) delete document.paths[path];
+  }
+  return document;
+}

@@ -1,0 +1,50 @@
+import { Controller, Get, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { Issuer } from '../config/issuer.js';
+import { Public } from '../http/route-access.js';
+import { PAGE_POLICY } from '../http/response-headers.js';
+import { Surface } from '../http/surface.js';
+import { Layout } from '../pages/layout.js';
+import { Pages } from '../pages/pages.js';
+import { ApiDocument } from './api-document.js';
+import { DOCS_CLIENT, DocsPage } from './docs.page.js';
+
+/** Swagger UI calls the API and styles its elements inline. */
+const DOCS_POLICY = `${PAGE_POLICY.replace("style-src 'self'", "style-src 'self' 'unsafe-inline'")}; connect-src 'self'`;
+
+@Controller()
+@ApiExcludeController()
+export class DocsController {
+  constructor(
+    private readonly document: ApiDocument,
+    private readonly pages: Pages,
+    private readonly issuer: Issuer,
+  ) {}
+
+  @Get('openapi.json')
+  @Public()
+  openApi(): object {
+    return this.document.get();
+  }
+
+  @Get('docs')
+  @Surface('page')
+  @Public()
+  docs(@Res() reply: FastifyReply): void {
+    reply.header('content-security-policy', DOCS_POLICY);
+    this.pages.show(reply, <DocsPage redirectUri={this.issuer.url(DOCS_CLIENT.callback)} />);
+  }
+
+  @Get(DOCS_CLIENT.callback)
+  @Surface('page')
+  @Public()
+  callback(@Res() reply: FastifyReply): void {
+    this.pages.show(
+      reply,
+      <Layout title="Back to the API reference" script="oauth2-redirect.js">
+        <p>You can close this window.</p>
+      </Layout>,
+    );
+  }
+}

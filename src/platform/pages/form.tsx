@@ -1,0 +1,92 @@
+import type { ComponentChildren } from 'preact';
+import type { Refusal } from '../errors/refusal.js';
+import { CSRF_FIELD } from '../http/csrf.js';
+import { usePage } from './page-context.js';
+
+type Values = Record<string, string | undefined>;
+
+export function HiddenFields({ values }: { values: Values }) {
+  return (
+    <>
+      {Object.entries(values).map(
+        ([name, value]) => value !== undefined && <input type="hidden" name={name} value={value} />,
+      )}
+    </>
+  );
+}
+
+interface FormProps {
+  action: string;
+  hidden?: Values;
+  /** Shown above the fields, unless it belongs to one of them. */
+  refusal?: Refusal;
+  children: ComponentChildren;
+}
+
+/** A form that posts to one of Postern's routes, with its CSRF token. */
+export function Form({ action, hidden, refusal, children }: FormProps) {
+  const { pathTo, csrfToken } = usePage();
+  return (
+    <form method="post" action={pathTo(action)}>
+      {refusal && !refusal.details.fields && (
+        <p class="alert" role="alert">
+          {refusal.message}
+        </p>
+      )}
+      <HiddenFields values={{ [CSRF_FIELD]: csrfToken(), ...hidden }} />
+      {children}
+    </form>
+  );
+}
+
+interface FieldProps {
+  name: string;
+  label: string;
+  autocomplete: string;
+  type?: 'text' | 'email' | 'password';
+  value?: string;
+  hint?: string;
+  optional?: boolean;
+  autofocus?: boolean;
+  refusal?: Refusal;
+}
+
+export function Field({
+  name,
+  label,
+  type = 'text',
+  hint,
+  optional,
+  refusal,
+  ...input
+}: FieldProps) {
+  const problem = refusal?.details.fields?.find(({ field }) => field === name)?.message;
+  const note = problem?.replace(new RegExp(`^${name} `), `${label} `) ?? hint;
+  return (
+    <div class="field">
+      <label for={name}>
+        {label} {optional && <span class="muted">(optional)</span>}
+      </label>
+      <input
+        {...input}
+        id={name}
+        name={name}
+        type={type as 'text'}
+        required={!optional}
+        autocapitalize={name === 'name' ? 'words' : 'none'}
+        spellcheck={false}
+        aria-invalid={problem ? true : undefined}
+        aria-describedby={note && `${name}-note`}
+      />
+      {note && (
+        <p
+          id={`${name}-note`}
+          class={problem ? 'problem' : 'muted'}
+          role={problem ? 'alert' : undefined}
+        >
+          {note}
+        </p>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,14 @@
+import { createContext } from 'preact';
+import { useContext } from 'preact/hooks';
+
+export interface PageContextValue {
+  /** A route's path as the browser sees it, below the issuer's own path. */
+  pathTo: (route: string) => string;
+  csrfToken: () => string;
+}
+
+export const PageContext = createContext<PageContextValue | undefined>(undefined);
+
+export function usePage(): PageContextValue {
+  return useContext(PageContext)!;
+}

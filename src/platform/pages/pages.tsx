@@ -1,0 +1,61 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import type { VNode } from 'preact';
+import { renderToString } from 'preact-render-to-string';
+import { Issuer } from '../config/issuer.js';
+import { Refusal } from '../errors/refusal.js';
+import { Csrf } from '../http/csrf.js';
+import { PageContext, type PageContextValue } from './page-context.js';
+
+/** Answers a browser: with a page rendered on the server, or with a redirect. */
+@Injectable()
+export class Pages {
+  constructor(
+    private readonly issuer: Issuer,
+    private readonly csrf: Csrf,
+  ) {}
+
+  show(reply: FastifyReply, page: VNode, status = 200): void {
+    let token: string | undefined;
+    const context: PageContextValue = {
+      pathTo: (route) => this.issuer.basePath + route,
+      csrfToken: () => (token ??= this.csrf.tokenFor(reply)),
+    };
+    const html = renderToString(
+      <PageContext.Provider value={context}>{page}</PageContext.Provider>,
+    );
+    reply.code(status).type('text/html; charset=utf-8').send(`<!doctype html>${html}`);
+  }
+
+  /** Runs a form's action. If the input is refused, shows the form again with the reason. */
+  async submit(
+    reply: FastifyReply,
+    action: () => Promise<void>,
+    formWith: (refusal: Refusal) => VNode,
+  ): Promise<void> {
+    try {
+      await action();
+    } catch (error) {
+      if (!(error instanceof Refusal) || !['invalid', 'conflict', 'throttled'].includes(error.kind))
+        throw error;
+      if (error.details.retryAfter) reply.header('retry-after', error.details.retryAfter);
+      this.show(reply, formWith(error), error.status);
+    }
+  }
+
+  /** 303 after a POST, so that no browser sends the form on to the next address. */
+  redirect(reply: FastifyReply, url: string): void {
+    reply.redirect(url, reply.request.method === 'POST' ? 303 : 302);
+  }
+
+  /** To one of Postern's own routes. */
+  goTo(reply: FastifyReply, route: string, query?: Record<string, string | undefined>): void {
+    this.redirect(reply, this.issuer.url(route, query));
+  }
+
+  /** To the sign-in page, which leads back here when this request can be repeated. */
+  sendToSignIn(reply: FastifyReply): void {
+    const { method, url } = reply.request;
+    this.goTo(reply, '/login', { return_to: method === 'GET' ? url : undefined });
+  }
+}

@@ -1,0 +1,16 @@
+import { Type } from 'class-transformer';
+import { IsInt, IsOptional, IsString, Max, MaxLength, Min } from 'class-validator';
+import { Omittable, Text, Trimmed } from '../validation/fields.js';
+
+export class PageQuery {
+  /** The `nextCursor` of the page before. */
+  @IsOptional() @Trimmed() @MaxLength(2000) @IsString() cursor?: string;
+
+  /** Items on a page; 50 by default. */
+  @Omittable() @Type(() => Number) @Max(200) @Min(1) @IsInt() limit?: number;
+}
+
+export class SearchQuery extends PageQuery {
+  /** Text that the item's names contain, in any letter case. */
+  @IsOptional() @Text(200) search?: string;
+}

@@ -1,0 +1,77 @@
+import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { Refusal } from '../errors/refusal.js';
+import { isStorable } from '../http/parameters.js';
+import type { SearchQuery } from './paging.dto.js';
+
+const DEFAULT_LIMIT = 50;
+
+export interface Page<T> {
+  items: T[];
+  /** Null on the last page. */
+  nextCursor: string | null;
+}
+
+export interface Ordering<T> {
+  /** A property that is unique among the rows listed. */
+  by: keyof T & string;
+  numeric?: boolean;
+  descending?: boolean;
+  /** The properties that `search` looks in. */
+  searchIn?: (keyof T & string)[];
+}
+
+function decodeCursor(cursor: string, numeric: boolean): string {
+  const position = Buffer.from(cursor, 'base64url').toString();
+  const isOurs = Buffer.from(position).toString('base64url') === cursor && isStorable(position);
+  if (!isOurs || (numeric && !/^\d{1,18}$/.test(position))) {
+    throw Refusal.field('cursor', 'cursor must be the nextCursor of an earlier page of this list.');
+  }
+  return position;
+}
+
+/** One page of a query, by key rather than by offset: rows added meanwhile shift nothing. */
+export async function paginate<T extends ObjectLiteral>(
+  builder: SelectQueryBuilder<T>,
+  { cursor, search, limit = DEFAULT_LIMIT }: SearchQuery,
+  { by, numeric = false, descending = false, searchIn = [] }: Ordering<T>,
+): Promise<Page<T>> {
+  const column = `${builder.alias}.${by}`;
+  if (cursor) {
+    const position = decodeCursor(cursor, numeric);
+    builder.andWhere(
+      `${column} ${descending ? '<' : '>'} CAST(:position AS ${numeric ? 'bigint' : 'text'})`,
+      { position },
+    );
+  }
+  if (search && searchIn.length > 0) {
+    const matches = searchIn.map((property) => `${builder.alias}.${property} ILIKE :pattern`);
+    builder.andWhere(`(${matches.join(' OR ')})`, {
+      pattern: `%${search.replace(/[\\%_]/g, '\\$&')}%`,
+    });
+  }
+  const rows = await builder
+    .orderBy(column, descending ? 'DESC' : 'ASC')
+    .limit(limit + 1)
+    .getMany();
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return {
+    items: rows.slice(0, limit),
+    nextCursor: last ? Buffer.from(String(last[by])).toString('base64url') : null,
+  };
+}
+
+export function mapPage<T, U>(page: Page<T>, view: (item: T) => U): Page<U> {
+  return { ...page, items: page.items.map((item) => view(item)) };
+}
+
+/** Every item of a paged list. */
+export async function allPages<T>(list: (query: SearchQuery) => Promise<Page<T>>): Promise<T[]> {
+  const items: T[] = [];
+  let cursor: string | undefined;
+  do {
+    const page = await list({ cursor, limit: 1000 });
+    items.push(...page.items);
+    cursor = page.nextCursor ?? undefined;
+  } while (cursor);
+  return items;
+}

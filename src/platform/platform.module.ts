@@ -1,0 +1,62 @@
+/**
+ * What every other module stands on: settings, the database, sealing, HTTP, jobs and pages.
+ * It knows nothing of users or OAuth.
+ */
+import { type DynamicModule, Module } from '@nestjs/common';
+import { Issuer } from './config/issuer.js';
+import { Settings } from './config/settings.js';
+import { Database } from './database/database.js';
+import { Events } from './events.js';
+import { HealthController } from './health/health.controller.js';
+import { Cookies } from './http/cookies.js';
+import { Csrf } from './http/csrf.js';
+import { ErrorFilter } from './http/error.filter.js';
+import { Jobs } from './jobs/jobs.js';
+import { Periodic } from './jobs/periodic.js';
+import { Sweeper } from './jobs/sweeper.js';
+import { Logger } from './logger.js';
+import { ApiDocument } from './openapi/api-document.js';
+import { DocsController } from './openapi/docs.controller.js';
+import { AssetsController } from './pages/assets.controller.js';
+import { Pages } from './pages/pages.js';
+import { KeyDirectory } from './sealing/key-directory.js';
+import { Sealer } from './sealing/sealer.js';
+import { Throttle } from './throttle/throttle.js';
+
+/** What exists before the application does, and outlives it. */
+export interface Foundation {
+  settings: Settings;
+  logger: Logger;
+  database: Database;
+}
+
+@Module({})
+export class PlatformModule {
+  static on({ settings, logger, database }: Foundation): DynamicModule {
+    const providers = [
+      { provide: Settings, useValue: settings },
+      { provide: Issuer, useValue: settings.issuer },
+      { provide: Logger, useValue: logger },
+      { provide: Database, useValue: database },
+      ApiDocument,
+      Cookies,
+      Csrf,
+      ErrorFilter,
+      Events,
+      Jobs,
+      KeyDirectory,
+      Pages,
+      Periodic,
+      Sealer,
+      Sweeper,
+      Throttle,
+    ];
+    return {
+      module: PlatformModule,
+      global: true,
+      controllers: [AssetsController, DocsController, HealthController],
+      providers,
+      exports: providers,
+    };
+  }
+}

@@ -1,0 +1,10 @@
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+
+@Entity('throttle_counters')
+export class ThrottleCounter {
+  /** A digest, because people type passwords into the user name field. */
+  @PrimaryColumn('bytea') key!: Buffer;
+  @Column('integer') strikes!: number;
+  @Column('timestamptz') struckAt!: Date;
+  @Index() @Column('timestamptz') expiresAt!: Date;
+}

@@ -1,0 +1,96 @@
+import { Injectable } from '@nestjs/common';
+import ipaddr from 'ipaddr.js';
+import { Settings } from '../config/settings.js';
+import { Database, Statement } from '../database/database.js';
+import { Refusal } from '../errors/refusal.js';
+import { Sweeper } from '../jobs/sweeper.js';
+import { digest } from '../sealing/secrets.js';
+
+export interface Limit {
+  /** What is counted, as it reads after "Too many". */
+  name: string;
+  /** Strikes that cost nothing. After them each must wait twice as long as the one before. */
+  allowance: number;
+  /** Seconds from the first strike until all are forgotten. */
+  window: number;
+}
+
+const FIRST_WAIT = 5;
+const LONGEST_WAIT = 900;
+
+// $2 is the allowance.
+const FREE_AT = `
+  CASE WHEN c.strikes < $2 THEN '-infinity'
+       ELSE least(c.expires_at, c.struck_at + interval '1 second' *
+                  least(${LONGEST_WAIT}, ${FIRST_WAIT} * 2 ^ least(c.strikes - $2, 20)))
+  END`;
+
+const WAIT = new Statement<{ seconds: number }>(`
+  SELECT ceil(extract(epoch FROM ${FREE_AT} - now()))::int AS seconds
+    FROM throttle_counters c
+   WHERE c.key = $1 AND ${FREE_AT} > now()`);
+
+const STRIKE = new Statement(`
+  INSERT INTO throttle_counters AS c (key, strikes, struck_at, expires_at)
+  VALUES ($1, 1, now(), now() + make_interval(secs => $3))
+  ON CONFLICT (key) DO UPDATE
+     SET strikes = CASE WHEN c.expires_at > now() THEN c.strikes + 1 ELSE 1 END,
+         struck_at = now(),
+         expires_at = CASE WHEN c.expires_at > now() THEN c.expires_at ELSE excluded.expires_at END
+   WHERE ${FREE_AT} <= now()
+  RETURNING 1`);
+
+const FORGIVE = new Statement('DELETE FROM throttle_counters WHERE key = $1');
+
+/** Whom an address stands for: one IPv6 subscriber holds a whole /64. */
+export function networkOf(ip: string): string {
+  if (!ipaddr.isValid(ip)) return 'unknown';
+  const address = ipaddr.process(ip);
+  return address instanceof ipaddr.IPv6 ? address.parts.slice(0, 4).join(':') : address.toString();
+}
+
+/** Slows what is tried too often. The counters are in PostgreSQL, so replicas share them. */
+@Injectable()
+export class Throttle {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    sweeper: Sweeper,
+  ) {
+    sweeper.register('throttle_counters');
+  }
+
+  /** Refuses while `who` has to wait. */
+  async check(limit: Limit, who: string): Promise<void> {
+    if (!this.settings.rateLimits) return;
+    const [wait] = await this.database.run(WAIT, [keyOf(limit, who), limit.allowance]);
+    if (wait) throw tooMany(limit, wait.seconds);
+  }
+
+  /** Counts one try. Refuses, without counting it, while `who` has to wait. */
+  async strike(limit: Limit, who: string): Promise<void> {
+    if (!this.settings.rateLimits) return;
+    const counted = await this.database.run(STRIKE, [
+      keyOf(limit, who),
+      limit.allowance,
+      limit.window,
+    ]);
+    if (counted.length > 0) return;
+    await this.check(limit, who);
+    throw tooMany(limit, 1);
+  }
+
+  async forgive(limit: Limit, who: string): Promise<void> {
+    if (this.settings.rateLimits) await this.database.run(FORGIVE, [keyOf(limit, who)]);
+  }
+}
+
+function keyOf(limit: Limit, who: string): Buffer {
+  return digest(`${limit.name}\n${who}`);
+}
+
+function tooMany(limit: Limit, seconds: number): Refusal {
+  const [count, unit] = seconds < 120 ? [seconds, 'second'] : [Math.ceil(seconds / 60), 'minute'];
+  const message = `Too many ${limit.name}. Try again in ${count} ${unit}${count === 1 ? '' : 's'}.`;
+  return new Refusal('throttled', message, { retryAfter: seconds });
+}
