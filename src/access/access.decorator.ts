@@ -1,0 +1,36 @@
+import { applyDecorators, SetMetadata } from '@nestjs/common';
+import { ApiExtension } from '@nestjs/swagger';
+import { ACCESS, type ScopeRule } from '../platform/http/route-access.js';
+import type { KycMark } from './kyc.js';
+import type { Permission } from './permissions.js';
+import type { AuthMethod } from './principal.js';
+
+export interface AccessRule extends ScopeRule {
+  /** Any one of these. */
+  roles?: readonly string[];
+  /** Any one of these. */
+  permissions?: readonly Permission[];
+  /** Every one of these. */
+  kyc?: readonly KycMark[];
+  /** Any one of these. A route that names no scope is for sessions alone. */
+  methods?: readonly AuthMethod[];
+  /** A browser sign-in within the last few minutes. */
+  fresh?: boolean;
+}
+
+/** Says who may call a route, to the guard and to the OpenAPI document alike. */
+export function Access(rule: AccessRule = {}): MethodDecorator {
+  const takesTokens = rule.scopeGroup !== undefined || rule.scopes !== undefined;
+  const complete: AccessRule = takesTokens ? rule : { ...rule, methods: ['session'] };
+  return applyDecorators(SetMetadata(ACCESS, complete), ApiExtension(ACCESS, complete));
+}
+
+/** A route under `/api/admin`. */
+export function AdminAccess(permission: Permission): MethodDecorator {
+  return Access({ permissions: [permission], scopeGroup: 'admin' });
+}
+
+/** A route under `/api/user`. */
+export function OwnAccess(): MethodDecorator {
+  return Access({ scopeGroup: 'user' });
+}

@@ -1,0 +1,44 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../platform/errors/refusal.js';
+import { EVERY_PERMISSION, type Holdings, OWNER } from './permissions.js';
+import type { Principal } from './principal.js';
+
+/** Who makes a change: what the services check, and what the audit log records. */
+export interface Actor extends Holdings, Pick<Principal, 'clientId' | 'sessionId' | 'fresh'> {
+  type: Principal['type'] | 'operator' | 'anonymous';
+  id?: string;
+  ip?: string;
+}
+
+/** Whoever runs the CLI or sets the environment. They have the database, so they hold everything. */
+export const OPERATOR: Actor = {
+  type: 'operator',
+  roles: [OWNER],
+  permissions: [EVERY_PERMISSION],
+};
+
+/** Someone on a public route, who is known at most by name and whose rights play no part. */
+export function visitor(ip: string, known?: Pick<Principal, 'type' | 'id'>): Actor {
+  return { type: 'anonymous', roles: [], permissions: [], ip, ...known };
+}
+
+function requestOf(context: ExecutionContext): FastifyRequest {
+  return context.switchToHttp().getRequest<FastifyRequest>();
+}
+
+/** The request's `Actor`. */
+export const Acting = createParamDecorator((_: unknown, context: ExecutionContext): Actor => {
+  const { user, ip } = requestOf(context);
+  return user ? { ...user, ip } : visitor(ip);
+});
+
+/** The id of the calling user. A client that calls in its own name is refused. */
+export const UserId = createParamDecorator((_: unknown, context: ExecutionContext): string => {
+  const { user } = requestOf(context);
+  if (user?.type === 'user') return user.id;
+  throw new Refusal(
+    'forbidden',
+    "This route is for a user's own account, and this token belongs to a client.",
+  );
+});

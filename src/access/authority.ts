@@ -1,0 +1,44 @@
+import { Refusal } from '../platform/errors/refusal.js';
+import type { Actor } from './actor.js';
+import { type Holdings, holds, OWNER, type Permission } from './permissions.js';
+
+/**
+ * Nobody gives away, takes away or takes over more than they hold themselves.
+ * `deed` completes "You cannot …".
+ */
+export function requireAuthority(actor: Actor, over: Holdings, deed: string): void {
+  if (over.roles.includes(OWNER) && !actor.roles.includes(OWNER)) {
+    throw new Refusal('forbidden', `You cannot ${deed}: only an owner can.`, {
+      missing: { roles: [OWNER] },
+    });
+  }
+  const permissions = over.permissions.filter((permission) => !holds(actor, permission));
+  if (permissions.length > 0) {
+    throw new Refusal(
+      'forbidden',
+      `You cannot ${deed}: it takes permissions that you lack (${permissions.join(', ')}).`,
+      {
+        missing: { permissions },
+      },
+    );
+  }
+}
+
+/** For a permission that only some requests to a route need. */
+export function requirePermission(actor: Actor, permission: Permission, deed: string): void {
+  requireAuthority(actor, { roles: [], permissions: [permission] }, deed);
+}
+
+export function isSelf(actor: Actor, userId: string): boolean {
+  return actor.type === 'user' && actor.id === userId;
+}
+
+/** No app can take over an account, whatever its token's scope. */
+export function requireFreshSignIn(actor: Pick<Actor, 'fresh'>): void {
+  if (actor.fresh) return;
+  throw new Refusal(
+    'forbidden',
+    'This change needs a fresh sign-in in the browser; a token or key cannot make it. Sign in again at /login?again=1.',
+    { missing: { methods: ['session'] } },
+  );
+}

@@ -1,0 +1,37 @@
+import { bearerError } from '../platform/errors/oauth.error.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { scopesFor } from '../platform/http/route-access.js';
+import type { AccessRule } from './access.decorator.js';
+import { requireFreshSignIn } from './authority.js';
+import { holds } from './permissions.js';
+import type { Principal } from './principal.js';
+
+function lacking(kind: string, names: readonly string[], need: string): Refusal {
+  return new Refusal('forbidden', `This needs ${need}.`, { missing: { [kind]: names } });
+}
+
+/** The checks of `@Access`, in their order. The first that fails names what is missing. */
+export function checkAccess(rule: AccessRule, caller: Principal, httpMethod: string): void {
+  const { roles, permissions, kyc = [], methods } = rule;
+  if (roles && !roles.some((role) => caller.roles.includes(role))) {
+    throw lacking('roles', roles, `the role ${roles.join(' or ')}`);
+  }
+  if (permissions && !permissions.some((permission) => holds(caller, permission))) {
+    throw lacking('permissions', permissions, `the permission ${permissions.join(' or ')}`);
+  }
+  const unverified = kyc.filter((mark) => !caller.kyc.includes(mark));
+  if (unverified.length > 0) {
+    throw lacking('kyc', unverified, `a verified ${unverified.join(' and ')}`);
+  }
+  if (methods && !methods.includes(caller.method)) {
+    throw lacking('methods', methods, `a call by ${methods.join(' or ')}, not by ${caller.method}`);
+  }
+  const scopes = scopesFor(rule, httpMethod);
+  const granted = caller.scopes;
+  if (granted && !scopes.some((scope) => granted.has(scope))) {
+    throw bearerError('insufficient_scope', `This needs the scope ${scopes.join(' or ')}.`, {
+      missing: { scopes },
+    });
+  }
+  if (rule.fresh) requireFreshSignIn(caller);
+}

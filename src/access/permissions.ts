@@ -1,0 +1,37 @@
+/** The permissions that Postern itself checks. Roles may also hold an app's own. */
+export const PERMISSIONS = {
+  'users:read': 'See users, their sessions, consents and access keys',
+  'users:write': 'Add, change, disable and remove users, and end their access',
+  'kyc:write': 'Mark addresses, phone numbers and identities as verified',
+  'roles:read': 'See roles',
+  'roles:write': 'Define roles and give them to users, groups and clients',
+  'groups:read': 'See groups and their members',
+  'groups:write': 'Manage groups and their members',
+  'regions:read': 'See regions and their members',
+  'regions:write': 'Manage regions and their members',
+  'clients:read': 'See clients',
+  'clients:write': 'Manage clients and registration tokens',
+  'scopes:read': 'See scopes',
+  'scopes:write': 'Manage scopes',
+  'keys:read': 'See signing keys',
+  'keys:write': 'Rotate and withdraw signing keys',
+  'audit:read': 'Search the audit log',
+  'webhooks:read': 'See webhooks and their deliveries',
+  'webhooks:write': 'Manage webhooks, which receive the audit log',
+} as const;
+
+export type Permission = keyof typeof PERMISSIONS;
+
+/** Held by `owner` and `admin`. */
+export const EVERY_PERMISSION = '*';
+
+export const OWNER = 'owner';
+
+export interface Holdings {
+  roles: readonly string[];
+  permissions: readonly string[];
+}
+
+export function holds({ permissions }: Holdings, permission: string): boolean {
+  return permissions.includes(EVERY_PERMISSION) || permissions.includes(permission);
+}

@@ -1,0 +1,28 @@
+import type { KycMark } from './kyc.js';
+import type { Holdings } from './permissions.js';
+
+/** How a caller proved who it is. Each is the name of a Passport strategy. */
+export const AUTH_METHODS = ['accessKey', 'accessToken', 'session'] as const;
+
+export type AuthMethod = (typeof AUTH_METHODS)[number];
+
+/** The caller of a request, as the database has it now. */
+export interface Principal extends Holdings {
+  type: 'user' | 'client';
+  id: string;
+  method: AuthMethod;
+  kyc: readonly KycMark[];
+  /** With all that they imply. A session has none, and is not limited by them. */
+  scopes?: ReadonlySet<string>;
+  /** The app that acts for the user. */
+  clientId?: string;
+  sessionId?: string;
+  /** Signed in through the browser within the last few minutes. */
+  fresh?: boolean;
+}
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    user?: Principal;
+  }
+}

@@ -1,0 +1,18 @@
+import { Column, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
+
+/** It has no foreign keys: the record outlives what it is about. */
+@Entity('audit_events')
+@Index(['actorId', 'id'])
+@Index(['targetId', 'id'])
+export class AuditEvent {
+  @PrimaryGeneratedColumn('identity', { type: 'bigint' }) id!: string;
+  @Index() @Column('timestamptz', { default: () => 'now()' }) at!: Date;
+  @Column('text') action!: string;
+  @Column('text') actorType!: string;
+  @Column('text', { nullable: true }) actorId!: string | null;
+  /** The app through which a user acted. */
+  @Column('text', { nullable: true }) clientId!: string | null;
+  @Column('text', { nullable: true }) ip!: string | null;
+  @Column('text') targetId!: string;
+  @Column('jsonb') details!: object;
+}

@@ -1,0 +1,47 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { Settings } from '../platform/config/settings.js';
+import { Events } from '../platform/events.js';
+import { Sweeper } from '../platform/jobs/sweeper.js';
+import type { AuditAction } from './audit-actions.js';
+import { AuditEvent } from './audit-event.entity.js';
+
+export class Audited {
+  constructor(readonly event: AuditEvent) {}
+}
+
+@Injectable()
+export class AuditLog {
+  constructor(
+    private readonly events: Events,
+    settings: Settings,
+    sweeper: Sweeper,
+  ) {
+    sweeper.register(
+      'audit_events',
+      `at < now() - make_interval(secs => ${settings.auditRetention})`,
+    );
+  }
+
+  /** Takes the change's transaction: both are kept, or neither. `details` never holds a secret. */
+  async record(
+    tx: EntityManager,
+    actor: Actor,
+    action: AuditAction,
+    targetId: string | number,
+    details: object = {},
+  ): Promise<void> {
+    const event = tx.create(AuditEvent, {
+      action,
+      actorType: actor.type,
+      actorId: actor.id ?? null,
+      clientId: actor.clientId ?? null,
+      ip: actor.ip?.slice(0, 64) ?? null,
+      targetId: String(targetId),
+      details,
+    });
+    await tx.insert(AuditEvent, event);
+    await this.events.emit(tx, new Audited(event));
+  }
+}

@@ -1,0 +1,85 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { visitor } from '../access/actor.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { Settings } from '../platform/config/settings.js';
+import { Database } from '../platform/database/database.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { Cookies } from '../platform/http/cookies.js';
+import { digest, newSecret } from '../platform/sealing/secrets.js';
+import { secondsFromNow } from '../platform/time.js';
+import { User } from '../users/user.entity.js';
+import { Session } from './session.entity.js';
+import { type LiveSession, SessionRepository } from './session.repository.js';
+import { SessionsService } from './sessions.service.js';
+
+const COOKIE = 'session';
+
+/** The session of the browser that sent a request, and the cookie that names it. */
+@Injectable()
+export class BrowserSessions {
+  constructor(
+    private readonly database: Database,
+    private readonly repository: SessionRepository,
+    private readonly sessions: SessionsService,
+    private readonly cookies: Cookies,
+    private readonly settings: Settings,
+    private readonly audit: AuditLog,
+  ) {}
+
+  async current(request: FastifyRequest): Promise<LiveSession | undefined> {
+    const token = this.cookies.get(request, COOKIE);
+    return token ? this.repository.findByToken(token) : undefined;
+  }
+
+  /**
+   * Signs in a user who has just proved who they are. The cookie is always a new one. The same
+   * user keeps their `sid`, so that apps which know it still hear of the sign-out.
+   */
+  async begin(reply: FastifyReply, user: User, amr: string[]): Promise<void> {
+    const { request } = reply;
+    const previous = await this.current(request);
+    const actor = visitor(request.ip, { type: 'user', id: user.id });
+    const token = newSecret();
+    const proof = {
+      tokenHash: digest(token),
+      authTime: new Date(),
+      amr,
+      ip: request.ip.slice(0, 64),
+      userAgent: request.headers['user-agent']?.slice(0, 300) ?? null,
+      expiresAt: secondsFromNow(this.settings.sessionTtl),
+    };
+
+    await this.database.transaction(async (tx) => {
+      // A reset or a disabling that came during the password check must win.
+      const now = await tx.findOne(User, {
+        where: { id: user.id },
+        lock: { mode: 'pessimistic_read' },
+      });
+      if (!now || now.disabled || now.passwordHash !== user.passwordHash) {
+        throw new Refusal('conflict', 'This account has just been changed. Please sign in again.');
+      }
+      if (previous && previous.userId !== user.id)
+        await this.sessions.endWhere(tx, actor, { id: previous.id });
+      const renewed = previous && (await tx.update(Session, { id: previous.id }, proof)).affected;
+      const id = renewed ? previous.id : randomUUID();
+      if (!renewed)
+        await tx.insert(Session, { ...proof, id, userId: user.id, createdAt: proof.authTime });
+      await this.audit.record(tx, actor, 'user.signed_in', user.id, { sessionId: id, amr });
+    });
+    this.cookies.set(reply, COOKIE, token, this.settings.sessionTtl);
+  }
+
+  /** Signs the browser out. Being signed out already is no error. */
+  async end(reply: FastifyReply): Promise<void> {
+    const session = await this.current(reply.request);
+    if (session) {
+      const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
+      await this.database.transaction((tx) =>
+        this.sessions.endWhere(tx, actor, { id: session.id }),
+      );
+    }
+    this.cookies.clear(reply, COOKIE);
+  }
+}

@@ -1,0 +1,78 @@
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, type FindOptionsWhere, MoreThan, Not } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { Database } from '../platform/database/database.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { Events } from '../platform/events.js';
+import { Sweeper } from '../platform/jobs/sweeper.js';
+import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
+import { UserAccessEnded } from '../users/user-access-ended.event.js';
+import { UserRepository } from '../users/user.repository.js';
+import type { SessionQuery, SessionView } from './session.dto.js';
+import { Session } from './session.entity.js';
+
+/** A session is being ended on purpose, as opposed to running out. Its row still exists. */
+export class SessionEnding {
+  constructor(readonly session: Session) {}
+}
+
+/** Lists sessions and ends them. */
+@Injectable()
+export class SessionsService {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly events: Events,
+    private readonly audit: AuditLog,
+    sweeper: Sweeper,
+  ) {
+    sweeper.register('sessions');
+    events.on(UserAccessEnded, ({ actor, userId, cause }, tx) => {
+      const kept =
+        cause === 'password_changed' && actor.sessionId ? { id: Not(actor.sessionId) } : {};
+      return this.endWhere(tx, actor, { userId, ...kept });
+    });
+  }
+
+  async list(actor: Actor, { userId, ...query }: SessionQuery): Promise<Page<SessionView>> {
+    const builder = this.database.manager
+      .createQueryBuilder(Session, 's')
+      .where({ expiresAt: MoreThan(new Date()), ...(userId && { userId }) });
+    const page = await paginate(builder, query, { by: 'id', searchIn: ['ip', 'userAgent'] });
+    return mapPage(page, (session) => {
+      const { id, ip, userAgent, authTime, createdAt, expiresAt } = session;
+      return {
+        id,
+        userId: session.userId,
+        current: id === actor.sessionId,
+        ip,
+        userAgent,
+        authTime,
+        createdAt,
+        expiresAt,
+      };
+    });
+  }
+
+  /** With `userId`, a session of anyone else does not exist. */
+  end(actor: Actor, id: string, userId?: string): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      const session = await tx.findOneBy(Session, { id, ...(userId && { userId }) });
+      if (!session) throw Refusal.notFound('session', id);
+      await this.users.takeCharge(tx, actor, session.userId);
+      await this.endWhere(tx, actor, { id });
+    });
+  }
+
+  async endWhere(tx: EntityManager, actor: Actor, where: FindOptionsWhere<Session>): Promise<void> {
+    // The lock waits for a code that is being issued from the session, so that it ends too.
+    for (const session of await tx.find(Session, { where, lock: { mode: 'pessimistic_write' } })) {
+      await this.events.emit(tx, new SessionEnding(session));
+      await tx.delete(Session, { id: session.id });
+      await this.audit.record(tx, actor, 'user.session_ended', session.userId, {
+        sessionId: session.id,
+      });
+    }
+  }
+}

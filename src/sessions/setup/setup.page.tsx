@@ -1,0 +1,58 @@
+import type { Refusal } from '../../platform/errors/refusal.js';
+import { Field, Form } from '../../platform/pages/form.js';
+import { Layout } from '../../platform/pages/layout.js';
+
+interface SetupPageProps {
+  token: string;
+  values?: Record<string, string>;
+  refusal?: Refusal;
+}
+
+export function SetupPage({ token, values = {}, refusal }: SetupPageProps) {
+  return (
+    <Layout title="Welcome to Postern">
+      <p>
+        Create the first admin. This account is the owner: it can do everything, including adding
+        other admins.
+      </p>
+      <Form action="/setup" hidden={{ token }} refusal={refusal}>
+        <Field
+          name="username"
+          label="User name"
+          autocomplete="username"
+          value={values.username}
+          autofocus
+          refusal={refusal}
+        />
+        <Field
+          name="name"
+          label="Full name"
+          autocomplete="name"
+          value={values.name}
+          optional
+          refusal={refusal}
+        />
+        <Field
+          name="email"
+          label="E-mail address"
+          type="email"
+          autocomplete="email"
+          value={values.email}
+          optional
+          refusal={refusal}
+        />
+        <Field
+          name="password"
+          label="Password"
+          type="password"
+          autocomplete="new-password"
+          hint="At least 8 characters. Several unrelated words work well."
+          refusal={refusal}
+        />
+        <div class="actions">
+          <button type="submit">Create account</button>
+        </div>
+      </Form>
+    </Layout>
+  );
+}

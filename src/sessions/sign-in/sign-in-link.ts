@@ -1,0 +1,53 @@
+import { Injectable } from '@nestjs/common';
+import { Issuer } from '../../platform/config/issuer.js';
+import type { Parameters } from '../../platform/http/parameters.js';
+import { Seal, Sealer } from '../../platform/sealing/sealer.js';
+
+const HOME = '/account';
+const MAX_ROUTE_LENGTH = 14_000;
+/** Sealed, so that no link can put its own words on the sign-in page. */
+const APP_NAME = new Seal<string>('sign-in app name');
+
+export interface SignInRequest {
+  /** One of Postern's routes, with its query. */
+  returnTo: string;
+  appName?: string;
+  loginHint?: string;
+  /** Ask even a browser that is signed in. */
+  again?: boolean;
+}
+
+/** Whatever passes is appended to the issuer, so it cannot lead to another site. */
+export function localRoute(text: string | undefined): string {
+  return text !== undefined && /^\/(?![/\\])[\x21-\x7E]*$/.test(text) ? text : HOME;
+}
+
+/** Carries a sign-in's purpose in the address and the form, so every tab has its own. */
+@Injectable()
+export class SignInLink {
+  constructor(
+    private readonly issuer: Issuer,
+    private readonly sealer: Sealer,
+  ) {}
+
+  to(request: SignInRequest): string {
+    return this.issuer.url('/login', {
+      ...this.fieldsOf(request),
+      login_hint: request.loginHint,
+      again: request.again ? '1' : undefined,
+    });
+  }
+
+  fieldsOf({ returnTo, appName }: SignInRequest): Record<string, string | undefined> {
+    return { return_to: returnTo, app: appName && this.sealer.seal(APP_NAME, appName) };
+  }
+
+  read(parameters: Parameters): SignInRequest {
+    return {
+      returnTo: localRoute(parameters.optional('return_to', MAX_ROUTE_LENGTH)),
+      appName: this.sealer.open(APP_NAME, parameters.optional('app') ?? ''),
+      loginHint: parameters.optional('login_hint'),
+      again: parameters.optional('again') !== undefined,
+    };
+  }
+}

@@ -1,0 +1,83 @@
+import { Controller, Get, Post, Req, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Refusal } from '../../platform/errors/refusal.js';
+import { Parameters } from '../../platform/http/parameters.js';
+import { Public } from '../../platform/http/route-access.js';
+import { Surface } from '../../platform/http/surface.js';
+import { Pages } from '../../platform/pages/pages.js';
+import { BrowserSessions } from '../browser-sessions.js';
+import { SignInLink, type SignInRequest } from './sign-in-link.js';
+import { SignInPage } from './sign-in.page.js';
+import { SignInService } from './sign-in.service.js';
+import { SignedOutPage, SignOutPage } from './sign-out.page.js';
+
+@Controller()
+@Surface('page')
+@ApiExcludeController()
+export class SignInController {
+  constructor(
+    private readonly service: SignInService,
+    private readonly sessions: BrowserSessions,
+    private readonly link: SignInLink,
+    private readonly pages: Pages,
+  ) {}
+
+  @Get('login')
+  @Public()
+  async signInForm(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const signIn = this.link.read(Parameters.of(request));
+    const session = await this.sessions.current(request);
+    if (session && !signIn.again) this.pages.goTo(reply, signIn.returnTo);
+    else this.pages.show(reply, this.page(signIn, signIn.loginHint ?? session?.username));
+  }
+
+  @Post('login')
+  @Public()
+  signIn(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const form = Parameters.of(request);
+    const signIn = this.link.read(form);
+    const login = form.optional('username') ?? '';
+    return this.pages.submit(
+      reply,
+      async () => {
+        const user = await this.service.withPassword({
+          login,
+          password: form.optional('password') ?? '',
+          ip: request.ip,
+        });
+        await this.sessions.begin(reply, user, ['pwd']);
+        this.pages.goTo(reply, signIn.returnTo);
+      },
+      (refusal) => this.page(signIn, login, refusal),
+    );
+  }
+
+  @Get('logout')
+  @Public()
+  async signOutForm(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const session = await this.sessions.current(request);
+    this.pages.show(
+      reply,
+      session ? <SignOutPage username={session.username} action="/logout" /> : <SignedOutPage />,
+    );
+  }
+
+  @Post('logout')
+  @Public()
+  async signOut(@Res() reply: FastifyReply): Promise<void> {
+    await this.sessions.end(reply);
+    this.pages.goTo(reply, '/logout');
+  }
+
+  private page(signIn: SignInRequest, username?: string, refusal?: Refusal) {
+    return (
+      <SignInPage
+        hidden={this.link.fieldsOf(signIn)}
+        appName={signIn.appName}
+        username={username}
+        refusal={refusal}
+      />
+    );
+  }
+}

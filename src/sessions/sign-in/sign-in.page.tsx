@@ -1,0 +1,46 @@
+import type { Refusal } from '../../platform/errors/refusal.js';
+import { Field, Form } from '../../platform/pages/form.js';
+import { Layout } from '../../platform/pages/layout.js';
+
+interface SignInPageProps {
+  hidden: Record<string, string | undefined>;
+  appName?: string;
+  username?: string;
+  refusal?: Refusal;
+}
+
+export function SignInPage({ hidden, appName, username, refusal }: SignInPageProps) {
+  return (
+    <Layout title="Sign in">
+      {appName && (
+        <p>
+          to continue to{' '}
+          <strong>
+            <bdi>{appName}</bdi>
+          </strong>
+        </p>
+      )}
+      <Form action="/login" hidden={hidden} refusal={refusal}>
+        <Field
+          name="username"
+          label="User name or e-mail address"
+          autocomplete="username"
+          value={username}
+          autofocus={!username}
+          refusal={refusal}
+        />
+        <Field
+          name="password"
+          label="Password"
+          type="password"
+          autocomplete="current-password"
+          autofocus={Boolean(username)}
+          refusal={refusal}
+        />
+        <div class="actions">
+          <button type="submit">Sign in</button>
+        </div>
+      </Form>
+    </Layout>
+  );
+}

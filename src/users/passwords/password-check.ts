@@ -1,0 +1,49 @@
+import { Injectable } from '@nestjs/common';
+import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
+import { foldCase } from '../../platform/validation/fields.js';
+import { verifyPassword } from './passwords.js';
+
+/** Counted for each network, so that an outsider's guesses do not lock the user out. */
+const FOR_ONE_NAME: Limit = { name: 'failed sign-ins', allowance: 5, window: 86_400 };
+const FOR_ANY_NAME: Limit = {
+  name: 'failed sign-ins from your network',
+  allowance: 100,
+  window: 900,
+};
+
+export interface PasswordAttempt {
+  /** As typed. Known and unknown names are counted alike. */
+  login: string;
+  password: string;
+  ip: string;
+}
+
+/** Verifies a typed password, and slows whoever keeps getting it wrong. */
+@Injectable()
+export class PasswordCheck {
+  constructor(private readonly throttle: Throttle) {}
+
+  async matches(
+    { login, password, ip }: PasswordAttempt,
+    stored: string | null | undefined,
+  ): Promise<boolean> {
+    const network = networkOf(ip);
+    const name = `${network} ${foldCase(login)}`;
+    const checkLimits = () =>
+      Promise.all([
+        this.throttle.check(FOR_ONE_NAME, name),
+        this.throttle.check(FOR_ANY_NAME, network),
+      ]);
+
+    await checkLimits();
+    if (!(await verifyPassword(password, stored))) {
+      await this.throttle.strike(FOR_ONE_NAME, name);
+      await this.throttle.strike(FOR_ANY_NAME, network);
+      return false;
+    }
+    // Guesses sent together all pass the first check. Past the limit, a right one looks like the rest.
+    await checkLimits();
+    await this.throttle.forgive(FOR_ONE_NAME, name);
+    return true;
+  }
+}

@@ -1,0 +1,94 @@
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, In } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { requireAuthority } from '../../access/authority.js';
+import { type Holdings, OWNER } from '../../access/permissions.js';
+import { Database } from '../../platform/database/database.js';
+import { requireKnown } from '../../platform/database/find.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Role } from './role.entity.js';
+import { UserRole } from './user-role.entity.js';
+
+/** The table that gives roles to users, to groups or to clients. */
+export type AssignmentTable = new () => { holderId: string; role: string };
+
+export interface RoleChange {
+  added: string[];
+  removed: string[];
+}
+
+@Injectable()
+export class RoleAssignments {
+  constructor(private readonly database: Database) {}
+
+  /** Loads the roles of several holders at once. */
+  async of(
+    table: AssignmentTable,
+    holderIds: string[],
+    manager = this.database.manager,
+  ): Promise<(holderId: string) => string[]> {
+    const rows = await manager.find(table, {
+      where: { holderId: In(holderIds) },
+      order: { role: 'ASC' },
+    });
+    return (holderId) => rows.filter((row) => row.holderId === holderId).map(({ role }) => role);
+  }
+
+  /** What these holders have between them. */
+  async holdings(
+    table: AssignmentTable,
+    holderIds: string[],
+    manager = this.database.manager,
+  ): Promise<Holdings> {
+    const roles = await manager
+      .createQueryBuilder(Role, 'r')
+      .innerJoin(table, 'a', 'a.role = r.name AND a.holderId = ANY(:holderIds)', { holderIds })
+      .orderBy('r.name')
+      .getMany();
+    return holdingsOf(roles);
+  }
+
+  /** Makes `names` the holder's roles. `check` sees the change before it is written. */
+  async replace(
+    tx: EntityManager,
+    actor: Actor,
+    table: AssignmentTable,
+    holderId: string,
+    names: string[],
+    check?: (change: RoleChange) => Promise<void>,
+  ): Promise<RoleChange> {
+    const wanted = [...new Set(names.map((name) => name.toLowerCase()))];
+    if (wanted.includes(OWNER) && table !== UserRole) {
+      throw Refusal.field('roles', 'The role owner is given to users only, and directly.');
+    }
+    const current = (await this.of(table, [holderId], tx))(holderId);
+    const added = wanted.filter((name) => !current.includes(name));
+    const removed = current.filter((name) => !wanted.includes(name));
+
+    const affected = await tx.findBy(Role, { name: In([...added, ...removed]) });
+    requireKnown(
+      'roles',
+      'role',
+      added,
+      affected.map(({ name }) => name),
+    );
+    for (const role of affected)
+      requireAuthority(actor, holdingsOf([role]), `give or take the role "${role.name}"`);
+    await check?.({ added, removed });
+
+    await tx.delete(table, { holderId, role: In(removed) });
+    if (added.length > 0)
+      await tx.insert(
+        table,
+        added.map((role) => ({ holderId, role })),
+      );
+    return { added, removed };
+  }
+}
+
+export function holdingsOf(roles: Role[]): Holdings {
+  return {
+    roles: roles.map(({ name }) => name),
+    permissions: [...new Set(roles.flatMap(({ permissions }) => permissions))],
+  };
+}

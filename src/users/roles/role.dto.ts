@@ -1,0 +1,47 @@
+import { Transform } from 'class-transformer';
+import { IsOptional, Matches } from 'class-validator';
+import { Names, Omittable, Text } from '../../platform/validation/fields.js';
+
+export class RoleChanges {
+  @IsOptional() @Text(300) description?: string | null;
+
+  /** Postern's own permissions, or an app's such as `content:write`. */
+  @Omittable()
+  @Matches(/^[\w.:/-]+$/, {
+    each: true,
+    message: '$property may hold letters, digits and . _ - : /',
+  })
+  @Names(100)
+  permissions?: string[];
+}
+
+export class NewRole extends RoleChanges {
+  /** Stored in lower case. */
+  @Matches(/^[a-z0-9][\w.:-]*$/, {
+    message:
+      '$property may hold letters, digits and . _ - :, and must start with a letter or digit',
+  })
+  @Transform(({ value }: { value: unknown }) =>
+    typeof value === 'string' ? value.toLowerCase() : value,
+  )
+  @Text(64)
+  name!: string;
+}
+
+export class RoleNames {
+  /** Replaces the roles held so far. */
+  @Names() roles!: string[];
+}
+
+export class RoleView {
+  name!: string;
+  description!: string | null;
+  /** `*` stands for every permission. */
+  permissions!: string[];
+  builtIn!: boolean;
+}
+
+export class PermissionView {
+  name!: string;
+  description!: string;
+}

@@ -1,0 +1,9 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+@Entity('roles')
+export class Role {
+  @PrimaryColumn('text') name!: string;
+  @Column('text', { nullable: true }) description!: string | null;
+  @Column('text', { array: true }) permissions!: string[];
+  @Column('boolean') builtIn!: boolean;
+}

@@ -1,0 +1,10 @@
+import type { Actor } from '../access/actor.js';
+
+/** What a user was signed in with must end. For a deletion it is emitted while the row exists. */
+export class UserAccessEnded {
+  constructor(
+    readonly actor: Actor,
+    readonly userId: string,
+    readonly cause: 'disabled' | 'deleted' | 'password_changed' | 'password_reset',
+  ) {}
+}

@@ -1,0 +1,87 @@
+import { Injectable } from '@nestjs/common';
+import { kycBitmask } from '../access/kyc.js';
+import { Database } from '../platform/database/database.js';
+import type { SearchQuery } from '../platform/paging/paging.dto.js';
+import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
+import { MembershipRepository, type Memberships } from './membership.repository.js';
+import { profileFieldsOf } from './profile.js';
+import { RoleAssignments } from './roles/role-assignments.js';
+import { UserRole } from './roles/user-role.entity.js';
+import type { MemberView, UserQuery, UserView } from './user.dto.js';
+import { kycOf, User } from './user.entity.js';
+import { UserRepository } from './user.repository.js';
+
+/** Reads accounts in the form that the API and the CLI show. */
+@Injectable()
+export class UserDirectory {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly assignments: RoleAssignments,
+    private readonly memberships: MembershipRepository,
+  ) {}
+
+  async get(id: string): Promise<UserView> {
+    return this.show(await this.users.get(id));
+  }
+
+  async show(user: User): Promise<UserView> {
+    return viewOf(user, await this.assignments.of(UserRole, [user.id]));
+  }
+
+  async membershipsOf(id: string): Promise<Memberships> {
+    await this.users.get(id);
+    return this.memberships.of(id);
+  }
+
+  /** Names only, for those who may see a group or region. `memberIds` is SQL that selects them. */
+  async members(
+    query: SearchQuery,
+    memberIds: string,
+    parameters: object,
+  ): Promise<Page<MemberView>> {
+    const builder = this.database.manager
+      .createQueryBuilder(User, 'u')
+      .where(`u.id IN (${memberIds})`, parameters);
+    const page = await paginate(builder, query, {
+      by: 'usernameKey',
+      searchIn: ['usernameKey', 'name'],
+    });
+    return mapPage(page, ({ id, username, name }) => ({ id, username, name }));
+  }
+
+  async list(query: UserQuery): Promise<Page<UserView>> {
+    const { disabled, role } = query;
+    const builder = this.database.manager.createQueryBuilder(User, 'u');
+
+    if (disabled !== undefined) builder.andWhere({ disabled });
+    if (role)
+      builder.andWhere('u.id IN (SELECT holder_id FROM user_roles WHERE role = :role)', { role });
+    const page = await paginate(builder, query, {
+      by: 'usernameKey',
+      searchIn: ['usernameKey', 'emailKey', 'name'],
+    });
+    const rolesOf = await this.assignments.of(
+      UserRole,
+      page.items.map(({ id }) => id),
+    );
+    return mapPage(page, (user) => viewOf(user, rolesOf));
+  }
+}
+
+function viewOf(user: User, rolesOf: (id: string) => string[]): UserView {
+  const { id, username, email, disabled, verifications, createdAt, updatedAt } = user;
+  return {
+    id,
+    username,
+    email,
+    emailVerified: verifications.email !== undefined,
+    ...profileFieldsOf(user),
+    disabled,
+    roles: rolesOf(id),
+    kyc: kycBitmask(kycOf(user)),
+    verifications,
+    createdAt,
+    updatedAt,
+  };
+}

@@ -1,0 +1,51 @@
+import { applyDecorators } from '@nestjs/common';
+import { Transform } from 'class-transformer';
+import { IsEmail, IsString, Matches } from 'class-validator';
+import { Rule, Text } from '../platform/validation/fields.js';
+import { passwordProblem } from './passwords/passwords.js';
+
+export function Username(): PropertyDecorator {
+  return applyDecorators(
+    Text(100),
+    Matches(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}._@+-]*$/u, {
+      message:
+        '$property may hold letters, digits and . _ - + @, and must start with a letter, a digit or _',
+    }),
+  );
+}
+
+export function EmailAddress(): PropertyDecorator {
+  return applyDecorators(
+    Text(254),
+    IsEmail(
+      { require_tld: false },
+      { message: '$property must be an address such as name@example.com' },
+    ),
+  );
+}
+
+export function Password(): PropertyDecorator {
+  return applyDecorators(IsString(), Rule(passwordProblem));
+}
+
+/** E.164, from a number typed with spaces, dashes, dots or brackets. */
+export function PhoneNumber(): PropertyDecorator {
+  const tidy = (text: string) => text.replace('(0)', '').replace(/[\s()./-]/g, '') || null;
+  return applyDecorators(
+    Transform(({ value }: { value: unknown }) => (typeof value === 'string' ? tidy(value) : value)),
+    Matches(/^\+[1-9]\d{5,14}$/, {
+      message: '$property must be an international number such as +49 30 123456',
+    }),
+  );
+}
+
+export function webAddressProblem(text: string): string | undefined {
+  return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text)
+    ? undefined
+    : 'must be an http or https URL';
+}
+
+export function dateProblem(text: string): string | undefined {
+  const isDate = /^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text);
+  return isDate ? undefined : 'must be a date such as 1990-12-31';
+}

@@ -1,0 +1,132 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { Type } from 'class-transformer';
+import {
+  IsBoolean,
+  IsLocale,
+  IsObject,
+  IsOptional,
+  IsString,
+  IsTimeZone,
+  MaxLength,
+  ValidateNested,
+} from 'class-validator';
+import { SearchQuery } from '../platform/paging/paging.dto.js';
+import { Names, Omittable, QueryFlag, Rule, Text } from '../platform/validation/fields.js';
+import {
+  dateProblem,
+  EmailAddress,
+  Password,
+  PhoneNumber,
+  Username,
+  webAddressProblem,
+} from './user-fields.js';
+
+export class Address {
+  @IsOptional() @Text(200) streetAddress?: string | null;
+  @IsOptional() @Text(100) locality?: string | null;
+  @IsOptional() @Text(100) region?: string | null;
+  @IsOptional() @Text(20) postalCode?: string | null;
+  @IsOptional() @Text(100) country?: string | null;
+}
+
+/** Null clears a field. */
+export class ProfileInput {
+  @IsOptional() @EmailAddress() email?: string | null;
+  @IsOptional() @Text(200) name?: string | null;
+  @IsOptional() @Text(100) givenName?: string | null;
+  @IsOptional() @Text(100) middleName?: string | null;
+  @IsOptional() @Text(100) familyName?: string | null;
+  @IsOptional() @Text(100) nickname?: string | null;
+  @IsOptional() @Rule(webAddressProblem) @Text(500) picture?: string | null;
+  @IsOptional() @Rule(webAddressProblem) @Text(500) website?: string | null;
+  @IsOptional() @Text(50) gender?: string | null;
+  /** As `1990-12-31`. */
+  @IsOptional() @Rule(dateProblem) @Text(10) birthdate?: string | null;
+  /** A language tag such as `de-DE`. */
+  @IsOptional()
+  @IsLocale({ message: '$property must be a language tag such as de-DE' })
+  @Text(35)
+  locale?: string | null;
+  /** A time zone such as `Europe/Berlin`. */
+  @IsOptional() @IsTimeZone() @Text(60) zoneinfo?: string | null;
+  /** With its country code. */
+  @IsOptional() @PhoneNumber() phoneNumber?: string | null;
+  @IsOptional() @ValidateNested() @IsObject() @Type(() => Address) address?: Address | null;
+}
+
+export class NewUser extends ProfileInput {
+  @Username() username!: string;
+  /** 8 to 256 characters. Without one the user cannot sign in yet. */
+  @Omittable() @Password() password?: string;
+  /** Needs the permission `kyc:write`. */
+  @Omittable() @IsBoolean() emailVerified?: boolean;
+  /** `member` by default. Others need the permission `roles:write`. */
+  @Omittable() @Names() roles?: string[];
+}
+
+export class UserChanges extends ProfileInput {
+  @Omittable() @Username() username?: string;
+}
+
+export class NewPassword {
+  /** 8 to 256 characters. */
+  @Password() password!: string;
+}
+
+export class PasswordChange extends NewPassword {
+  @MaxLength(1024) @IsString() currentPassword!: string;
+}
+
+export class UserQuery extends SearchQuery {
+  @Omittable() @QueryFlag() disabled?: boolean;
+  /** Users who were given this role directly. */
+  @IsOptional() @Text(200) role?: string;
+}
+
+export class VerificationView {
+  @ApiProperty({ format: 'date-time' }) at!: string;
+  /** The id of the user or client that vouched for it, or `operator`. */
+  by!: string;
+}
+
+export class Verifications {
+  email?: VerificationView;
+  phone?: VerificationView;
+  identity?: VerificationView;
+}
+
+export class UserView extends ProfileInput {
+  /** The `sub` claim. */
+  id!: string;
+  username!: string;
+  emailVerified!: boolean;
+  disabled!: boolean;
+  /** The roles given directly, not those that come through groups. */
+  roles!: string[];
+  /** The sum of 1 (e-mail), 2 (phone) and 4 (identity). */
+  kyc!: number;
+  verifications!: Verifications;
+  createdAt!: Date;
+  updatedAt!: Date;
+}
+
+export class RegionMembershipView {
+  id!: number;
+  name!: string;
+  ambassador!: boolean;
+}
+
+export class MembershipsView {
+  /** Given directly or through groups. */
+  roles!: string[];
+  /** `*` stands for every permission. */
+  permissions!: string[];
+  groups!: string[];
+  regions!: RegionMembershipView[];
+}
+
+export class MemberView {
+  id!: string;
+  username!: string;
+  name!: string | null;
+}

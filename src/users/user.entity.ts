@@ -1,0 +1,52 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { KycMark } from '../access/kyc.js';
+
+export interface PostalAddress {
+  streetAddress?: string | null;
+  locality?: string | null;
+  region?: string | null;
+  postalCode?: string | null;
+  country?: string | null;
+}
+
+export interface Verification {
+  /** An ISO 8601 time. */
+  at: string;
+  /** The id of the user or client that vouched for it, or `operator`. */
+  by: string;
+}
+
+@Entity('users')
+export class User {
+  /** The `sub` claim. It never changes, and is never given to anyone else. */
+  @PrimaryColumn('text') id!: string;
+  @Column('text') username!: string;
+  /** The folded forms, under which names are unique and are looked up. */
+  @Column('text', { unique: true }) usernameKey!: string;
+  @Column('text', { nullable: true }) email!: string | null;
+  @Column('text', { nullable: true, unique: true }) emailKey!: string | null;
+  @Column('text', { nullable: true }) passwordHash!: string | null;
+  @Column('boolean') disabled!: boolean;
+  @Column('jsonb') verifications!: Partial<Record<KycMark, Verification>>;
+
+  @Column('text', { nullable: true }) name!: string | null;
+  @Column('text', { nullable: true }) givenName!: string | null;
+  @Column('text', { nullable: true }) middleName!: string | null;
+  @Column('text', { nullable: true }) familyName!: string | null;
+  @Column('text', { nullable: true }) nickname!: string | null;
+  @Column('text', { nullable: true }) picture!: string | null;
+  @Column('text', { nullable: true }) website!: string | null;
+  @Column('text', { nullable: true }) gender!: string | null;
+  @Column('text', { nullable: true }) birthdate!: string | null;
+  @Column('text', { nullable: true }) locale!: string | null;
+  @Column('text', { nullable: true }) zoneinfo!: string | null;
+  @Column('text', { nullable: true }) phoneNumber!: string | null;
+  @Column('jsonb', { nullable: true }) address!: PostalAddress | null;
+
+  @Column('timestamptz') createdAt!: Date;
+  @Column('timestamptz') updatedAt!: Date;
+}
+
+export function kycOf({ verifications }: Pick<User, 'verifications'>): KycMark[] {
+  return Object.keys(verifications) as KycMark[];
+}

@@ -1,0 +1,86 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { requireAuthority } from '../access/authority.js';
+import { OWNER } from '../access/permissions.js';
+import { Database, lock, Statement } from '../platform/database/database.js';
+import { findOrRefuse } from '../platform/database/find.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { foldCase } from '../platform/validation/fields.js';
+import { MembershipRepository } from './membership.repository.js';
+import { User } from './user.entity.js';
+
+const ACTIVE_OWNERS = new Statement<{ id: string }>(`
+  SELECT u.id
+    FROM user_roles r JOIN users u ON u.id = r.holder_id
+   WHERE r.role = '${OWNER}' AND NOT u.disabled
+   LIMIT 2`);
+
+/** Finds users, and keeps the rules that hold across all of them. */
+@Injectable()
+export class UserRepository {
+  constructor(
+    private readonly database: Database,
+    private readonly memberships: MembershipRepository,
+  ) {}
+
+  get(id: string, manager = this.database.manager): Promise<User> {
+    return findOrRefuse(manager, User, { id }, ['user', id]);
+  }
+
+  /** By user name or address, in any letter case. */
+  findByLogin(login: string, manager = this.database.manager): Promise<User | null> {
+    const key = foldCase(login);
+    return manager.findOneBy(User, [{ usernameKey: key }, { emailKey: key }]);
+  }
+
+  async getByLogin(login: string): Promise<User> {
+    const user = await this.findByLogin(login);
+    if (!user) throw Refusal.notFound('user', login);
+    return user;
+  }
+
+  /** Locks an account that `actor` is about to change, unless it holds more than they do. */
+  async takeCharge(tx: EntityManager, actor: Actor, id: string): Promise<User> {
+    const user = await this.get(id, tx);
+    requireAuthority(
+      actor,
+      await this.memberships.of(id, tx),
+      `change the account "${user.username}"`,
+    );
+    return user;
+  }
+
+  /** One field takes both at sign-in, so a name may not be anyone else's address either. */
+  async claimLogins(
+    tx: EntityManager,
+    { id, username, email }: Pick<User, 'id' | 'username' | 'email'>,
+  ): Promise<void> {
+    const logins = Object.entries({ username, email }).filter(
+      (entry): entry is [string, string] => entry[1] !== null,
+    );
+    for (const key of logins.map(([, login]) => foldCase(login)).toSorted())
+      await lock(tx, `login ${key}`);
+    for (const [field, login] of logins) {
+      const holder = await this.findByLogin(login, tx);
+      if (holder && holder.id !== id)
+        throw Refusal.field(field, `${field} "${login}" is already taken.`, 'conflict');
+    }
+  }
+
+  /** At most two. Until `tx` ends, no other transaction gets an answer. */
+  async activeOwners(tx: EntityManager): Promise<string[]> {
+    await lock(tx, 'owners');
+    return (await this.database.run(ACTIVE_OWNERS, [], tx)).map(({ id }) => id);
+  }
+
+  async refuseLastOwner(tx: EntityManager, user: User): Promise<void> {
+    const owners = await this.activeOwners(tx);
+    if (owners.length === 1 && owners[0] === user.id) {
+      throw new Refusal(
+        'conflict',
+        `"${user.username}" is the last owner. Make someone else an owner first.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,153 @@
+import {
+  Body,
+  Controller,
+  Delete,
+  Get,
+  HttpCode,
+  Param,
+  Patch,
+  Post,
+  Put,
+  Query,
+} from '@nestjs/common';
+import { ApiParam, ApiTags } from '@nestjs/swagger';
+import { AdminAccess } from '../access/access.decorator.js';
+import { Acting, type Actor } from '../access/actor.js';
+import { KYC_MARKS } from '../access/kyc.js';
+import { ApiPage } from '../platform/paging/api-page.decorator.js';
+import type { Page } from '../platform/paging/paging.js';
+import { PasswordsService } from './passwords/passwords.service.js';
+import { RoleNames } from './roles/role.dto.js';
+import { UserDirectory } from './user-directory.js';
+import {
+  MembershipsView,
+  NewPassword,
+  NewUser,
+  UserChanges,
+  UserQuery,
+  UserView,
+} from './user.dto.js';
+import { UsersService } from './users.service.js';
+import { VerificationService } from './verification/verification.service.js';
+
+@Controller('api/admin/users')
+@ApiTags('Users')
+export class UsersController {
+  constructor(
+    private readonly users: UsersService,
+    private readonly directory: UserDirectory,
+    private readonly passwords: PasswordsService,
+    private readonly verification: VerificationService,
+  ) {}
+
+  /** List users */
+  @Get()
+  @AdminAccess('users:read')
+  @ApiPage(UserView)
+  listUsers(@Query() query: UserQuery): Promise<Page<UserView>> {
+    return this.directory.list(query);
+  }
+
+  /** Add a user */
+  @Post()
+  @AdminAccess('users:write')
+  async createUser(@Acting() actor: Actor, @Body() input: NewUser): Promise<UserView> {
+    return this.directory.show(await this.users.create(actor, input));
+  }
+
+  /** Get a user */
+  @Get(':id')
+  @AdminAccess('users:read')
+  getUser(@Param('id') id: string): Promise<UserView> {
+    return this.directory.get(id);
+  }
+
+  /** Get a user's roles, permissions, groups and regions */
+  @Get(':id/memberships')
+  @AdminAccess('users:read')
+  getUserMemberships(@Param('id') id: string): Promise<MembershipsView> {
+    return this.directory.membershipsOf(id);
+  }
+
+  /** Change a user's name, address or profile */
+  @Patch(':id')
+  @AdminAccess('users:write')
+  async updateUser(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Body() changes: UserChanges,
+  ): Promise<UserView> {
+    return this.directory.show(await this.users.update(actor, id, changes));
+  }
+
+  /** Delete a user with all that is theirs */
+  @Delete(':id')
+  @AdminAccess('users:write')
+  @HttpCode(204)
+  deleteUser(@Acting() actor: Actor, @Param('id') id: string): Promise<void> {
+    return this.users.remove(actor, id);
+  }
+
+  /** Disable a user, ending their sessions and tokens */
+  @Post(':id/disable')
+  @AdminAccess('users:write')
+  @HttpCode(200)
+  async disableUser(@Acting() actor: Actor, @Param('id') id: string): Promise<UserView> {
+    return this.directory.show(await this.users.setDisabled(actor, id, true));
+  }
+
+  /** Enable a user */
+  @Post(':id/enable')
+  @AdminAccess('users:write')
+  @HttpCode(200)
+  async enableUser(@Acting() actor: Actor, @Param('id') id: string): Promise<UserView> {
+    return this.directory.show(await this.users.setDisabled(actor, id, false));
+  }
+
+  /** Reset a password, ending the user's sessions, tokens and access keys */
+  @Put(':id/password')
+  @AdminAccess('users:write')
+  @HttpCode(204)
+  resetUserPassword(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Body() { password }: NewPassword,
+  ): Promise<void> {
+    return this.passwords.reset(actor, id, password);
+  }
+
+  /** Set the roles that a user holds directly */
+  @Put(':id/roles')
+  @AdminAccess('roles:write')
+  async setUserRoles(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Body() { roles }: RoleNames,
+  ): Promise<UserView> {
+    return this.directory.show(await this.users.setRoles(actor, id, roles));
+  }
+
+  /** Mark a user's address, phone number or identity as verified */
+  @Put(':id/verifications/:mark')
+  @AdminAccess('kyc:write')
+  @ApiParam({ name: 'mark', enum: KYC_MARKS })
+  async verifyUser(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Param('mark') mark: string,
+  ): Promise<UserView> {
+    return this.directory.show(await this.verification.set(actor, id, mark, true));
+  }
+
+  /** Take a verification mark away */
+  @Delete(':id/verifications/:mark')
+  @AdminAccess('kyc:write')
+  @ApiParam({ name: 'mark', enum: KYC_MARKS })
+  async unverifyUser(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Param('mark') mark: string,
+  ): Promise<UserView> {
+    return this.directory.show(await this.verification.set(actor, id, mark, false));
+  }
+}

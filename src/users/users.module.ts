@@ -1,0 +1,36 @@
+/**
+ * Accounts: their names, passwords, profiles and verification marks, and the roles, groups and
+ * regions that they belong to.
+ */
+import { Module } from '@nestjs/common';
+import { AuditModule } from '../audit/audit.module.js';
+import { GroupsController } from './groups/groups.controller.js';
+import { GroupsService } from './groups/groups.service.js';
+import { MembershipRepository } from './membership.repository.js';
+import { PasswordCheck } from './passwords/password-check.js';
+import { PasswordsService } from './passwords/passwords.service.js';
+import { RegionsController } from './regions/regions.controller.js';
+import { RegionsService } from './regions/regions.service.js';
+import { RoleAssignments } from './roles/role-assignments.js';
+import { UserDirectory } from './user-directory.js';
+import { UserRepository } from './user.repository.js';
+import { UsersController } from './users.controller.js';
+import { UsersService } from './users.service.js';
+import { VerificationService } from './verification/verification.service.js';
+
+const shared = [MembershipRepository, PasswordCheck, RoleAssignments, UserRepository, UsersService];
+
+@Module({
+  imports: [AuditModule],
+  controllers: [UsersController, GroupsController, RegionsController],
+  providers: [
+    ...shared,
+    GroupsService,
+    PasswordsService,
+    RegionsService,
+    UserDirectory,
+    VerificationService,
+  ],
+  exports: shared,
+})
+export class UsersModule {}

@@ -1,0 +1,130 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { isSelf, requireFreshSignIn, requirePermission } from '../access/authority.js';
+import { OWNER } from '../access/permissions.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { Database } from '../platform/database/database.js';
+import { Events } from '../platform/events.js';
+import { foldCase } from '../platform/validation/fields.js';
+import { hashPassword } from './passwords/passwords.js';
+import { profileFieldsOf } from './profile.js';
+import { RoleAssignments } from './roles/role-assignments.js';
+import { UserRole } from './roles/user-role.entity.js';
+import { UserAccessEnded } from './user-access-ended.event.js';
+import type { NewUser, UserChanges } from './user.dto.js';
+import { User } from './user.entity.js';
+import { UserRepository } from './user.repository.js';
+import { keptVerifications, withMark } from './verification/verifications.js';
+
+const DEFAULT_ROLE = 'member';
+
+function keysOf({ username, email }: Pick<User, 'username' | 'email'>) {
+  return { usernameKey: foldCase(username), emailKey: email === null ? null : foldCase(email) };
+}
+
+/** Changes to accounts. */
+@Injectable()
+export class UsersService {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly assignments: RoleAssignments,
+    private readonly events: Events,
+    private readonly audit: AuditLog,
+  ) {}
+
+  /** `precondition` runs first in the same transaction. */
+  async create(
+    actor: Actor,
+    input: NewUser,
+    precondition?: (tx: EntityManager) => Promise<void>,
+  ): Promise<User> {
+    const { username, email = null, password, emailVerified, roles = [DEFAULT_ROLE] } = input;
+    if (roles.some((role) => role !== DEFAULT_ROLE))
+      requirePermission(actor, 'roles:write', 'give roles');
+    const user: User = {
+      ...profileFieldsOf(input),
+      ...keysOf({ username, email }),
+      id: randomUUID(),
+      username,
+      email,
+      passwordHash: password === undefined ? null : await hashPassword(password),
+      disabled: false,
+      verifications: {},
+      createdAt: new Date(),
+      updatedAt: new Date(),
+    };
+    if (emailVerified) user.verifications = withMark(actor, user, 'email');
+
+    return this.database.transaction(async (tx) => {
+      await precondition?.(tx);
+      await this.users.claimLogins(tx, user);
+      await tx.insert(User, user);
+      await this.assignments.replace(tx, actor, UserRole, user.id, roles);
+      await this.audit.record(tx, actor, 'user.created', user.id, { username, roles });
+      return user;
+    });
+  }
+
+  update(actor: Actor, id: string, changes: UserChanges): Promise<User> {
+    return this.database.transaction(async (tx) => {
+      const before = await this.users.takeCharge(tx, actor, id);
+      const user: User = { ...before, ...changes, updatedAt: new Date() };
+      if (user.username !== before.username || user.email !== before.email) {
+        if (isSelf(actor, id)) requireFreshSignIn(actor);
+        await this.users.claimLogins(tx, user);
+      }
+      Object.assign(user, keysOf(user));
+      user.verifications = keptVerifications(before, user);
+      await tx.update(User, { id }, user);
+      await this.audit.record(tx, actor, 'user.updated', id, { fields: Object.keys(changes) });
+      return user;
+    });
+  }
+
+  setRoles(actor: Actor, id: string, roles: string[]): Promise<User> {
+    return this.database.transaction(async (tx) => {
+      const user = await this.users.takeCharge(tx, actor, id);
+      const change = await this.assignments.replace(
+        tx,
+        actor,
+        UserRole,
+        id,
+        roles,
+        async ({ removed }) => {
+          if (removed.includes(OWNER)) await this.users.refuseLastOwner(tx, user);
+        },
+      );
+      await this.audit.record(tx, actor, 'user.roles_changed', id, change);
+      return user;
+    });
+  }
+
+  /** Disabling ends the user's sessions and tokens; enabling does not bring them back. */
+  setDisabled(actor: Actor, id: string, disabled: boolean): Promise<User> {
+    return this.database.transaction(async (tx) => {
+      const user = await this.users.takeCharge(tx, actor, id);
+      if (user.disabled === disabled) return user;
+      if (disabled) {
+        await this.users.refuseLastOwner(tx, user);
+        await this.events.emit(tx, new UserAccessEnded(actor, id, 'disabled'));
+      }
+      await tx.update(User, { id }, { disabled });
+      await this.audit.record(tx, actor, disabled ? 'user.disabled' : 'user.enabled', id);
+      return { ...user, disabled };
+    });
+  }
+
+  remove(actor: Actor, id: string): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      const user = await this.users.takeCharge(tx, actor, id);
+      await this.users.refuseLastOwner(tx, user);
+      if (isSelf(actor, id)) requireFreshSignIn(actor);
+      await this.events.emit(tx, new UserAccessEnded(actor, id, 'deleted'));
+      await tx.delete(User, { id });
+      await this.audit.record(tx, actor, 'user.deleted', id, { username: user.username });
+    });
+  }
+}

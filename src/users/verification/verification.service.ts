@@ -1,0 +1,35 @@
+import { Injectable } from '@nestjs/common';
+import type { Actor } from '../../access/actor.js';
+import { KYC_MARKS } from '../../access/kyc.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { User } from '../user.entity.js';
+import { UserRepository } from '../user.repository.js';
+import { withMark, withoutMark } from './verifications.js';
+
+@Injectable()
+export class VerificationService {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly audit: AuditLog,
+  ) {}
+
+  async set(actor: Actor, id: string, name: string, verified: boolean): Promise<User> {
+    const mark = KYC_MARKS.find((known) => known === name);
+    if (!mark) throw Refusal.field('mark', `mark must be one of ${KYC_MARKS.join(', ')}.`);
+    return this.database.transaction(async (tx) => {
+      const user = await this.users.takeCharge(tx, actor, id);
+      const verifications = verified
+        ? withMark(actor, user, mark)
+        : withoutMark(user.verifications, mark);
+      const changes = { verifications, updatedAt: new Date() };
+      await tx.update(User, { id }, changes);
+      await this.audit.record(tx, actor, verified ? 'user.verified' : 'user.unverified', id, {
+        mark,
+      });
+      return { ...user, ...changes };
+    });
+  }
+}

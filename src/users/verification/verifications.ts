@@ -1,0 +1,35 @@
+import type { Actor } from '../../access/actor.js';
+import { isSelf, requirePermission } from '../../access/authority.js';
+import type { KycMark } from '../../access/kyc.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import type { User } from '../user.entity.js';
+
+type Verifications = User['verifications'];
+
+/** The user's marks with one more, for which `actor` vouches. */
+export function withMark(actor: Actor, user: User, mark: KycMark): Verifications {
+  requirePermission(actor, 'kyc:write', 'mark anything as verified');
+  if (mark === 'email' && user.email === null)
+    throw Refusal.field('email', 'The user has no e-mail address to verify.');
+  if (mark === 'phone' && user.phoneNumber === null)
+    throw Refusal.field('phoneNumber', 'The user has no phone number to verify.');
+  if (mark === 'identity' && isSelf(actor, user.id))
+    throw new Refusal('forbidden', 'Nobody reviews their own identity.');
+  return {
+    ...user.verifications,
+    [mark]: { at: new Date().toISOString(), by: actor.id ?? actor.type },
+  };
+}
+
+export function withoutMark(verifications: Verifications, mark: KycMark): Verifications {
+  return Object.fromEntries(Object.entries(verifications).filter(([name]) => name !== mark));
+}
+
+/** A mark is for one address or number, and goes when that changes. */
+export function keptVerifications(before: User, after: User): Verifications {
+  let kept = before.verifications;
+  // Stricter than the folding of look-ups, which also joins addresses that only look alike.
+  if (after.email?.toLowerCase() !== before.email?.toLowerCase()) kept = withoutMark(kept, 'email');
+  if (after.phoneNumber !== before.phoneNumber) kept = withoutMark(kept, 'phone');
+  return kept;
+}
