@@ -1,0 +1,74 @@
+import { Injectable } from '@nestjs/common';
+import type { KycMark } from '../access/kyc.js';
+import { Database, Statement } from '../platform/database/database.js';
+import { MembershipRepository } from '../users/membership.repository.js';
+import { kycOf, type User } from '../users/user.entity.js';
+import type { Client } from './client.entity.js';
+
+type Requirements = Pick<
+  Client,
+  'requiredRegions' | 'requiredGroups' | 'requiredRoles' | 'requiredKyc'
+>;
+
+const MARK_NAMES: Record<KycMark, string> = {
+  email: 'e-mail address',
+  phone: 'phone number',
+  identity: 'identity',
+};
+
+const REGION_NAMES = new Statement<{ name: string }>(
+  'SELECT name FROM regions WHERE id = ANY($1) ORDER BY name',
+);
+
+export function isRestricted({
+  requiredRegions,
+  requiredGroups,
+  requiredRoles,
+  requiredKyc,
+}: Requirements): boolean {
+  return [requiredRegions, requiredGroups, requiredRoles, requiredKyc].some(
+    (list) => list.length > 0,
+  );
+}
+
+function lacksAll<T>(required: readonly T[], held: readonly T[]): boolean {
+  return required.length > 0 && !required.some((item) => held.includes(item));
+}
+
+/** Whom a client lets in. Checked at authorization, and again whenever tokens are issued. */
+@Injectable()
+export class Admission {
+  constructor(
+    private readonly database: Database,
+    private readonly memberships: MembershipRepository,
+  ) {}
+
+  /** Why the user may not use the client. Undefined when they may. */
+  async objection(
+    client: Requirements,
+    user: Pick<User, 'id' | 'verifications'>,
+  ): Promise<string | undefined> {
+    if (!isRestricted(client)) return undefined;
+    const { regions, groups, roles } = await this.memberships.of(user.id);
+    if (
+      lacksAll(
+        client.requiredRegions,
+        regions.map(({ id }) => id),
+      )
+    ) {
+      const names = (await this.database.run(REGION_NAMES, [client.requiredRegions])).map(
+        ({ name }) => name,
+      );
+      return `User not in required regions: this app is for members of ${names.join(' or ') || 'a region that no longer exists'}.`;
+    }
+    if (lacksAll(client.requiredGroups, groups)) {
+      return `User not in required groups: this app is for members of ${client.requiredGroups.join(' or ')}.`;
+    }
+    if (lacksAll(client.requiredRoles, roles)) {
+      return `User lacks a required role: this app is for holders of the role ${client.requiredRoles.join(' or ')}.`;
+    }
+    const unverified = client.requiredKyc.filter((mark) => !kycOf(user).includes(mark));
+    if (unverified.length === 0) return undefined;
+    return `User not verified: this app needs a verified ${unverified.map((mark) => MARK_NAMES[mark]).join(' and ')}.`;
+  }
+}

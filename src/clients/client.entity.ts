@@ -1,0 +1,80 @@
+import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import type { KycMark } from '../access/kyc.js';
+import { Role } from '../users/roles/role.entity.js';
+import { User } from '../users/user.entity.js';
+
+export const DEVICE_CODE = 'urn:ietf:params:oauth:grant-type:device_code';
+
+export const GRANT_TYPES = [
+  'authorization_code',
+  'refresh_token',
+  'client_credentials',
+  DEVICE_CODE,
+] as const;
+
+export type GrantType = (typeof GRANT_TYPES)[number];
+
+export const CLIENT_ORIGINS = ['operator', 'built_in', 'self_registered', 'user'] as const;
+
+/** `ClientSettings` says what each setting does. */
+@Entity('clients')
+export class Client {
+  @PrimaryColumn('text') id!: string;
+  /** Tells this client from an earlier, removed one of the same id. */
+  @Column('uuid', { unique: true }) uid!: string;
+  @Column('text') name!: string;
+  @Column('text') origin!: (typeof CLIENT_ORIGINS)[number];
+  @Column('text', { nullable: true })
+  @Index()
+  @ForeignKey(() => User, { onDelete: 'CASCADE' })
+  ownerId!: string | null;
+  @Column('boolean') active!: boolean;
+  /** Null for a public client. */
+  @Column('bytea', { nullable: true }) secretHash!: Buffer | null;
+
+  @Column('text', { array: true }) redirectUris!: string[];
+  @Column('text', { array: true }) postLogoutRedirectUris!: string[];
+  @Column('text', { nullable: true }) backchannelLogoutUri!: string | null;
+  @Column('text', { array: true }) grantTypes!: GrantType[];
+  @Column('text', { array: true }) scopes!: string[];
+  @Column('text', { array: true, nullable: true }) defaultScopes!: string[] | null;
+
+  @Column('boolean') requirePkce!: boolean;
+  @Column('boolean') allowPlainPkce!: boolean;
+  @Column('boolean') skipConsent!: boolean;
+  @Column('boolean') resourceServer!: boolean;
+  @Column('text') tokenFormat!: 'jwt' | 'opaque';
+  @Column('integer', { nullable: true }) accessTokenTtl!: number | null;
+  @Column('integer', { nullable: true }) idTokenTtl!: number | null;
+  @Column('integer', { nullable: true }) refreshTokenTtl!: number | null;
+  @Column('integer', { nullable: true }) codeTtl!: number | null;
+
+  // No foreign keys: deleting a client's last required group must not open it to everyone.
+  @Column('integer', { array: true }) requiredRegions!: number[];
+  @Column('text', { array: true }) requiredGroups!: string[];
+  @Column('text', { array: true }) requiredRoles!: string[];
+  @Column('text', { array: true }) requiredKyc!: KycMark[];
+
+  /** For a self-registered client: its RFC 7592 token, and the metadata that is only echoed. */
+  @Column('bytea', { nullable: true }) registrationTokenHash!: Buffer | null;
+  @Column('jsonb', { nullable: true }) registrationMetadata!: Record<
+    string,
+    string | string[]
+  > | null;
+  @Column('timestamptz') createdAt!: Date;
+}
+
+@Entity('client_roles')
+export class ClientRole {
+  @PrimaryColumn('text') @ForeignKey(() => Client, { onDelete: 'CASCADE' }) holderId!: string;
+  @PrimaryColumn('text') @Index() @ForeignKey(() => Role, { onDelete: 'CASCADE' }) role!: string;
+}
+
+export function isConfidential(client: Pick<Client, 'secretHash'>): boolean {
+  return client.secretHash !== null;
+}
+
+/** Whether its settings come from the operator, and so may be trusted. */
+export function isOperators({ origin }: Pick<Client, 'origin'>): boolean {
+  return origin === 'operator' || origin === 'built_in';
+}

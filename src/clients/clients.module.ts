@@ -1,0 +1,53 @@
+/**
+ * The applications that use Postern: their settings and authentication, the scopes that they
+ * may ask for, whom they let in, and how they register themselves.
+ */
+import { Module } from '@nestjs/common';
+import { AuditModule } from '../audit/audit.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { Admission } from './admission.js';
+import { ClientAuthenticator } from './authentication/client-authenticator.js';
+import { BuiltInClients } from './built-in/built-in-clients.js';
+import { ClientDirectory } from './client-directory.js';
+import { ClientRules } from './client-rules.js';
+import { ClientRepository } from './client.repository.js';
+import { ClientsController } from './clients.controller.js';
+import { ClientsService } from './clients.service.js';
+import { RegistrationTokensController } from './registration/registration-tokens.controller.js';
+import { RegistrationTokensService } from './registration/registration-tokens.service.js';
+import { RegistrationController } from './registration/registration.controller.js';
+import { RegistrationService } from './registration/registration.service.js';
+import { ScopeCatalogs } from './scopes/scope-catalogs.js';
+import { ScopePolicy } from './scopes/scope-policy.js';
+import { ScopesController } from './scopes/scopes.controller.js';
+import { ScopesService } from './scopes/scopes.service.js';
+
+const shared = [
+  Admission,
+  ClientAuthenticator,
+  ClientDirectory,
+  ClientRepository,
+  ScopeCatalogs,
+  ScopePolicy,
+];
+
+@Module({
+  imports: [AuditModule, UsersModule],
+  controllers: [
+    ClientsController,
+    RegistrationTokensController,
+    ScopesController,
+    RegistrationController,
+  ],
+  providers: [
+    ...shared,
+    BuiltInClients,
+    ClientRules,
+    ClientsService,
+    RegistrationService,
+    RegistrationTokensService,
+    ScopesService,
+  ],
+  exports: shared,
+})
+export class ClientsModule {}

@@ -1,0 +1,144 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { requireAuthority } from '../access/authority.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { unique } from '../platform/database/database-errors.js';
+import { Database } from '../platform/database/database.js';
+import { findOrRefuse } from '../platform/database/find.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { digest, newSecret } from '../platform/sealing/secrets.js';
+import { RoleAssignments } from '../users/roles/role-assignments.js';
+import { User } from '../users/user.entity.js';
+import { isReservedClientId } from './built-in/built-in-clients.js';
+import { ClientRules } from './client-rules.js';
+import type { ClientChanges, NewClient } from './client.dto.js';
+import { Client, ClientRole, isConfidential } from './client.entity.js';
+import { newClient } from './new-client.js';
+
+const SECRET_PREFIX = 'postern_cs_';
+
+/** Names a client. With `ownerId`, a client of anyone else does not exist. */
+export interface ClientKey {
+  id: string;
+  ownerId?: string;
+}
+
+/** The only moment at which a secret is known. */
+export interface IssuedClient {
+  client: Client;
+  secret?: string;
+}
+
+type Provenance = Pick<Client, 'origin'> &
+  Partial<Pick<Client, 'ownerId' | 'registrationTokenHash' | 'registrationMetadata'>>;
+
+/** Changes to clients. */
+@Injectable()
+export class ClientsService {
+  constructor(
+    private readonly database: Database,
+    private readonly rules: ClientRules,
+    private readonly assignments: RoleAssignments,
+    private readonly audit: AuditLog,
+  ) {}
+
+  /** `precondition` runs first in the same transaction. */
+  create(
+    actor: Actor,
+    { confidential, ...settings }: NewClient,
+    provenance: Provenance = { origin: 'operator' },
+    precondition?: (tx: EntityManager) => Promise<void>,
+  ): Promise<IssuedClient> {
+    return this.database.transaction(async (tx) => {
+      await precondition?.(tx);
+      const secret = confidential ? newSecret(SECRET_PREFIX) : undefined;
+      const draft = newClient({
+        ...settings,
+        ...provenance,
+        secretHash: secret ? digest(secret) : null,
+      });
+      const client = await this.rules.check(tx, draft, draft);
+      // RFC 9700 §4.15: a client's own tokens have its id as `sub`, which must be no user's.
+      if (isReservedClientId(client.id) || (await tx.existsBy(User, { id: client.id }))) {
+        throw Refusal.field('id', `The client id "${client.id}" is reserved.`, 'conflict');
+      }
+      await unique(tx.insert(Client, client), 'id', `There is already a client "${client.id}".`);
+      await this.audit.record(tx, actor, 'client.created', client.id, {
+        ...settings,
+        origin: client.origin,
+      });
+      return { client, secret };
+    });
+  }
+
+  update(
+    actor: Actor,
+    key: ClientKey,
+    changes: ClientChanges & Partial<Pick<Client, 'registrationMetadata'>>,
+  ): Promise<Client> {
+    return this.change(actor, key, async (tx, before) => {
+      const client = await this.rules.check(tx, { ...before, ...changes }, changes);
+      await tx.update(Client, { id: client.id }, client);
+      await this.audit.record(tx, actor, 'client.updated', client.id, changes);
+      return client;
+    });
+  }
+
+  /** The old secret stops working at once. Tokens already issued stay valid. */
+  rotateSecret(actor: Actor, key: ClientKey): Promise<IssuedClient> {
+    return this.change(actor, key, async (tx, client) => {
+      if (!isConfidential(client))
+        throw new Refusal('conflict', `"${client.id}" is a public client, which has no secret.`);
+      const secret = newSecret(SECRET_PREFIX);
+      await tx.update(Client, { id: client.id }, { secretHash: digest(secret) });
+      await this.audit.record(tx, actor, 'client.secret_rotated', client.id);
+      return { client, secret };
+    });
+  }
+
+  setRoles(actor: Actor, key: ClientKey, roles: string[]): Promise<Client> {
+    return this.change(actor, key, async (tx, client) => {
+      if (roles.length > 0 && !client.grantTypes.includes('client_credentials')) {
+        throw Refusal.field(
+          'roles',
+          'Only a client with the grant type client_credentials can hold roles.',
+        );
+      }
+      const change = await this.assignments.replace(tx, actor, ClientRole, client.id, roles);
+      await this.audit.record(tx, actor, 'client.roles_changed', client.id, change);
+      return client;
+    });
+  }
+
+  /** Its grants and consents go with it. */
+  remove(actor: Actor, key: ClientKey): Promise<void> {
+    return this.change(actor, key, async (tx, { id, name }) => {
+      await tx.delete(Client, { id });
+      await this.audit.record(tx, actor, 'client.deleted', id, { name });
+    });
+  }
+
+  private change<T>(
+    actor: Actor,
+    key: ClientKey,
+    work: (tx: EntityManager, client: Client) => Promise<T>,
+  ): Promise<T> {
+    return this.database.transaction(async (tx) => {
+      const client = await findOrRefuse(tx, Client, key, ['client', key.id]);
+      if (client.origin === 'built_in') {
+        throw new Refusal(
+          'conflict',
+          `"${client.name}" is built in and locked. POSTERN_DEFAULT_APPLICATIONS decides which git helpers exist.`,
+        );
+      }
+      // Whoever can change a client can act as it.
+      requireAuthority(
+        actor,
+        await this.assignments.holdings(ClientRole, [client.id], tx),
+        `change the client "${client.id}"`,
+      );
+      return work(tx, client);
+    });
+  }
+}

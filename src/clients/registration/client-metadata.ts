@@ -1,0 +1,141 @@
+import { splitList } from '../../platform/config/setting-types.js';
+import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { isRecord, isStorable } from '../../platform/http/parameters.js';
+import { validate } from '../../platform/validation/validate.js';
+import { AUTHENTICATION_METHODS } from '../authentication/client-authenticator.js';
+import { NewClient } from '../client.dto.js';
+import { type Client, GRANT_TYPES } from '../client.entity.js';
+import { endpointProblem } from '../redirect-uri.js';
+
+const LINKS = ['client_uri', 'logo_uri', 'tos_uri', 'policy_uri'];
+const ECHOED = [...LINKS, 'software_id', 'software_version', 'application_type'];
+
+/** A client that asks for anything else here would not work, so it is told at once. */
+const FIXED: Record<string, string | undefined> = {
+  id_token_signed_response_alg: 'RS256',
+  subject_type: 'public',
+  id_token_encrypted_response_alg: undefined,
+  userinfo_signed_response_alg: undefined,
+  userinfo_encrypted_response_alg: undefined,
+};
+
+const WIRE_NAMES: Record<string, string> = {
+  name: 'client_name',
+  redirectUris: 'redirect_uris',
+  postLogoutRedirectUris: 'post_logout_redirect_uris',
+  backchannelLogoutUri: 'backchannel_logout_uri',
+  grantTypes: 'grant_types',
+};
+
+export function invalidMetadata(description: string): OAuthError {
+  return new OAuthError('invalid_client_metadata', description);
+}
+
+/** RFC 7591 §3.2.2: the refusal of a client's setting, under its name on the wire. */
+export function asMetadataError(error: unknown): unknown {
+  const [fault] = error instanceof Refusal ? (error.details.fields ?? []) : [];
+  if (!fault) return error;
+  const description = fault.message.replace(/^\w+/, (word) =>
+    word === fault.field ? (WIRE_NAMES[word] ?? word) : word,
+  );
+  return new OAuthError(
+    fault.field === 'redirectUris' ? 'invalid_redirect_uri' : 'invalid_client_metadata',
+    description,
+  );
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === 'string' && value.length <= 2000 && isStorable(value);
+}
+
+/** A registration request's body (RFC 7591 §2). Null and empty members count as absent. */
+export class Metadata {
+  private readonly members: Record<string, unknown>;
+
+  constructor(body: unknown) {
+    if (!isRecord(body))
+      throw invalidMetadata('The request body must be a JSON object of client metadata.');
+    this.members = body;
+  }
+
+  text(name: string): string | undefined {
+    const value = this.members[name] ?? '';
+    if (!isText(value))
+      throw invalidMetadata(`${name} must be a string of at most 2000 characters, without NUL.`);
+    return value.trim() || undefined;
+  }
+
+  /** The client's settings, with its scopes narrowed to `ceiling`. */
+  settings(ceiling: string[]): NewClient {
+    for (const [name, only] of Object.entries(FIXED)) {
+      if ((this.text(name) ?? only) !== only)
+        throw invalidMetadata(`${name} must be ${only ?? 'left out'}.`);
+    }
+    const redirectUris = this.members.redirect_uris ?? [];
+    return validate(NewClient, {
+      name: this.text('client_name') ?? 'Unnamed app',
+      confidential: this.authenticationMethod() !== 'none',
+      redirectUris,
+      postLogoutRedirectUris: this.members.post_logout_redirect_uris ?? [],
+      backchannelLogoutUri: this.text('backchannel_logout_uri') ?? null,
+      grantTypes: this.grantTypes(),
+      scopes: this.scopes(ceiling),
+    });
+  }
+
+  /** What Postern does not act on, but gives back. */
+  echoed(): NonNullable<Client['registrationMetadata']> {
+    const echoed: Record<string, string | string[]> = {
+      token_endpoint_auth_method: this.authenticationMethod(),
+    };
+    for (const name of ECHOED) {
+      const value = this.text(name);
+      if (value && LINKS.includes(name) && endpointProblem(value.replace(/#.*/, '')))
+        throw invalidMetadata(`${name} must be an http or https URL.`);
+      if (value) echoed[name] = value;
+    }
+    const contacts = this.list('contacts');
+    return contacts ? { ...echoed, contacts } : echoed;
+  }
+
+  private list(name: string): string[] | undefined {
+    const value = this.members[name] ?? [];
+    if (!Array.isArray(value) || value.length > 20 || !value.every(isText))
+      throw invalidMetadata(`${name} must be a list of at most 20 strings.`);
+    return value.length > 0 ? value : undefined;
+  }
+
+  private authenticationMethod(): string {
+    const method = this.text('token_endpoint_auth_method') ?? 'client_secret_basic';
+    if (AUTHENTICATION_METHODS.includes(method)) return method;
+    throw invalidMetadata(
+      `token_endpoint_auth_method must be one of ${AUTHENTICATION_METHODS.join(', ')}.`,
+    );
+  }
+
+  /** RFC 7591 §3.2.1 lets the server replace values: it keeps those that it supports. */
+  private grantTypes(): string[] {
+    const asked = this.list('grant_types') ?? ['authorization_code'];
+    const kept = GRANT_TYPES.filter((type) => asked.includes(type));
+    if (kept.length === 0)
+      throw invalidMetadata(`grant_types must hold one of ${GRANT_TYPES.join(', ')}.`);
+    if (
+      kept.includes('authorization_code') &&
+      this.list('response_types')?.includes('code') === false
+    ) {
+      throw invalidMetadata('response_types must hold code, the only one that Postern supports.');
+    }
+    return kept;
+  }
+
+  private scopes(ceiling: string[]): string[] {
+    const asked = splitList(this.text('scope') ?? '');
+    const kept = asked.length === 0 ? ceiling : asked.filter((name) => ceiling.includes(name));
+    if (kept.length === 0)
+      throw invalidMetadata(
+        `scope must name one that self-registered clients can have: ${ceiling.join(' ')}.`,
+      );
+    return kept;
+  }
+}

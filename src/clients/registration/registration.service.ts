@@ -1,0 +1,151 @@
+import { Injectable } from '@nestjs/common';
+import { visitor } from '../../access/actor.js';
+import { Settings } from '../../platform/config/settings.js';
+import { bearerError, missingCredentials } from '../../platform/errors/oauth.error.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { digest, matchesDigest, newSecret } from '../../platform/sealing/secrets.js';
+import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
+import { epochSeconds } from '../../platform/time.js';
+import { type Client, isConfidential } from '../client.entity.js';
+import { ClientRepository, type LiveClient } from '../client.repository.js';
+import { ClientsService } from '../clients.service.js';
+import { ScopeCatalogs } from '../scopes/scope-catalogs.js';
+import { ScopePolicy } from '../scopes/scope-policy.js';
+import { asMetadataError, invalidMetadata, Metadata } from './client-metadata.js';
+import { RegistrationTokensService } from './registration-tokens.service.js';
+import type { ClientInformation } from './registration.dto.js';
+
+const OPEN_REGISTRATIONS: Limit = {
+  name: 'registrations from your network',
+  allowance: 100,
+  window: 3600,
+};
+
+export interface RegistrationCall {
+  bearer: string | undefined;
+  ip: string;
+  body: unknown;
+}
+
+/** Dynamic client registration (RFC 7591) and its management (RFC 7592). */
+@Injectable()
+export class RegistrationService {
+  constructor(
+    private readonly clients: ClientsService,
+    private readonly repository: ClientRepository,
+    private readonly tokens: RegistrationTokensService,
+    private readonly catalogs: ScopeCatalogs,
+    private readonly policy: ScopePolicy,
+    private readonly throttle: Throttle,
+    private readonly settings: Settings,
+  ) {}
+
+  async register({ bearer, ip, body }: RegistrationCall): Promise<ClientInformation> {
+    const mode = this.settings.clientRegistration;
+    if (mode === 'off')
+      throw new Refusal(
+        'forbidden',
+        'Dynamic registration is turned off. Ask an admin to add the client.',
+      );
+    if (bearer) await this.tokens.check(bearer);
+    else if (mode === 'open') await this.throttle.strike(OPEN_REGISTRATIONS, networkOf(ip));
+    else
+      throw missingCredentials(
+        'Send an initial access token as Bearer. An admin makes one with: postern clients registration-token',
+      );
+
+    const token = newSecret('postern_rat_');
+    const { client, secret } = await this.withMetadata(body, (metadata, ceiling) =>
+      this.clients.create(
+        visitor(ip),
+        metadata.settings(ceiling),
+        {
+          origin: 'self_registered',
+          registrationTokenHash: digest(token),
+          registrationMetadata: metadata.echoed(),
+        },
+        bearer ? (tx) => this.tokens.spend(tx, bearer) : undefined,
+      ),
+    );
+    return { ...this.information(client, token), client_secret: secret };
+  }
+
+  async read(id: string, { bearer }: RegistrationCall): Promise<ClientInformation> {
+    return this.information(await this.authenticate(id, bearer), bearer!);
+  }
+
+  /** RFC 7592 §2.2: the metadata is replaced, not merged. What an admin has set stays. */
+  async update(id: string, { bearer, ip, body }: RegistrationCall): Promise<ClientInformation> {
+    const current = await this.authenticate(id, bearer);
+    const client = await this.withMetadata(body, (metadata, ceiling) => {
+      const { confidential, ...settings } = metadata.settings(ceiling);
+      const secret = metadata.text('client_secret');
+      if (metadata.text('client_id') !== id)
+        throw invalidMetadata('client_id must be present, and be that of this registration.');
+      if (secret && !(current.secretHash && matchesDigest(secret, current.secretHash)))
+        throw invalidMetadata('client_secret must be the current one, or be left out.');
+      if (confidential !== isConfidential(current))
+        throw invalidMetadata(
+          'token_endpoint_auth_method cannot change between none and a secret. Register a new client.',
+        );
+      return this.clients.update(
+        visitor(ip, { type: 'client', id }),
+        { id },
+        { ...settings, registrationMetadata: metadata.echoed() },
+      );
+    });
+    return this.information(client, bearer!);
+  }
+
+  async remove(id: string, { bearer, ip }: RegistrationCall): Promise<void> {
+    await this.authenticate(id, bearer);
+    await this.clients.remove(visitor(ip, { type: 'client', id }), { id });
+  }
+
+  private async withMetadata<T>(
+    body: unknown,
+    use: (metadata: Metadata, ceiling: string[]) => Promise<T>,
+  ): Promise<T> {
+    const ceiling = this.policy.ceiling('self_registered', await this.catalogs.current()) ?? [];
+    try {
+      return await use(new Metadata(body), ceiling);
+    } catch (error) {
+      throw asMetadataError(error);
+    }
+  }
+
+  /** RFC 7592 §2.1: an unknown client looks like a wrong token. */
+  private async authenticate(id: string, bearer: string | undefined): Promise<LiveClient> {
+    if (!bearer) throw missingCredentials('Send the registration_access_token as Bearer.');
+    const client = await this.repository.find(id);
+    if (
+      client?.active &&
+      client.registrationTokenHash &&
+      matchesDigest(bearer, client.registrationTokenHash)
+    )
+      return client;
+    throw bearerError(
+      'invalid_token',
+      'The registration access token is not that of this client, or the client is not active.',
+    );
+  }
+
+  /** Absent members are left out, never null: the MCP SDK refuses null. */
+  private information(client: Client, token: string): ClientInformation {
+    return {
+      ...client.registrationMetadata,
+      client_id: client.id,
+      client_id_issued_at: epochSeconds(client.createdAt),
+      client_secret_expires_at: isConfidential(client) ? 0 : undefined,
+      client_name: client.name,
+      redirect_uris: client.redirectUris,
+      grant_types: client.grantTypes,
+      response_types: client.grantTypes.includes('authorization_code') ? ['code'] : [],
+      scope: client.scopes.join(' '),
+      post_logout_redirect_uris: client.postLogoutRedirectUris,
+      backchannel_logout_uri: client.backchannelLogoutUri ?? undefined,
+      registration_access_token: token,
+      registration_client_uri: this.settings.issuer.url(`/oauth/register/${client.id}`),
+    };
+  }
+}

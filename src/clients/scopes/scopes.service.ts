@@ -1,0 +1,106 @@
+import { Injectable } from '@nestjs/common';
+import { ArrayContains, type EntityManager, In } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { unique } from '../../platform/database/database-errors.js';
+import { Database } from '../../platform/database/database.js';
+import { findOrRefuse, requireKnown } from '../../platform/database/find.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
+import type { SearchQuery } from '../../platform/paging/paging.dto.js';
+import { type Page, paginate } from '../../platform/paging/paging.js';
+import { Client } from '../client.entity.js';
+import { ADMIN_SCOPES } from './scope-catalog.js';
+import type { NewScope, ScopeChanges } from './scope.dto.js';
+import { Scope } from './scope.entity.js';
+
+/** Whatever names the scope must let go of it, or a new scope of that name would come granted. */
+export class ScopeDeleted {
+  constructor(readonly name: string) {}
+}
+
+@Injectable()
+export class ScopesService {
+  constructor(
+    private readonly database: Database,
+    private readonly events: Events,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(query: SearchQuery): Promise<Page<Scope>> {
+    return paginate(this.database.manager.createQueryBuilder(Scope, 's'), query, {
+      by: 'name',
+      searchIn: ['name', 'description'],
+    });
+  }
+
+  get(name: string, manager = this.database.manager): Promise<Scope> {
+    return findOrRefuse(manager, Scope, { name }, ['scope', name]);
+  }
+
+  create(actor: Actor, input: NewScope): Promise<Scope> {
+    return this.revise(async (tx) => {
+      const scope: Scope = { claims: [], implies: [], ...input, builtIn: false };
+      await checkImplied(tx, scope.implies);
+      await unique(tx.insert(Scope, scope), 'name', `There is already a scope "${scope.name}".`);
+      await this.audit.record(tx, actor, 'scope.created', scope.name, input);
+      return scope;
+    });
+  }
+
+  update(actor: Actor, name: string, changes: ScopeChanges): Promise<Scope> {
+    return this.revise(async (tx) => {
+      const scope = await this.get(name, tx);
+      if (changes.implies && changes.implies.join() !== scope.implies.join()) {
+        if (scope.builtIn)
+          throw Refusal.field('implies', 'What a built-in scope implies cannot be changed.');
+        await checkImplied(tx, changes.implies);
+      }
+      await this.audit.record(tx, actor, 'scope.updated', name, changes);
+      return tx.save(Object.assign(scope, changes));
+    });
+  }
+
+  remove(actor: Actor, name: string): Promise<void> {
+    return this.revise(async (tx) => {
+      if ((await this.get(name, tx)).builtIn)
+        throw new Refusal('conflict', `The scope "${name}" is built in, and cannot be deleted.`);
+      await tx.delete(Scope, { name });
+      const named = ArrayContains([name]);
+      const client = await tx.findOneBy(Client, [{ scopes: named }, { defaultScopes: named }]);
+      const scope = await tx.findOneBy(Scope, { implies: named });
+      const user = client ? `client "${client.id}"` : scope && `scope "${scope.name}"`;
+      if (user)
+        throw new Refusal(
+          'conflict',
+          `The scope "${name}" is in use. Take it from the ${user} first.`,
+        );
+      await this.events.emit(tx, new ScopeDeleted(name));
+      await this.audit.record(tx, actor, 'scope.deleted', name);
+    });
+  }
+
+  /** The new revision tells every replica to read the scopes again, and orders changes. */
+  private revise<T>(change: (tx: EntityManager) => Promise<T>): Promise<T> {
+    return this.database.transaction(async (tx) => {
+      await tx.query('UPDATE scope_revision SET revision = revision + 1');
+      return change(tx);
+    });
+  }
+}
+
+async function checkImplied(tx: EntityManager, implies: string[]): Promise<void> {
+  const known = await tx.findBy(Scope, { name: In(implies) });
+  requireKnown(
+    'implies',
+    'scope',
+    implies,
+    known.map(({ name }) => name),
+  );
+  if (implies.some((name) => ADMIN_SCOPES.includes(name))) {
+    throw Refusal.field(
+      'implies',
+      'An admin scope is granted only by its own name; no scope may imply it.',
+    );
+  }
+}

@@ -1,0 +1,28 @@
+import { ArrayNotEmpty, IsInt, IsOptional, Max, Min } from 'class-validator';
+import { Names, Text } from '../../platform/validation/fields.js';
+
+export class NewAccessKey {
+  /** To tell it from your others. */
+  @Text(100) name!: string;
+  @ArrayNotEmpty() @Names() scopes!: string[];
+  /** The one app that it is for. Without it, the key is for Postern's own API. */
+  @IsOptional() @Text(200) clientId?: string | null;
+  /** In seconds. Without it, the key does not expire. */
+  @IsOptional() @Max(315_360_000) @Min(1) @IsInt() expiresIn?: number | null;
+}
+
+export class AccessKeyView {
+  id!: string;
+  name!: string;
+  scopes!: string[];
+  clientId!: string | null;
+  createdAt!: Date;
+  expiresAt!: Date | null;
+  /** To within a minute. */
+  lastUsedAt!: Date | null;
+}
+
+export class IssuedAccessKey extends AccessKeyView {
+  /** Shown this once. */
+  key!: string;
+}

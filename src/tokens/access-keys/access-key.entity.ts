@@ -1,0 +1,21 @@
+import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { Client } from '../../clients/client.entity.js';
+import { User } from '../../users/user.entity.js';
+
+/** A long-lived, personal credential for scripts. */
+@Entity('access_keys')
+export class AccessKey {
+  @PrimaryColumn('text') id!: string;
+  @Column('bytea', { unique: true }) keyHash!: Buffer;
+  @Column('text') @Index() @ForeignKey(() => User, { onDelete: 'CASCADE' }) userId!: string;
+  /** The one app that it is for. Null for Postern's own API. */
+  @Column('text', { nullable: true })
+  @Index()
+  @ForeignKey(() => Client, { onDelete: 'CASCADE' })
+  clientId!: string | null;
+  @Column('text') name!: string;
+  @Column('text', { array: true }) scopes!: string[];
+  @Column('timestamptz') createdAt!: Date;
+  @Column('timestamptz', { nullable: true }) expiresAt!: Date | null;
+  @Column('timestamptz', { nullable: true }) lastUsedAt!: Date | null;
+}

@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import { PassportStrategy } from '@nestjs/passport';
+import type { FastifyRequest } from 'fastify';
+import { Strategy } from 'passport-custom';
+import type { Principal } from '../../access/principal.js';
+import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
+import { bearerError } from '../../platform/errors/oauth.error.js';
+import { credentialsOf } from '../../platform/http/authorization-header.js';
+import { MembershipRepository } from '../../users/membership.repository.js';
+import { kycOf } from '../../users/user.entity.js';
+import { ACCESS_KEY_PREFIX, AccessKeyRepository } from './access-key.repository.js';
+
+@Injectable()
+export class AccessKeyStrategy extends PassportStrategy(Strategy, 'accessKey') {
+  constructor(
+    private readonly keys: AccessKeyRepository,
+    private readonly memberships: MembershipRepository,
+    private readonly catalogs: ScopeCatalogs,
+  ) {
+    super();
+  }
+
+  async validate(request: FastifyRequest): Promise<Principal | false> {
+    const presented = credentialsOf(request, 'bearer');
+    if (!presented?.startsWith(ACCESS_KEY_PREFIX)) return false;
+    const key = await this.keys.use(presented, null);
+    if (!key)
+      throw bearerError(
+        'invalid_token',
+        "The access key is unknown, expired or deleted, or is for an app rather than Postern's API.",
+      );
+    const { roles, permissions } = await this.memberships.of(key.user.id);
+    const scopes = (await this.catalogs.at(key.revision)).expand(key.scopes);
+    return {
+      type: 'user',
+      id: key.user.id,
+      method: 'accessKey',
+      roles,
+      permissions,
+      kyc: kycOf(key.user),
+      scopes,
+    };
+  }
+}

@@ -1,0 +1,49 @@
+import { Injectable } from '@nestjs/common';
+import { ClientRole } from '../clients/client.entity.js';
+import { type Claims, MEMBERSHIP_CLAIMS, PROFILE_CLAIMS } from '../clients/scopes/claims.js';
+import { MembershipRepository } from '../users/membership.repository.js';
+import type { Profile } from '../users/profile.js';
+import { RoleAssignments } from '../users/roles/role-assignments.js';
+
+/** What an API needs to decide about a caller. The rest of a profile stays out of access tokens. */
+const ACCESS_CLAIMS = ['name', 'roles', 'permissions', 'kyc'];
+
+export function accessClaimsAmong(released: ReadonlySet<string>): string[] {
+  return ACCESS_CLAIMS.filter((name) => released.has(name));
+}
+
+export function pickClaims(claims: Claims, names: Iterable<string>): Claims {
+  return Object.fromEntries(
+    [...names].filter((name) => name in claims).map((name) => [name, claims[name]]),
+  );
+}
+
+/** Gives claims their values. */
+@Injectable()
+export class ClaimsService {
+  constructor(
+    private readonly memberships: MembershipRepository,
+    private readonly assignments: RoleAssignments,
+  ) {}
+
+  async ofUser(user: Profile, names: Iterable<string>): Promise<Claims> {
+    const wanted = [...names];
+    const memberships = wanted.some((name) => MEMBERSHIP_CLAIMS.has(name))
+      ? await this.memberships.of(user.id)
+      : undefined;
+    const claims: Claims = {};
+    for (const name of wanted) {
+      const value =
+        PROFILE_CLAIMS.get(name)?.(user) ??
+        (memberships && MEMBERSHIP_CLAIMS.get(name)?.(memberships));
+      if (value !== undefined) claims[name] = value;
+    }
+    return claims;
+  }
+
+  /** A client that acts in its own name has roles and permissions, and nothing else. */
+  async ofClient(clientId: string, names: string[]): Promise<Claims> {
+    if (!names.some((name) => MEMBERSHIP_CLAIMS.has(name))) return {};
+    return pickClaims({ ...(await this.assignments.holdings(ClientRole, [clientId])) }, names);
+  }
+}

@@ -1,0 +1,62 @@
+import { Injectable } from '@nestjs/common';
+import {
+  AUTHENTICATION_METHODS,
+  SECRET_METHODS,
+} from '../../clients/authentication/client-authenticator.js';
+import { CLAIM_NAMES } from '../../clients/scopes/claims.js';
+import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
+import { Settings } from '../../platform/config/settings.js';
+import { SINGLE_FACTOR } from '../id-token.js';
+import { TokenEndpoint } from '../token-endpoint.js';
+import type { ServerMetadata } from './discovery.dto.js';
+
+/** OpenID Connect Discovery §3 and RFC 8414 §2. It advertises what works, and nothing else. */
+@Injectable()
+export class DiscoveryService {
+  constructor(
+    private readonly catalogs: ScopeCatalogs,
+    private readonly tokenEndpoint: TokenEndpoint,
+    private readonly settings: Settings,
+  ) {}
+
+  async metadata(): Promise<ServerMetadata & Record<string, unknown>> {
+    const { issuer, clientRegistration } = this.settings;
+    return {
+      issuer: issuer.id,
+      authorization_endpoint: issuer.url('/oauth/authorize'),
+      token_endpoint: issuer.url('/oauth/token'),
+      userinfo_endpoint: issuer.url('/oauth/userinfo'),
+      jwks_uri: issuer.url('/.well-known/jwks.json'),
+      introspection_endpoint: issuer.url('/oauth/introspect'),
+      revocation_endpoint: issuer.url('/oauth/revoke'),
+      device_authorization_endpoint: issuer.url('/oauth/device'),
+      end_session_endpoint: issuer.url('/oauth/logout'),
+      registration_endpoint:
+        clientRegistration === 'off' ? undefined : issuer.url('/oauth/register'),
+      service_documentation: issuer.url('/docs'),
+
+      scopes_supported: (await this.catalogs.current()).names,
+      claims_supported: ['sub', 'iss', 'auth_time', 'acr', 'amr', 'sid', ...CLAIM_NAMES],
+      grant_types_supported: this.tokenEndpoint.grantTypes,
+      response_types_supported: ['code'],
+      response_modes_supported: ['query', 'fragment', 'form_post'],
+      // `plain` works only for a client that an admin has allowed it, so it is not offered.
+      code_challenge_methods_supported: ['S256'],
+      prompt_values_supported: ['none', 'login', 'consent', 'select_account'],
+      acr_values_supported: [SINGLE_FACTOR],
+      subject_types_supported: ['public'],
+      id_token_signing_alg_values_supported: ['RS256'],
+      token_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,
+      revocation_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,
+      introspection_endpoint_auth_methods_supported: SECRET_METHODS,
+      ui_locales_supported: ['en'],
+
+      authorization_response_iss_parameter_supported: true,
+      backchannel_logout_supported: true,
+      backchannel_logout_session_supported: true,
+      claims_parameter_supported: true,
+      request_parameter_supported: false,
+      request_uri_parameter_supported: false,
+    };
+  }
+}

@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { visitor } from '../../access/actor.js';
+import { hasUnboundPort } from '../../clients/redirect-uri.js';
+import { Settings } from '../../platform/config/settings.js';
+import { digest } from '../../platform/sealing/secrets.js';
+import { lifetimesOf } from '../lifetimes.js';
+import { TokenIssuer } from '../token-issuer.js';
+import type { TokenResponse } from '../token.dto.js';
+import { GrantEndings } from './grant-endings.js';
+import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
+import { GrantRepository, type InspectedGrant, type Redemption } from './grant.repository.js';
+import { s256, VERIFIER } from './pkce.js';
+
+const BAD_CODE = 'Invalid or expired code. A code works once, and only for a few minutes.';
+
+/** RFC 6749 §4.1.3. A request that is refused leaves the code as it was. */
+@Injectable()
+export class AuthorizationCodeGrant implements GrantHandler {
+  readonly type = 'authorization_code';
+
+  constructor(
+    private readonly grants: GrantRepository,
+    private readonly endings: GrantEndings,
+    private readonly tokens: TokenIssuer,
+    private readonly settings: Settings,
+  ) {}
+
+  async exchange(request: TokenRequest): Promise<TokenResponse> {
+    const { client, parameters } = request;
+    const codeHash = digest(parameters.required('code'));
+    const verifier = parameters.optional('code_verifier');
+    const redirectUri = parameters.optional('redirect_uri');
+    if (verifier !== undefined && !VERIFIER.test(verifier)) {
+      throw invalidGrant(
+        client,
+        'The code_verifier must be 43 to 128 letters, digits and - . _ ~ (RFC 7636).',
+      );
+    }
+    const redemption: Redemption = {
+      clientId: client.id,
+      codeKind: 'authorization',
+      codeHash,
+      codeChallenge: verifier === undefined ? null : s256(verifier),
+      redirectUri: redirectUri === undefined || hasUnboundPort(redirectUri) ? null : redirectUri,
+    };
+    const grant = await this.grants.redeem(redemption, lifetimesOf(client, this.settings));
+    if (!grant) return this.refuse(request, redemption);
+    await this.tokens.checkAdmission(client, grant);
+    return this.tokens.forGrant(client, grant, { nonce: grant.nonce ?? undefined });
+  }
+
+  private async refuse({ client, ip }: TokenRequest, redemption: Redemption): Promise<never> {
+    const grant = await this.grants.findByCode(redemption.codeHash);
+    if (grant?.codeKind !== 'authorization') throw invalidGrant(client, BAD_CODE, 'unknown code');
+    if (grant.clientId !== client.id)
+      throw invalidGrant(client, BAD_CODE, `the code is for ${grant.clientId}`);
+    // Whoever has only seen a code must not be able to end the real client's tokens with it.
+    const pkce = pkceProblem(grant, redemption);
+    if (pkce) throw invalidGrant(client, pkce);
+    if (grant.generation > 0) {
+      await this.endings.end(visitor(ip, { type: 'client', id: client.id }), grant, 'code_reused');
+      throw invalidGrant(
+        client,
+        `${BAD_CODE} This one was used before, so its tokens have been revoked.`,
+      );
+    }
+    if (grant.expired) throw invalidGrant(client, BAD_CODE, 'expired code');
+    throw invalidGrant(
+      client,
+      `The redirect_uri must be the one of the authorization request: ${grant.redirectUri}`,
+    );
+  }
+}
+
+function pkceProblem(grant: InspectedGrant, { codeChallenge }: Redemption): string | undefined {
+  if (grant.codeChallenge === codeChallenge) return undefined;
+  if (codeChallenge === null)
+    return 'The code_verifier is missing, and the authorization request had a code_challenge.';
+  // RFC 9700 §4.8.2: otherwise an attacker could strip the challenge from a request.
+  if (grant.codeChallenge === null)
+    return 'A code_verifier was sent, but the authorization request had no code_challenge.';
+  return 'The code_verifier does not match the code_challenge of the authorization request.';
+}

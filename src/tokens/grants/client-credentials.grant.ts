@@ -1,0 +1,25 @@
+import { Injectable } from '@nestjs/common';
+import { OFFLINE_ACCESS, ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { TokenIssuer } from '../token-issuer.js';
+import type { TokenResponse } from '../token.dto.js';
+import type { GrantHandler, TokenRequest } from './grant-handler.js';
+
+/** RFC 6749 §4.4. Only a confidential client can be given this grant type. */
+@Injectable()
+export class ClientCredentialsGrant implements GrantHandler {
+  readonly type = 'client_credentials';
+
+  constructor(
+    private readonly policy: ScopePolicy,
+    private readonly tokens: TokenIssuer,
+  ) {}
+
+  exchange({ client, parameters }: TokenRequest): Promise<TokenResponse> {
+    const scopes = this.policy.resolve(client, parameters.optional('scope'));
+    // There is no user to sign in, and no refresh token.
+    return this.tokens.forClient(
+      client,
+      scopes.filter((name) => name !== 'openid' && name !== OFFLINE_ACCESS),
+    );
+  }
+}

@@ -1,0 +1,53 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { ArrayContains, And, Not } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { OFFLINE_ACCESS } from '../../clients/scopes/scope-policy.js';
+import { ScopeDeleted } from '../../clients/scopes/scopes.service.js';
+import { Database } from '../../platform/database/database.js';
+import { Events } from '../../platform/events.js';
+import { Sweeper } from '../../platform/jobs/sweeper.js';
+import { SessionEnding } from '../../sessions/sessions.service.js';
+import { UserAccessEnded } from '../../users/user-access-ended.event.js';
+import { Grant } from './grant.entity.js';
+import type { LiveGrant } from './grant.repository.js';
+
+type Cause = 'code_reused' | 'refresh_token_reused' | 'grant_revoked';
+
+/** The ways in which a grant ends, and with it every token that it issued. */
+@Injectable()
+export class GrantEndings implements OnModuleInit {
+  constructor(
+    private readonly database: Database,
+    private readonly events: Events,
+    private readonly audit: AuditLog,
+    sweeper: Sweeper,
+  ) {
+    sweeper.register('grants');
+  }
+
+  /** Later than the constructors: a user's sessions end first, so none can issue a new code. */
+  onModuleInit(): void {
+    this.events.on(UserAccessEnded, ({ userId }, tx) => tx.delete(Grant, { userId }));
+    // Back-Channel Logout §2.7: sign-ins end with their session; offline access does not.
+    this.events.on(SessionEnding, ({ session }, tx) =>
+      tx.delete(Grant, {
+        userId: session.userId,
+        sessionId: session.id,
+        scopes: And(ArrayContains(['openid']), Not(ArrayContains([OFFLINE_ACCESS]))),
+      }),
+    );
+    this.events.on(ScopeDeleted, ({ name }, tx) =>
+      tx.query('UPDATE grants SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
+        name,
+      ]),
+    );
+  }
+
+  end(actor: Actor, { id, user, clientId }: LiveGrant, cause: Cause): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      const { affected } = await tx.delete(Grant, { id });
+      if (affected) await this.audit.record(tx, actor, `user.${cause}`, user.id, { clientId });
+    });
+  }
+}

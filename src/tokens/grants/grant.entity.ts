@@ -1,0 +1,44 @@
+import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { Client } from '../../clients/client.entity.js';
+import { User } from '../../users/user.entity.js';
+
+/** Single claims from the `claims` parameter (OpenID Connect Core §5.5). */
+export interface RequestedClaims {
+  idToken: string[];
+  userinfo: string[];
+}
+
+/**
+ * What one user allowed one client. It begins as a code, and once that is redeemed it stands
+ * behind every token that follows. Deleting the row ends them all.
+ */
+@Entity('grants')
+export class Grant {
+  @PrimaryColumn('uuid') id!: string;
+  @Column('text') @Index() @ForeignKey(() => Client, { onDelete: 'CASCADE' }) clientId!: string;
+  @Column('text') @Index() @ForeignKey(() => User, { onDelete: 'CASCADE' }) userId!: string;
+  /** No foreign key: a grant outlives a session that runs out. Null for a device. */
+  @Column('text', { nullable: true }) sessionId!: string | null;
+  @Column('text', { array: true }) scopes!: string[];
+  @Column('jsonb', { nullable: true }) claims!: RequestedClaims | null;
+  @Column('timestamptz') authTime!: Date;
+  @Column('text', { array: true }) amr!: string[];
+
+  @Column('text') codeKind!: 'authorization' | 'device';
+  /** Kept after redemption, so that a second use is recognised however late it comes. */
+  @Column('bytea', { unique: true }) codeHash!: Buffer;
+  /** Always in S256 form; a plain challenge is hashed on the way in. */
+  @Column('text', { nullable: true }) codeChallenge!: string | null;
+  @Column('text', { nullable: true }) redirectUri!: string | null;
+  @Column('boolean') redirectUriRequired!: boolean;
+  @Column('text', { nullable: true }) nonce!: string | null;
+
+  /** 0 until the code is redeemed; then the number of the refresh token that is current. */
+  @Column('integer') generation!: number;
+  @Column('timestamptz') rotatedAt!: Date;
+  /** The end of the code, and later of the current refresh token. */
+  @Column('timestamptz') usableUntil!: Date;
+  /** When its last token has expired. */
+  @Column('timestamptz') @Index() expiresAt!: Date;
+  @Column('timestamptz') createdAt!: Date;
+}

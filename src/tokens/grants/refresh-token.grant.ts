@@ -1,0 +1,98 @@
+import { Injectable } from '@nestjs/common';
+import { visitor } from '../../access/actor.js';
+import { isRestricted } from '../../clients/admission.js';
+import type { LiveClient } from '../../clients/client.repository.js';
+import { OFFLINE_ACCESS } from '../../clients/scopes/scope-policy.js';
+import { splitList } from '../../platform/config/setting-types.js';
+import { Settings } from '../../platform/config/settings.js';
+import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { lifetimesOf } from '../lifetimes.js';
+import { TokenIssuer } from '../token-issuer.js';
+import type { TokenResponse } from '../token.dto.js';
+import { GrantEndings } from './grant-endings.js';
+import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
+import { GrantRepository, type InspectedGrant, type LiveGrant } from './grant.repository.js';
+import { type RefreshToken, RefreshTokens } from './refresh-tokens.js';
+
+const BAD_TOKEN = 'The refresh token is invalid, expired or revoked. Sign the user in again.';
+
+/** RFC 6749 §6, with rotation and reuse detection (RFC 9700 §4.14.2). */
+@Injectable()
+export class RefreshTokenGrant implements GrantHandler {
+  readonly type = 'refresh_token';
+
+  constructor(
+    private readonly grants: GrantRepository,
+    private readonly refreshTokens: RefreshTokens,
+    private readonly endings: GrantEndings,
+    private readonly tokens: TokenIssuer,
+    private readonly settings: Settings,
+  ) {}
+
+  async exchange(request: TokenRequest): Promise<TokenResponse> {
+    const { client, parameters } = request;
+    const token = this.refreshTokens.read(parameters.required('refresh_token'));
+    if (!token) throw invalidGrant(client, BAD_TOKEN, 'not a refresh token of this server');
+    const asked = splitList(parameters.optional('scope') ?? '');
+
+    // These refusals must not cost the client its token, so they come before it is spent.
+    if (asked.length > 0 || isRestricted(client)) {
+      const grant = await this.presented(request, token);
+      checkNarrowing(client, grant, asked);
+      await this.tokens.checkAdmission(client, grant);
+    }
+    const rotated = await this.grants.rotate(
+      client.id,
+      token.id,
+      token.generation,
+      lifetimesOf(client, this.settings),
+    );
+    const grant = rotated ?? (await this.presented(request, token));
+    return this.tokens.forGrant(client, grant, {
+      scopes: asked.length > 0 ? asked.filter((name) => isGranted(client, grant, name)) : undefined,
+    });
+  }
+
+  /** The grant of a token that is current, or was replaced a moment ago. Any other reuse ends it. */
+  private async presented(
+    { client, ip }: TokenRequest,
+    token: RefreshToken,
+  ): Promise<InspectedGrant> {
+    const grant = await this.grants.find(token.id);
+    if (!grant) throw invalidGrant(client, BAD_TOKEN, 'the grant has ended');
+    if (grant.clientId !== client.id)
+      throw invalidGrant(client, BAD_TOKEN, `the token is for ${grant.clientId}`);
+    if (grant.expired) throw invalidGrant(client, BAD_TOKEN, 'expired');
+
+    const behind = grant.generation - token.generation;
+    if (
+      behind === 0 ||
+      (behind === 1 && grant.secondsSinceRotation < this.settings.refreshReuseWindow)
+    )
+      return grant;
+    if (behind < 0) throw invalidGrant(client, BAD_TOKEN, 'the token is newer than the database');
+    await this.endings.end(
+      visitor(ip, { type: 'client', id: client.id }),
+      grant,
+      'refresh_token_reused',
+    );
+    throw invalidGrant(
+      client,
+      'The refresh token was already replaced, so the whole grant has been revoked. Sign the user in again.',
+    );
+  }
+}
+
+function isGranted(client: LiveClient, grant: LiveGrant, scope: string): boolean {
+  return client.catalog.expand(grant.scopes).has(scope);
+}
+
+/** Some libraries add `offline_access` to every refresh; it is dropped rather than refused. */
+function checkNarrowing(client: LiveClient, grant: LiveGrant, asked: string[]): void {
+  const more = asked.find((name) => name !== OFFLINE_ACCESS && !isGranted(client, grant, name));
+  if (more === undefined) return;
+  throw new OAuthError(
+    'invalid_scope',
+    `A refresh cannot add the scope "${more}". The user granted: ${grant.scopes.join(' ')}.`,
+  );
+}

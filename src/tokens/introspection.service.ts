@@ -1,0 +1,133 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { Admission } from '../clients/admission.js';
+import { ClientAuthenticator } from '../clients/authentication/client-authenticator.js';
+import type { LiveClient } from '../clients/client.repository.js';
+import type { Claims } from '../clients/scopes/claims.js';
+import type { ScopeCatalog } from '../clients/scopes/scope-catalog.js';
+import { ScopePolicy } from '../clients/scopes/scope-policy.js';
+import { Issuer } from '../platform/config/issuer.js';
+import { Parameters } from '../platform/http/parameters.js';
+import { epochSeconds } from '../platform/time.js';
+import type { Profile } from '../users/profile.js';
+import { ACCESS_KEY_PREFIX, AccessKeyRepository } from './access-keys/access-key.repository.js';
+import { TokenVerifier } from './access-tokens/token-verifier.js';
+import { accessClaimsAmong, ClaimsService } from './claims.service.js';
+import { GrantRepository } from './grants/grant.repository.js';
+import { type RefreshToken, RefreshTokens } from './grants/refresh-tokens.js';
+import type { Introspection } from './token.dto.js';
+
+/** A token may be long: it carries its holder's roles and permissions. */
+export const MAX_TOKEN_LENGTH = 16_384;
+
+/** RFC 7662. A token that the caller may not see looks like one that does not exist. */
+@Injectable()
+export class IntrospectionService {
+  constructor(
+    private readonly authenticator: ClientAuthenticator,
+    private readonly verifier: TokenVerifier,
+    private readonly refreshTokens: RefreshTokens,
+    private readonly grants: GrantRepository,
+    private readonly accessKeys: AccessKeyRepository,
+    private readonly admission: Admission,
+    private readonly claims: ClaimsService,
+    private readonly policy: ScopePolicy,
+    private readonly issuer: Issuer,
+  ) {}
+
+  async introspect(request: FastifyRequest): Promise<Introspection> {
+    const parameters = new Parameters(request.body);
+    const caller = await this.authenticator.authenticateConfidential(request, parameters);
+    const token = parameters.required('token', MAX_TOKEN_LENGTH).trim();
+    return (await this.describe(caller, token)) ?? { active: false };
+  }
+
+  private describe(caller: LiveClient, token: string): Promise<Introspection | undefined> {
+    if (token.startsWith(ACCESS_KEY_PREFIX)) return this.ofAccessKey(caller, token);
+    const refreshToken = this.refreshTokens.read(token);
+    return refreshToken
+      ? this.ofRefreshToken(caller, refreshToken)
+      : this.ofAccessToken(caller, token);
+  }
+
+  /** An app's requirements hold for a key as they do for a sign-in. */
+  private async ofAccessKey(
+    caller: LiveClient,
+    presented: string,
+  ): Promise<(Introspection & Claims) | undefined> {
+    const key = await this.accessKeys.use(presented, caller.id);
+    if (!key || (await this.admission.objection(caller, key.user))) return undefined;
+    const scopes = this.policy.stillAllowed(key.scopes, caller, caller.catalog);
+    return {
+      ...(await this.holder(key.user, scopes, caller.catalog)),
+      active: true,
+      token_type: 'Bearer',
+      iss: this.issuer.id,
+      aud: this.issuer.id,
+      sub: key.user.id,
+      client_id: caller.id,
+      iat: epochSeconds(key.createdAt),
+      exp: key.expiresAt ? epochSeconds(key.expiresAt) : undefined,
+      access_key_id: key.id,
+      access_key_name: key.name,
+    };
+  }
+
+  /** What the scopes release about whoever holds a token, as it is now. */
+  private async holder(
+    holder: Profile | string,
+    scopes: string[],
+    catalog: ScopeCatalog,
+  ): Promise<Claims> {
+    const released = catalog.claimsOf(scopes);
+    const names = accessClaimsAmong(released);
+    const scope = scopes.join(' ');
+    if (typeof holder === 'string')
+      return { ...(await this.claims.ofClient(holder, names)), scope };
+    const username = released.has('preferred_username') ? holder.username : undefined;
+    return { ...(await this.claims.ofUser(holder, names)), username, scope };
+  }
+
+  private async ofAccessToken(
+    caller: LiveClient,
+    token: string,
+  ): Promise<Introspection | undefined> {
+    const active = await this.verifier.findActive(token);
+    if (!active || (active.claims.client_id !== caller.id && !caller.resourceServer))
+      return undefined;
+    const { scopes, catalog, user } = active;
+    const { iss, aud, sub, client_id, iat, exp, jti, auth_time, acr, amr, sid } = active.claims;
+    return {
+      ...(await this.holder(user ?? client_id, scopes, catalog)),
+      active: true,
+      token_type: 'Bearer',
+      ...(user && { auth_time, acr, amr, sid }),
+      iss,
+      aud,
+      sub,
+      client_id,
+      iat,
+      exp,
+      jti,
+    };
+  }
+
+  /** Only for its own client: a resource server must never take a refresh token for access. */
+  private async ofRefreshToken(
+    caller: LiveClient,
+    token: RefreshToken,
+  ): Promise<Introspection | undefined> {
+    const grant = await this.grants.find(token.id);
+    if (grant?.clientId !== caller.id || grant.generation !== token.generation || grant.expired)
+      return undefined;
+    return {
+      active: true,
+      scope: this.policy.stillAllowed(grant.scopes, caller, caller.catalog).join(' '),
+      iss: this.issuer.id,
+      sub: grant.user.id,
+      client_id: caller.id,
+      iat: epochSeconds(grant.rotatedAt),
+      exp: epochSeconds(grant.usableUntil),
+    };
+  }
+}

@@ -1,0 +1,101 @@
+import { createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { JWK } from 'jose';
+import { LessThan } from 'typeorm';
+import { BatchedLookup } from '../../platform/database/batched-lookup.js';
+import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Periodic } from '../../platform/jobs/periodic.js';
+import { Seal, Sealer } from '../../platform/sealing/sealer.js';
+import { isPublished, signerOf, stateOf } from './key-states.js';
+import { SigningKey } from './signing-key.entity.js';
+
+export const PRIVATE_KEY = new Seal<string>('signing key');
+
+const REFRESH_SECONDS = 2;
+
+export type OpenKey = SigningKey & { privateKey: KeyObject; publicKey: KeyObject };
+
+/** This process's copy of the signing keys, at most a few seconds old. */
+@Injectable()
+export class KeyRing {
+  private keys: OpenKey[] = [];
+  private readonly reload = new BatchedLookup(
+    () => this.load(),
+    () => 'ring',
+  );
+
+  constructor(
+    private readonly database: Database,
+    private readonly sealer: Sealer,
+    periodic: Periodic,
+  ) {
+    periodic.every(REFRESH_SECONDS, 'read the signing keys', () => this.refresh());
+  }
+
+  async refresh(): Promise<void> {
+    await this.reload.find('ring');
+  }
+
+  /** The key to sign with, which from now on stays published for at least `lifetime`. */
+  async signer(lifetime: number): Promise<OpenKey> {
+    const key = signerOf(this.keys)!;
+    if (key.longestLifetime < lifetime) {
+      await this.database.manager.update(
+        SigningKey,
+        { id: key.id, longestLifetime: LessThan(lifetime) },
+        { longestLifetime: lifetime },
+      );
+      key.longestLifetime = Math.max(key.longestLifetime, lifetime);
+    }
+    return key;
+  }
+
+  /** Also a retired key, for the hints of ID tokens that have expired. Never a withdrawn one. */
+  async verifier(id: unknown): Promise<KeyObject | undefined> {
+    const find = () => this.keys.find((key) => key.id === id)?.publicKey;
+    // Another replica may have begun to sign with a key that this one has not read yet.
+    if (!find()) await this.refresh();
+    return find();
+  }
+
+  published(): JWK[] {
+    return this.keys
+      .filter((key) => isPublished(stateOf(key, this.keys)))
+      .map(({ publicJwk, id, algorithm }) => ({
+        ...publicJwk,
+        kid: id,
+        alg: algorithm,
+        use: 'sig',
+      }))
+      .toReversed();
+  }
+
+  /** Refuses when the encryption keys at hand did not seal it. */
+  unseal(key: SigningKey): KeyObject {
+    const pem = this.sealer.open(PRIVATE_KEY, key.sealedPrivateKey);
+    if (pem) return createPrivateKey(pem);
+    throw new Refusal(
+      'unavailable',
+      'The encryption key does not open the signing keys of this database. ' +
+        'Restore the oauth-encryption.key that belongs to it, or add that key to POSTERN_ENCRYPTION_KEY.',
+    );
+  }
+
+  private async load(): Promise<never[]> {
+    const rows = await this.database.manager.find(SigningKey, {
+      order: { signsFrom: 'ASC', id: 'ASC' },
+    });
+    this.keys = rows
+      .filter((row) => !row.withdrawnAt)
+      .map((row) => {
+        const known = this.keys.find(({ id }) => id === row.id);
+        const privateKey = known?.privateKey ?? this.unseal(row);
+        return Object.assign(row, {
+          privateKey,
+          publicKey: known?.publicKey ?? createPublicKey(privateKey),
+        });
+      });
+    return [];
+  }
+}

@@ -1,0 +1,70 @@
+/**
+ * Everything that Postern issues and later recognises: signing keys, grants, the token endpoint,
+ * access keys, userinfo, introspection, revocation and discovery.
+ */
+import { Module } from '@nestjs/common';
+import { AuditModule } from '../audit/audit.module.js';
+import { ClientsModule } from '../clients/clients.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { AccessKeyRepository } from './access-keys/access-key.repository.js';
+import { AccessKeyStrategy } from './access-keys/access-key.strategy.js';
+import { AccessTokenStrategy } from './access-tokens/access-token.strategy.js';
+import { AccessTokens } from './access-tokens/access-tokens.js';
+import { TokenStatusRepository } from './access-tokens/token-status.repository.js';
+import { TokenVerifier } from './access-tokens/token-verifier.js';
+import { ClaimsService } from './claims.service.js';
+import { DiscoveryController } from './discovery/discovery.controller.js';
+import { DiscoveryService } from './discovery/discovery.service.js';
+import { AuthorizationCodeGrant } from './grants/authorization-code.grant.js';
+import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
+import { GrantEndings } from './grants/grant-endings.js';
+import { GrantRepository } from './grants/grant.repository.js';
+import { RefreshTokenGrant } from './grants/refresh-token.grant.js';
+import { RefreshTokens } from './grants/refresh-tokens.js';
+import { IntrospectionService } from './introspection.service.js';
+import { Jwts } from './keys/jwts.js';
+import { KeyFiles } from './keys/key-files.js';
+import { KeyRing } from './keys/key-ring.js';
+import { KeysService } from './keys/keys.service.js';
+import { RevocationService } from './revocation.service.js';
+import { TokenEndpoint } from './token-endpoint.js';
+import { TokenIssuer } from './token-issuer.js';
+import { TokenController } from './token.controller.js';
+import { UserinfoController } from './userinfo/userinfo.controller.js';
+import { UserinfoService } from './userinfo/userinfo.service.js';
+
+const shared = [
+  GrantRepository,
+  Jwts,
+  RevocationService,
+  TokenEndpoint,
+  TokenIssuer,
+  UserinfoService,
+];
+
+@Module({
+  imports: [AuditModule, UsersModule, ClientsModule],
+  controllers: [DiscoveryController, TokenController, UserinfoController],
+  providers: [
+    ...shared,
+    AccessKeyRepository,
+    AccessKeyStrategy,
+    AccessTokens,
+    AccessTokenStrategy,
+    AuthorizationCodeGrant,
+    ClaimsService,
+    ClientCredentialsGrant,
+    DiscoveryService,
+    GrantEndings,
+    IntrospectionService,
+    KeyFiles,
+    KeyRing,
+    KeysService,
+    RefreshTokenGrant,
+    RefreshTokens,
+    TokenStatusRepository,
+    TokenVerifier,
+  ],
+  exports: shared,
+})
+export class TokensModule {}

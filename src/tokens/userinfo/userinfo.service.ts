@@ -1,0 +1,58 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { bearerError, missingCredentials, OAuthError } from '../../platform/errors/oauth.error.js';
+import { credentialsOf } from '../../platform/http/authorization-header.js';
+import { Parameters } from '../../platform/http/parameters.js';
+import { TokenVerifier } from '../access-tokens/token-verifier.js';
+import { ClaimsService } from '../claims.service.js';
+import { MAX_TOKEN_LENGTH } from '../introspection.service.js';
+import type { UserEmail, UserInfo } from '../token.dto.js';
+
+type Request = Pick<FastifyRequest, 'headers' | 'body'>;
+
+/** RFC 6750 §2: in the header or the body. Never in the query, which ends up in logs. */
+function tokenOf(request: Request): string {
+  const inHeader = credentialsOf(request, 'bearer');
+  const inBody = new Parameters(request.body).optional('access_token', MAX_TOKEN_LENGTH);
+  if (inHeader !== undefined && inBody !== undefined) {
+    throw new OAuthError(
+      'invalid_request',
+      'Send the access token in the Authorization header or in the body, not in both.',
+    );
+  }
+  const token = inHeader ?? inBody;
+  if (token === undefined)
+    throw missingCredentials('Send an access token as "Authorization: Bearer".');
+  return token;
+}
+
+/** OpenID Connect Core §5.3. */
+@Injectable()
+export class UserinfoService {
+  constructor(
+    private readonly verifier: TokenVerifier,
+    private readonly claims: ClaimsService,
+  ) {}
+
+  async userinfo(request: Request): Promise<UserInfo> {
+    const { user, scopes, catalog, requestedClaims } = await this.verifier.requireForPostern(
+      tokenOf(request),
+    );
+    if (!user)
+      throw bearerError('insufficient_scope', 'This token belongs to a client, not to a user.');
+    const released = catalog.claimsOf(scopes);
+    if (released.size === 0 && !catalog.expand(scopes).has('openid')) {
+      throw bearerError(
+        'insufficient_scope',
+        'Userinfo needs the scope openid, or another that releases claims.',
+        { missing: { scopes: ['openid'] } },
+      );
+    }
+    return { sub: user.id, ...(await this.claims.ofUser(user, [...released, ...requestedClaims])) };
+  }
+
+  async emails(request: Request): Promise<UserEmail[]> {
+    const { email, email_verified = false } = await this.userinfo(request);
+    return email === undefined ? [] : [{ email, primary: true, verified: email_verified }];
+  }
+}
