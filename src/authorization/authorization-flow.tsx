@@ -1,0 +1,197 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { visitor } from '../access/actor.js';
+import { Admission } from '../clients/admission.js';
+import { ClientRepository } from '../clients/client.repository.js';
+import { ConsentPage } from '../consent/consent.page.js';
+import { ConsentService } from '../consent/consent.service.js';
+import type { Decision } from '../consent/decision.js';
+import { OAuthError } from '../platform/errors/oauth.error.js';
+import { ErrorFilter } from '../platform/http/error.filter.js';
+import { Pages } from '../platform/pages/pages.js';
+import { BrowserSessions } from '../sessions/browser-sessions.js';
+import type { LiveSession } from '../sessions/session.repository.js';
+import { SignInLink } from '../sessions/sign-in/sign-in-link.js';
+import { AuthorizationResponse, errorFields } from './authorization-response.js';
+import { CodeIssuer } from './code-issuer.js';
+import { destinationOf, whyAlwaysAsked } from './consent-rules.js';
+import { NotAdmittedPage } from './not-admitted.page.js';
+import { findTarget } from './request/find-target.js';
+import {
+  AUTHORIZATION_REQUEST,
+  type PendingRequest,
+  PendingRequests,
+} from './request/pending-request.js';
+import { type AuthorizationRequest, RequestReader } from './request/request-reader.js';
+
+export const RESUME_ROUTE = '/oauth/authorize/resume';
+export const CONSENT_ROUTE = '/oauth/authorize/consent';
+
+/** Takes an authorization request as far as it can go: to a page, or back to the client. */
+@Injectable()
+export class AuthorizationFlow {
+  constructor(
+    private readonly clients: ClientRepository,
+    private readonly reader: RequestReader,
+    private readonly pending: PendingRequests,
+    private readonly sessions: BrowserSessions,
+    private readonly signInLink: SignInLink,
+    private readonly admission: Admission,
+    private readonly consent: ConsentService,
+    private readonly codes: CodeIssuer,
+    private readonly response: AuthorizationResponse,
+    private readonly pages: Pages,
+    private readonly errors: ErrorFilter,
+  ) {}
+
+  async run(reply: FastifyReply, pending: PendingRequest, decision?: Decision): Promise<void> {
+    const [client, session] = await Promise.all([
+      this.clients.find(pending.parameters.required('client_id')),
+      this.sessions.current(reply.request),
+    ]);
+    const target = findTarget(client, pending.parameters);
+    try {
+      await this.advance(reply, await this.reader.read(target, pending), session, decision);
+    } catch (error) {
+      if (!(error instanceof OAuthError)) throw error;
+      this.errors.log(error, reply);
+      this.response.send(reply, target, errorFields(error));
+    }
+  }
+
+  /** The steps that depend on the user, in order. */
+  private async advance(
+    reply: FastifyReply,
+    request: AuthorizationRequest,
+    session: LiveSession | undefined,
+    decision: Decision | undefined,
+  ): Promise<void> {
+    if (decision?.approved === false)
+      throw new OAuthError('access_denied', 'The user denied the request.');
+    // A browser keeps the session cookie from another site's POST, and sends it with this GET.
+    if (!session && reply.request.method === 'POST')
+      return this.pages.goTo(reply, this.resumeRoute(request));
+    if (!session || !satisfies(session, request)) return this.askToSignIn(reply, request, session);
+
+    const objection = await this.admission.objection(request.client, {
+      id: session.userId,
+      verifications: session.verifications,
+    });
+    if (objection) return this.turnAway(reply, request, session, objection);
+
+    if (decision?.userId === session.userId) {
+      const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
+      await this.consent.approve(
+        actor,
+        session.userId,
+        request.client.id,
+        request.consentScopes,
+        decision.remember,
+      );
+    } else if (await this.needsConsent(request, session)) {
+      return this.askForConsent(reply, request, session);
+    }
+    this.response.send(reply, request, { code: await this.codes.issue(request, session) });
+  }
+
+  private askToSignIn(
+    reply: FastifyReply,
+    request: AuthorizationRequest,
+    session?: LiveSession,
+  ): void {
+    if (request.prompt.none)
+      throw new OAuthError(
+        'login_required',
+        'The user has to sign in, and prompt=none forbids asking.',
+      );
+    if (session && session.authTime.getTime() >= request.carried.startedAt) {
+      throw new OAuthError(
+        'login_required',
+        'Someone other than the user whom the request names has signed in.',
+      );
+    }
+    this.pages.redirect(reply, this.signInUrl(request, session !== undefined));
+  }
+
+  private turnAway(
+    reply: FastifyReply,
+    request: AuthorizationRequest,
+    session: LiveSession,
+    objection: string,
+  ): void {
+    const refusal = new OAuthError('access_denied', objection, {
+      reason: `${request.client.id}: user ${session.userId}`,
+    });
+    if (request.prompt.none) throw refusal;
+    this.errors.log(refusal, reply);
+    const page = (
+      <NotAdmittedPage
+        appName={request.client.name}
+        username={session.username}
+        objection={objection}
+        switchAccountUrl={this.signInUrl(request, true)}
+      />
+    );
+    this.pages.show(reply, page, 403);
+  }
+
+  private async needsConsent(
+    request: AuthorizationRequest,
+    session: LiveSession,
+  ): Promise<boolean> {
+    if (request.prompt.consent || whyAlwaysAsked(request)) return true;
+    if (request.client.skipConsent) return false;
+    const remembered = await this.consent.remembered(session.userId, request.client);
+    return !request.consentScopes.every((name) => remembered.has(name));
+  }
+
+  private async askForConsent(
+    reply: FastifyReply,
+    request: AuthorizationRequest,
+    session: LiveSession,
+  ): Promise<void> {
+    if (request.prompt.none)
+      throw new OAuthError(
+        'consent_required',
+        'The user has to give consent, and prompt=none forbids asking.',
+      );
+    this.pages.show(
+      reply,
+      <ConsentPage
+        client={request.client}
+        session={session}
+        scopes={request.consentScopes}
+        remembered={await this.consent.remembered(session.userId, request.client)}
+        alwaysAsked={whyAlwaysAsked(request)}
+        switchAccountUrl={this.signInUrl(request, true)}
+        action={CONSENT_ROUTE}
+        hidden={{ request: this.pending.seal(AUTHORIZATION_REQUEST, request.carried) }}
+      >
+        <p class="muted">You will be sent to {destinationOf(request.redirectUri)}.</p>
+      </ConsentPage>,
+    );
+  }
+
+  private resumeRoute({ carried }: AuthorizationRequest): string {
+    return `${RESUME_ROUTE}?request=${this.pending.seal(AUTHORIZATION_REQUEST, carried)}`;
+  }
+
+  private signInUrl(request: AuthorizationRequest, again: boolean): string {
+    const loginHint = request.carried.parameters.login_hint;
+    return this.signInLink.to({
+      returnTo: this.resumeRoute(request),
+      appName: request.client.name,
+      loginHint,
+      again,
+    });
+  }
+}
+
+/** Age counts from the request's start, so a sign-in made for it always satisfies it. */
+function satisfies(
+  session: LiveSession,
+  { prompt, subject, carried }: AuthorizationRequest,
+): boolean {
+  const isRecent = session.authTime.getTime() >= carried.startedAt - prompt.maxAge * 1000;
+  return isRecent && session.userId === (subject ?? session.userId);
+}

@@ -1,0 +1,57 @@
+import { Get, HttpCode, Post, Req, Res } from '@nestjs/common';
+import { ApiExcludeEndpoint } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { readDecision } from '../consent/decision.js';
+import { Parameters } from '../platform/http/parameters.js';
+import { Public } from '../platform/http/route-access.js';
+import { ProtocolController } from '../platform/openapi/protocol.decorator.js';
+import { ApiBrowserRoute } from './api-browser-route.decorator.js';
+import { AuthorizationFlow, CONSENT_ROUTE, RESUME_ROUTE } from './authorization-flow.js';
+import { AuthorizationFields } from './authorization.dto.js';
+import { AUTHORIZATION_REQUEST, PendingRequests } from './request/pending-request.js';
+
+const PATHS = [
+  '/oauth/authorize',
+  '/login/oauth/authorize',
+  '/.well-known/service/oauth/authorize',
+];
+
+@ProtocolController('page')
+export class AuthorizationController {
+  constructor(
+    private readonly flow: AuthorizationFlow,
+    private readonly pending: PendingRequests,
+  ) {}
+
+  /** Start the authorization code flow in the user's browser */
+  @Get(PATHS)
+  @Public()
+  @ApiBrowserRoute(AuthorizationFields, 'query')
+  authorize(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    return this.flow.run(reply, { parameters: Parameters.of(request), startedAt: Date.now() });
+  }
+
+  /** Start the same with a form */
+  @Post(PATHS)
+  @Public({ postedByApps: true })
+  @HttpCode(200)
+  @ApiBrowserRoute(AuthorizationFields, 'form')
+  authorizeByPost(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    return this.authorize(request, reply);
+  }
+
+  @Get(RESUME_ROUTE)
+  @Public()
+  @ApiExcludeEndpoint()
+  resume(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    return this.flow.run(reply, this.pending.open(AUTHORIZATION_REQUEST, Parameters.of(request)));
+  }
+
+  @Post(CONSENT_ROUTE)
+  @Public()
+  @ApiExcludeEndpoint()
+  decide(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const form = Parameters.of(request);
+    return this.flow.run(reply, this.pending.open(AUTHORIZATION_REQUEST, form), readDecision(form));
+  }
+}

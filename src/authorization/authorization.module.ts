@@ -1,0 +1,52 @@
+/**
+ * The flows that run in the user's browser on behalf of an app: the authorization code flow,
+ * approving a device, and signing out.
+ */
+import { Module } from '@nestjs/common';
+import { ClientsModule } from '../clients/clients.module.js';
+import { ConsentModule } from '../consent/consent.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { TokensModule } from '../tokens/tokens.module.js';
+import { AuthorizationFlow } from './authorization-flow.js';
+import { AuthorizationResponse } from './authorization-response.js';
+import { AuthorizationController } from './authorization.controller.js';
+import { CodeIssuer } from './code-issuer.js';
+import { DeviceApprovalController } from './device/device-approval.controller.js';
+import { DeviceCodeGrant } from './device/device-code.grant.js';
+import { DeviceCodeRepository } from './device/device-code.repository.js';
+import { DeviceController } from './device/device.controller.js';
+import { DeviceService } from './device/device.service.js';
+import { IdTokenHints } from './id-token-hints.js';
+import { BackchannelLogout } from './logout/backchannel-logout.js';
+import { LogoutFlow } from './logout/logout-flow.js';
+import { LogoutController } from './logout/logout.controller.js';
+import { PendingRequests } from './request/pending-request.js';
+import { RequestReader } from './request/request-reader.js';
+import { AdminController } from './test-client/admin.controller.js';
+import { TestClient } from './test-client/test-client.js';
+
+@Module({
+  imports: [SessionsModule, ClientsModule, TokensModule, ConsentModule],
+  controllers: [
+    AuthorizationController,
+    DeviceController,
+    DeviceApprovalController,
+    LogoutController,
+    AdminController,
+  ],
+  providers: [
+    AuthorizationFlow,
+    AuthorizationResponse,
+    BackchannelLogout,
+    CodeIssuer,
+    DeviceCodeGrant,
+    DeviceCodeRepository,
+    DeviceService,
+    IdTokenHints,
+    LogoutFlow,
+    PendingRequests,
+    RequestReader,
+    TestClient,
+  ],
+})
+export class AuthorizationModule {}

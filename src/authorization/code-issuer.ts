@@ -1,0 +1,45 @@
+import { Injectable } from '@nestjs/common';
+import { Settings } from '../platform/config/settings.js';
+import { OAuthError } from '../platform/errors/oauth.error.js';
+import { digest, newSecret } from '../platform/sealing/secrets.js';
+import type { LiveSession } from '../sessions/session.repository.js';
+import { GrantRepository } from '../tokens/grants/grant.repository.js';
+import { lifetimesOf } from '../tokens/lifetimes.js';
+import { BackchannelLogout } from './logout/backchannel-logout.js';
+import type { AuthorizationRequest } from './request/request-reader.js';
+
+@Injectable()
+export class CodeIssuer {
+  constructor(
+    private readonly grants: GrantRepository,
+    private readonly backchannel: BackchannelLogout,
+    private readonly settings: Settings,
+  ) {}
+
+  async issue(request: AuthorizationRequest, session: LiveSession): Promise<string> {
+    const { client, scopes, claims, codeChallenge, redirectUri } = request;
+    const { parameters } = request.carried;
+    const code = newSecret();
+    await this.backchannel.noteSignIn(session.id, client);
+    const created = await this.grants.create({
+      clientId: client.id,
+      sessionId: session.id,
+      scopes,
+      claims,
+      codeKind: 'authorization',
+      codeHash: digest(code),
+      codeChallenge,
+      codeTtl: lifetimesOf(client, this.settings).code,
+      redirectUri,
+      // RFC 6749 §4.1.3 wants it repeated. OAuth 2.1 clients leave it out, and PKCE does its job.
+      redirectUriRequired: parameters.redirect_uri !== undefined && codeChallenge === null,
+      nonce: parameters.nonce,
+    });
+    if (!created)
+      throw new OAuthError(
+        'login_required',
+        'The user signed out while this request was under way.',
+      );
+    return code;
+  }
+}

@@ -1,0 +1,25 @@
+import { isConfidential } from '../clients/client.entity.js';
+import { isNativeRedirect, isWebUri } from '../clients/redirect-uri.js';
+import { ADMIN_SCOPES } from '../clients/scopes/scope-catalog.js';
+import type { AuthorizationRequest } from './request/request-reader.js';
+
+/** Why no earlier choice can stand in for asking, in words for the user. */
+export function whyAlwaysAsked({
+  client,
+  redirectUri,
+  scopes,
+}: AuthorizationRequest): string | undefined {
+  // Otherwise whoever may edit a client could borrow the rights of any admin who follows a link.
+  if (scopes.some((name) => ADMIN_SCOPES.includes(name)))
+    return 'This app asks for your admin rights';
+  // RFC 8252 §8.6: any program on the device can claim a public client's id.
+  const isUnproven = !isConfidential(client) && isNativeRedirect(redirectUri);
+  return isUnproven && !client.skipConsent ? 'This app runs on your device' : undefined;
+}
+
+/** Where the code goes, which is the one thing about an app that it cannot make up. */
+export function destinationOf(redirectUri: string): string {
+  const { host, protocol } = new URL(redirectUri);
+  if (!isWebUri(redirectUri)) return `the app on this device that opens ${protocol} links`;
+  return isNativeRedirect(redirectUri) ? `${host}, on this device` : host;
+}

@@ -1,0 +1,141 @@
+import { Controller, Get, Post, Req, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { visitor } from '../../access/actor.js';
+import { Admission } from '../../clients/admission.js';
+import { ConsentPage } from '../../consent/consent.page.js';
+import { ConsentService } from '../../consent/consent.service.js';
+import { type Decision, readDecision } from '../../consent/decision.js';
+import { Issuer, withQuery } from '../../platform/config/issuer.js';
+import { Parameters } from '../../platform/http/parameters.js';
+import { Public } from '../../platform/http/route-access.js';
+import { Surface } from '../../platform/http/surface.js';
+import { Pages } from '../../platform/pages/pages.js';
+import { BrowserSessions } from '../../sessions/browser-sessions.js';
+import type { LiveSession } from '../../sessions/session.repository.js';
+import { SignInLink } from '../../sessions/sign-in/sign-in-link.js';
+import { NotAdmittedPage } from '../not-admitted.page.js';
+import { CodeCheck, CodeEntryPage, DeviceDonePage } from './device.page.js';
+import { DeviceService } from './device.service.js';
+import { parseUserCode } from './user-code.js';
+
+/** The pages on which a user lets a device in. A code is looked up only for someone signed in. */
+@Controller('device')
+@Surface('page')
+@ApiExcludeController()
+export class DeviceApprovalController {
+  constructor(
+    private readonly devices: DeviceService,
+    private readonly sessions: BrowserSessions,
+    private readonly signInLink: SignInLink,
+    private readonly admission: Admission,
+    private readonly consent: ConsentService,
+    private readonly pages: Pages,
+    private readonly issuer: Issuer,
+  ) {}
+
+  @Get()
+  @Public()
+  async open(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const typed = Parameters.of(request).optional('user_code', 100);
+    const session = await this.sessions.current(request);
+    if (session && typed) await this.review(reply, session, typed);
+    else this.pages.show(reply, <CodeEntryPage typed={typed} />);
+  }
+
+  @Post()
+  @Public()
+  async submit(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const form = Parameters.of(request);
+    const typed = form.optional('user_code', 100) ?? '';
+    const session = await this.sessions.current(request);
+    if (session)
+      await this.review(
+        reply,
+        session,
+        typed,
+        form.has('decision') ? readDecision(form) : undefined,
+      );
+    else this.pages.redirect(reply, this.signInUrl(typed, false));
+  }
+
+  @Get('qr')
+  @Public()
+  async qrCode(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const userCode = parseUserCode(Parameters.of(request).optional('user_code', 100) ?? '');
+    const { toBuffer } = await import('qrcode');
+    reply
+      .type('image/png')
+      .send(await toBuffer(this.issuer.url('/device', { user_code: userCode }), { scale: 8 }));
+  }
+
+  private review(
+    reply: FastifyReply,
+    session: LiveSession,
+    typed: string,
+    decision?: Decision,
+  ): Promise<void> {
+    return this.pages.submit(
+      reply,
+      () => this.advance(reply, session, typed, decision),
+      (refusal) => <CodeEntryPage typed={typed} refusal={refusal} />,
+    );
+  }
+
+  private async advance(
+    reply: FastifyReply,
+    session: LiveSession,
+    typed: string,
+    decision?: Decision,
+  ): Promise<void> {
+    const device = await this.devices.find(typed, session);
+    const { client, scopes, userCode } = device;
+    const switchAccountUrl = this.signInUrl(userCode, true);
+
+    const objection = await this.admission.objection(client, {
+      id: session.userId,
+      verifications: session.verifications,
+    });
+    if (objection) {
+      return this.pages.show(
+        reply,
+        <NotAdmittedPage
+          appName={client.name}
+          username={session.username}
+          objection={objection}
+          switchAccountUrl={switchAccountUrl}
+        />,
+        403,
+      );
+    }
+    if (decision?.userId === session.userId) {
+      await this.devices.decide(device, session, decision.approved);
+      const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
+      if (decision.approved)
+        await this.consent.approve(actor, session.userId, client.id, scopes, decision.remember);
+      return this.pages.show(
+        reply,
+        <DeviceDonePage appName={client.name} approved={decision.approved} />,
+      );
+    }
+    this.pages.show(
+      reply,
+      <ConsentPage
+        client={client}
+        session={session}
+        scopes={scopes}
+        remembered={await this.consent.remembered(session.userId, client)}
+        alwaysAsked="Each device needs your approval"
+        switchAccountUrl={switchAccountUrl}
+        action="/device"
+        hidden={{ user_code: userCode }}
+      >
+        <CodeCheck userCode={userCode} />
+      </ConsentPage>,
+    );
+  }
+
+  private signInUrl(typed: string, again: boolean): string {
+    return this.signInLink.to({ returnTo: withQuery('/device', { user_code: typed }), again });
+  }
+}

@@ -1,0 +1,15 @@
+import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { Client } from '../../clients/client.entity.js';
+
+@Entity('device_codes')
+export class DeviceCode {
+  @PrimaryColumn('bytea') codeHash!: Buffer;
+  @Column('bytea', { unique: true }) userCodeHash!: Buffer;
+  @Column('text') @Index() @ForeignKey(() => Client, { onDelete: 'CASCADE' }) clientId!: string;
+  @Column('text', { array: true }) scopes!: string[];
+  @Column('text') status!: 'pending' | 'approved' | 'denied';
+  /** The seconds that the device must leave between polls. */
+  @Column('integer') pollInterval!: number;
+  @Column('timestamptz', { nullable: true }) polledAt!: Date | null;
+  @Column('timestamptz') @Index() expiresAt!: Date;
+}

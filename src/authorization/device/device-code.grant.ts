@@ -1,0 +1,63 @@
+import { Injectable } from '@nestjs/common';
+import { DEVICE_CODE } from '../../clients/client.entity.js';
+import { Settings } from '../../platform/config/settings.js';
+import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { digest } from '../../platform/sealing/secrets.js';
+import {
+  type GrantHandler,
+  invalidGrant,
+  type TokenRequest,
+} from '../../tokens/grants/grant-handler.js';
+import { GrantRepository } from '../../tokens/grants/grant.repository.js';
+import { lifetimesOf } from '../../tokens/lifetimes.js';
+import { TokenEndpoint } from '../../tokens/token-endpoint.js';
+import { TokenIssuer } from '../../tokens/token-issuer.js';
+import type { TokenResponse } from '../../tokens/token.dto.js';
+import { DeviceCodeRepository, POLL_INTERVAL } from './device-code.repository.js';
+
+/** RFC 8628 §3.4 and §3.5: the device polls until its user has decided. */
+@Injectable()
+export class DeviceCodeGrant implements GrantHandler {
+  readonly type = DEVICE_CODE;
+
+  constructor(
+    private readonly codes: DeviceCodeRepository,
+    private readonly grants: GrantRepository,
+    private readonly tokens: TokenIssuer,
+    private readonly settings: Settings,
+    endpoint: TokenEndpoint,
+  ) {
+    endpoint.register(this);
+  }
+
+  async exchange({ client, parameters }: TokenRequest): Promise<TokenResponse> {
+    const codeHash = digest(parameters.required('device_code'));
+    const poll = await this.codes.poll(codeHash, client.id);
+    if (!poll)
+      throw invalidGrant(client, 'The device_code is unknown, or belongs to another client.');
+    if (poll.expired)
+      throw new OAuthError('expired_token', 'The device code has expired. Start again.');
+    if (poll.status === 'denied')
+      throw new OAuthError('access_denied', 'The user denied the request.');
+    if (poll.status === 'pending') {
+      throw poll.tooSoon
+        ? new OAuthError('slow_down', `Add ${POLL_INTERVAL} seconds to the time between polls.`)
+        : new OAuthError('authorization_pending', 'The user has not decided yet.');
+    }
+    const redemption = {
+      clientId: client.id,
+      codeKind: 'device',
+      codeHash,
+      codeChallenge: null,
+      redirectUri: null,
+    } as const;
+    const grant = await this.grants.redeem(redemption, lifetimesOf(client, this.settings));
+    if (!grant)
+      throw invalidGrant(
+        client,
+        'The device_code was already used, or its approval was withdrawn.',
+      );
+    await this.tokens.checkAdmission(client, grant);
+    return this.tokens.forGrant(client, grant);
+  }
+}

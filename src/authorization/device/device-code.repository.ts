@@ -1,0 +1,86 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { Database, Statement } from '../../platform/database/database.js';
+import { Sweeper } from '../../platform/jobs/sweeper.js';
+import { digest } from '../../platform/sealing/secrets.js';
+import type { DeviceCode } from './device-code.entity.js';
+
+export const POLL_INTERVAL = 5;
+
+export type WaitingDevice = Pick<DeviceCode, 'codeHash' | 'clientId' | 'scopes'>;
+
+export interface Poll extends Pick<DeviceCode, 'status'> {
+  expired: boolean;
+  tooSoon: boolean;
+}
+
+const WAITING = 'code_hash AS "codeHash", client_id AS "clientId", scopes';
+const IS_WAITING = `user_code_hash = $1 AND status = 'pending' AND expires_at > now()`;
+
+const CREATE = new Statement(`
+  INSERT INTO device_codes (code_hash, user_code_hash, client_id, scopes, status, poll_interval, expires_at)
+  VALUES ($1, $2, $3, $4, 'pending', ${POLL_INTERVAL}, now() + make_interval(secs => $5))
+  ON CONFLICT DO NOTHING
+  RETURNING 1`);
+
+const FIND = new Statement<WaitingDevice>(
+  `SELECT ${WAITING} FROM device_codes WHERE ${IS_WAITING}`,
+);
+
+const DECIDE = new Statement(`UPDATE device_codes SET status = $2 WHERE ${IS_WAITING} RETURNING 1`);
+
+// RFC 8628 §3.5: each poll that comes too soon adds five seconds. One second is forgiven.
+const POLL = new Statement<Poll>(`
+  WITH before AS (
+    SELECT code_hash,
+           coalesce(polled_at > now() - make_interval(secs => poll_interval - 1), false) AS too_soon
+      FROM device_codes
+     WHERE code_hash = $1 AND client_id = $2
+       FOR UPDATE
+  )
+  UPDATE device_codes d
+     SET polled_at = now(),
+         poll_interval = d.poll_interval + CASE WHEN too_soon THEN ${POLL_INTERVAL} ELSE 0 END
+    FROM before
+   WHERE d.code_hash = before.code_hash
+  RETURNING d.status, d.expires_at <= now() AS expired, too_soon AS "tooSoon"`);
+
+@Injectable()
+export class DeviceCodeRepository {
+  constructor(
+    private readonly database: Database,
+    sweeper: Sweeper,
+  ) {
+    // Kept a little longer, so that a device hears that its code has expired.
+    sweeper.register('device_codes', `expires_at < now() - interval '10 minutes'`);
+  }
+
+  /** False when the user code happens to be in use. */
+  async create(
+    { codeHash, clientId, scopes }: WaitingDevice,
+    userCode: string,
+    lifetime: number,
+  ): Promise<boolean> {
+    return (
+      (await this.database.run(CREATE, [codeHash, digest(userCode), clientId, scopes, lifetime]))
+        .length > 0
+    );
+  }
+
+  async findWaiting(userCode: string): Promise<WaitingDevice | undefined> {
+    return (await this.database.run(FIND, [digest(userCode)]))[0];
+  }
+
+  /** False when someone has decided first. */
+  async decide(
+    tx: EntityManager,
+    userCode: string,
+    status: 'approved' | 'denied',
+  ): Promise<boolean> {
+    return (await this.database.run(DECIDE, [digest(userCode), status], tx)).length > 0;
+  }
+
+  async poll(codeHash: Buffer, clientId: string): Promise<Poll | undefined> {
+    return (await this.database.run(POLL, [codeHash, clientId]))[0];
+  }
+}

@@ -1,0 +1,66 @@
+import type { Refusal } from '../../platform/errors/refusal.js';
+import { Field, Form } from '../../platform/pages/form.js';
+import { Layout } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { parseUserCode } from './user-code.js';
+
+function QrCode({ userCode, open }: { userCode?: string; open: boolean }) {
+  const source = usePage().pathTo(userCode ? `/device/qr?user_code=${userCode}` : '/device/qr');
+  return (
+    <details open={open}>
+      <summary>Continue on your phone</summary>
+      <img class="qr" src={source} alt="QR code that opens this page" width="180" height="180" />
+    </details>
+  );
+}
+
+export function CodeEntryPage({ typed, refusal }: { typed?: string; refusal?: Refusal }) {
+  const userCode = refusal ? undefined : parseUserCode(typed ?? '');
+  return (
+    <Layout title="Connect a device">
+      <Form action="/device" refusal={refusal}>
+        <Field
+          name="user_code"
+          label="Code shown on your device"
+          hint="Eight letters, such as BCDF-GHJK."
+          autocomplete="one-time-code"
+          value={typed}
+          autofocus
+          refusal={refusal}
+        />
+        <div class="actions">
+          <button type="submit">Continue</button>
+        </div>
+      </Form>
+      <QrCode userCode={userCode} open={userCode !== undefined} />
+    </Layout>
+  );
+}
+
+/** RFC 8628 §5.4: someone else may have sent the user this link, to get their own device in. */
+export function CodeCheck({ userCode }: { userCode: string }) {
+  return (
+    <>
+      <p class="user-code">{userCode}</p>
+      <p class="muted">
+        Allow this only if you started the sign-in yourself, and the device in front of you shows
+        this code.
+      </p>
+      <QrCode userCode={userCode} open={false} />
+    </>
+  );
+}
+
+export function DeviceDonePage({ appName, approved }: { appName: string; approved: boolean }) {
+  return (
+    <Layout title={approved ? 'Your device is connected' : 'Request denied'}>
+      <p>
+        <strong>
+          <bdi>{appName}</bdi>
+        </strong>{' '}
+        {approved ? 'will go on by itself in a few seconds' : 'has not been given access'}. You can
+        close this window.
+      </p>
+    </Layout>
+  );
+}

@@ -1,0 +1,69 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { isOperators } from '../../clients/client.entity.js';
+import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
+import { Database, Statement } from '../../platform/database/database.js';
+import { Events } from '../../platform/events.js';
+import { isSuccess, postTo } from '../../platform/http/outbound.js';
+import { JobKind, Jobs } from '../../platform/jobs/jobs.js';
+import { SessionEnding } from '../../sessions/sessions.service.js';
+import { Jwts } from '../../tokens/keys/jwts.js';
+import { SessionClient } from './session-client.entity.js';
+
+interface Delivery {
+  clientId: string;
+  sub: string;
+  sid: string;
+}
+
+/** The retries span an hour or two. */
+const DELIVERY = new JobKind<Delivery>('back-channel logout', { limit: 12, firstDelay: 1 });
+const TOKEN_LIFETIME = 120;
+
+const NOTE = new Statement(
+  'INSERT INTO session_clients (session_id, client_id) VALUES ($1, $2) ON CONFLICT DO NOTHING',
+);
+
+/** OpenID Connect Back-Channel Logout: tells each app of a session that the session has ended. */
+@Injectable()
+export class BackchannelLogout {
+  constructor(
+    private readonly database: Database,
+    private readonly clients: ClientRepository,
+    private readonly jwts: Jwts,
+    jobs: Jobs,
+    events: Events,
+  ) {
+    jobs.handle(DELIVERY, (delivery) => this.deliver(delivery));
+    events.on(SessionEnding, async ({ session }, tx) => {
+      for (const { clientId } of await tx.findBy(SessionClient, { sessionId: session.id })) {
+        await jobs.enqueue(tx, DELIVERY, { clientId, sub: session.userId, sid: session.id });
+      }
+    });
+  }
+
+  async noteSignIn(sessionId: string, client: LiveClient): Promise<void> {
+    if (client.backchannelLogoutUri) await this.database.run(NOTE, [sessionId, client.id]);
+  }
+
+  /** §2.4. Each attempt gets a token of its own, so a late one has not expired. */
+  private async deliver({ clientId, sub, sid }: Delivery): Promise<void> {
+    const client = await this.clients.find(clientId);
+    if (!client?.backchannelLogoutUri) return;
+    const claims = {
+      ...this.jwts.validFor(TOKEN_LIFETIME),
+      aud: clientId,
+      sub,
+      sid,
+      jti: randomUUID(),
+      events: { 'http://schemas.openid.net/event/backchannel-logout': {} },
+    };
+    const status = await postTo({
+      url: client.backchannelLogoutUri,
+      suppliedBy: isOperators(client) ? 'operator' : 'outsider',
+      headers: { 'content-type': 'application/x-www-form-urlencoded' },
+      body: `logout_token=${await this.jwts.sign('logout+jwt', claims)}`,
+    });
+    if (!isSuccess(status)) throw new Error(`The client "${clientId}" answered ${status}.`);
+  }
+}

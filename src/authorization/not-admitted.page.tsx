@@ -1,0 +1,25 @@
+import { Layout } from '../platform/pages/layout.js';
+
+interface NotAdmittedPageProps {
+  appName: string;
+  username: string;
+  objection: string;
+  switchAccountUrl: string;
+}
+
+export function NotAdmittedPage({
+  appName,
+  username,
+  objection,
+  switchAccountUrl,
+}: NotAdmittedPageProps) {
+  return (
+    <Layout title={`You cannot use ${appName}`}>
+      <p class="alert">{objection}</p>
+      <p>
+        You are signed in as <strong>{username}</strong>. Ask an administrator for access, or{' '}
+        <a href={switchAccountUrl}>use another account</a>.
+      </p>
+    </Layout>
+  );
+}

@@ -1,0 +1,99 @@
+import { isConfidential } from '../../clients/client.entity.js';
+import type { LiveClient } from '../../clients/client.repository.js';
+import { matchesRedirectUri } from '../../clients/redirect-uri.js';
+import { splitList } from '../../platform/config/setting-types.js';
+import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import type { Parameters } from '../../platform/http/parameters.js';
+
+export const RESPONSE_MODES = ['query', 'fragment', 'form_post'] as const;
+
+/** Where the answer to an authorization request may safely go. */
+export interface Target {
+  client: LiveClient;
+  redirectUri: string;
+  responseMode: (typeof RESPONSE_MODES)[number];
+  state: string | undefined;
+}
+
+/** RFC 6749 §4.1.2.1: these faults get a page, for there is no address to trust yet. */
+export function findTarget(client: LiveClient | undefined, parameters: Parameters): Target {
+  if (!client) {
+    throw new OAuthError(
+      'invalid_request',
+      `Invalid client: there is no client "${parameters.required('client_id').slice(0, 200)}". Check the app's client_id against "postern clients list".`,
+    );
+  }
+  if (!client.active)
+    throw new OAuthError(
+      'unauthorized_client',
+      `Invalid client: "${client.id}" is not active. An admin can activate it.`,
+    );
+  const responseMode = ifReadable(parameters, 'response_mode');
+  return {
+    client,
+    redirectUri: checkRedirectUri(client, parameters),
+    responseMode: RESPONSE_MODES.find((mode) => mode === responseMode) ?? 'query',
+    state: ifReadable(parameters, 'state'),
+  };
+}
+
+/** A fault in these is reported to the client later, by the redirect that they shape. */
+function ifReadable(parameters: Parameters, name: string): string | undefined {
+  try {
+    return parameters.optional(name);
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}
+
+export function isRegistered(
+  client: LiveClient,
+  registered: readonly string[],
+  uri: string,
+): boolean {
+  return registered.some((candidate) =>
+    matchesRedirectUri(candidate, uri, !isConfidential(client)),
+  );
+}
+
+function checkRedirectUri(client: LiveClient, parameters: Parameters): string {
+  const uri = parameters.optional('redirect_uri');
+  if (uri === undefined) {
+    // RFC 6749 §3.1.2.3 lets a client with one address leave it out; OpenID Connect does not.
+    const [only, ...others] = client.redirectUris;
+    if (
+      only &&
+      others.length === 0 &&
+      !splitList(parameters.optional('scope') ?? '').includes('openid')
+    )
+      return only;
+    throw new OAuthError('invalid_request', 'The parameter redirect_uri is required.');
+  }
+  if (isRegistered(client, client.redirectUris, uri)) return uri;
+  throw new OAuthError(
+    'invalid_request',
+    `Invalid redirect_uri: "${uri.slice(0, 500)}" is not registered for the client "${client.id}". ` +
+      `${nearMiss(client.redirectUris, uri) ?? 'It must match a registered one exactly.'} Correct it in the app, or add it to the client.`,
+    { reason: `registered: ${client.redirectUris.join(' ')}` },
+  );
+}
+
+const DIFFERENCES: [string, (uri: string) => string][] = [
+  ['a trailing slash', (uri) => uri.replace(/\/(\?|$)/, '$1')],
+  ['its scheme (http or https)', (uri) => uri.replace(/^https:/, 'http:')],
+  ['letter case', (uri) => uri.toLowerCase()],
+  ['its port', (uri) => uri.replace(/^(\w+:\/\/[^/?]*?):\d+(?=[/?]|$)/, '$1')],
+  ['its query', (uri) => uri.replace(/\?.*/s, '')],
+  ['its host (localhost or 127.0.0.1)', (uri) => uri.replace('//localhost', '//127.0.0.1')],
+];
+
+/** Names the usual slip without showing the registered addresses to whoever asks. */
+function nearMiss(registered: readonly string[], uri: string): string | undefined {
+  const [difference] =
+    DIFFERENCES.find(([, ignore]) =>
+      registered.some((candidate) => ignore(candidate) === ignore(uri)),
+    ) ?? [];
+  return difference && `It differs from a registered one only in ${difference}.`;
+}

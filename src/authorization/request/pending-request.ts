@@ -1,0 +1,57 @@
+import { Injectable } from '@nestjs/common';
+import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Parameters } from '../../platform/http/parameters.js';
+import { Seal, Sealer } from '../../platform/sealing/sealer.js';
+
+/** Sealed, this still fits the 8 kB request line that proxies allow by default. */
+const MAX_BYTES = 5000;
+const MAX_SEALED_LENGTH = 8000;
+const LIFETIME_MS = 3_600_000;
+
+export interface Carried {
+  parameters: Record<string, string>;
+  startedAt: number;
+}
+
+/** An app's request, which may take several pages to answer. */
+export interface PendingRequest {
+  parameters: Parameters;
+  startedAt: number;
+}
+
+export const AUTHORIZATION_REQUEST = new Seal<Carried>('authorization request');
+export const LOGOUT_REQUEST = new Seal<Carried>('logout request');
+
+export function checkSize(parameters: Record<string, string>): Record<string, string> {
+  if (Buffer.byteLength(JSON.stringify(parameters)) <= MAX_BYTES) return parameters;
+  throw new OAuthError(
+    'invalid_request',
+    `The parameters of this request must be at most ${MAX_BYTES} bytes in all.`,
+  );
+}
+
+/**
+ * Carries a request through Postern's pages inside their links and forms. Nothing is stored, so
+ * tabs cannot disturb each other, any replica can go on, and anonymous traffic fills no table.
+ */
+@Injectable()
+export class PendingRequests {
+  constructor(private readonly sealer: Sealer) {}
+
+  seal(kind: Seal<Carried>, carried: Carried): string {
+    return this.sealer.seal(kind, carried);
+  }
+
+  /** From the parameter `request`. */
+  open(kind: Seal<Carried>, from: Parameters): PendingRequest {
+    const carried = this.sealer.open(kind, from.optional('request', MAX_SEALED_LENGTH) ?? '');
+    if (!carried || carried.startedAt + LIFETIME_MS < Date.now()) {
+      throw new Refusal(
+        'invalid',
+        'This request has expired or its link is incomplete. Go back to the app and start again.',
+      );
+    }
+    return { parameters: new Parameters(carried.parameters), startedAt: carried.startedAt };
+  }
+}

@@ -1,0 +1,60 @@
+import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { isRecord } from '../../platform/http/parameters.js';
+import { SINGLE_FACTOR } from '../../tokens/id-token.js';
+
+export interface ClaimsRequest {
+  idToken: string[];
+  userinfo: string[];
+  /** The one user for whom the request may succeed. */
+  subject: string | undefined;
+}
+
+function malformed(): OAuthError {
+  return new OAuthError(
+    'invalid_request',
+    'The claims parameter must be a JSON object such as {"userinfo":{"email":null}}.',
+  );
+}
+
+function objectIn(value: unknown): Record<string, unknown> {
+  if (value === undefined || value === null) return {};
+  if (!isRecord(value)) throw malformed();
+  return value;
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw malformed();
+  }
+}
+
+/** §5.5.1.1: an essential `acr` that cannot be met fails the sign-in. `acr_values` never does. */
+function checkAcr({
+  essential,
+  value,
+  values = value === undefined ? [] : [value],
+}: Record<string, unknown>): void {
+  if (!Array.isArray(values)) throw malformed();
+  if (essential === true && values.length > 0 && !values.includes(SINGLE_FACTOR)) {
+    throw new OAuthError(
+      'unmet_authentication_requirements',
+      `The only acr that Postern can meet is ${SINGLE_FACTOR}.`,
+    );
+  }
+}
+
+/** OpenID Connect Core §5.5. */
+export function readClaimsRequest(text: string | undefined): ClaimsRequest {
+  const request = objectIn(text === undefined ? {} : parse(text));
+  const idToken = objectIn(request.id_token);
+  const { value: subject } = objectIn(idToken.sub);
+  if (subject !== undefined && typeof subject !== 'string') throw malformed();
+  checkAcr(objectIn(idToken.acr));
+  return {
+    idToken: Object.keys(idToken),
+    userinfo: Object.keys(objectIn(request.userinfo)),
+    subject,
+  };
+}

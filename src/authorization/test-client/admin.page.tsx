@@ -1,0 +1,68 @@
+import type { Issuer } from '../../platform/config/issuer.js';
+import type { Refusal } from '../../platform/errors/refusal.js';
+import { Form } from '../../platform/pages/form.js';
+import { Facts, Layout, Link } from '../../platform/pages/layout.js';
+import type { TestResult } from './test-client.js';
+
+const ADD_CLIENT = `postern clients add --identifier=my-app --name="My app" \\
+  --redirect-uri=https://app.example.com/callback \\
+  --scopes=openid,profile,email \\
+  --grant-types=authorization_code,refresh_token --confidential`;
+
+function TryButton({ label }: { label: string }) {
+  return (
+    <Form action="/admin/try-sign-in">
+      <button type="submit">{label}</button>
+    </Form>
+  );
+}
+
+export function AdminPage({ issuer }: { issuer: Issuer }) {
+  const discovery = '/.well-known/openid-configuration';
+  return (
+    <Layout title="Administration" wide>
+      <Facts
+        of={{
+          Issuer: <code>{issuer.id}</code>,
+          Discovery: <Link to={discovery}>{issuer.url(discovery)}</Link>,
+          'API reference': <Link to="/docs">{issuer.url('/docs')}</Link>,
+        }}
+      />
+      <h2>See it work</h2>
+      <p>
+        A built-in test client takes you through the real flow and shows the tokens that it gets.
+      </p>
+      <TryButton label="Try a sign-in" />
+      <h2>Connect an app</h2>
+      <p>
+        Register it on the server, then give it the issuer, its client id and its secret. In a
+        checkout, <code>postern</code> is <code>npm run -s postern --</code>.
+      </p>
+      <pre>{ADD_CLIENT}</pre>
+      <p>
+        <Link to="/account">Your account</Link>
+      </p>
+    </Layout>
+  );
+}
+
+export function TestResultPage({ result, refusal }: { result?: TestResult; refusal?: Refusal }) {
+  return (
+    <Layout title={result?.['ID token'] ? 'The sign-in worked' : 'The sign-in did not finish'} wide>
+      {refusal && <p class="alert">{refusal.message}</p>}
+      {result?.['ID token'] && (
+        <p>This is what an app receives. The test's access token has been revoked again.</p>
+      )}
+      {Object.entries(result ?? {}).map(([heading, content]) => (
+        <section>
+          <h2>{heading}</h2>
+          <pre>{JSON.stringify(content, null, 2)}</pre>
+        </section>
+      ))}
+      <TryButton label="Try again" />
+      <p>
+        <Link to="/admin">Back to administration</Link>
+      </p>
+    </Layout>
+  );
+}

@@ -1,0 +1,57 @@
+import { Injectable } from '@nestjs/common';
+import type { Actor } from '../access/actor.js';
+import { AuditLog } from '../audit/audit-log.js';
+import type { LiveClient } from '../clients/client.repository.js';
+import { ScopeDeleted } from '../clients/scopes/scopes.service.js';
+import { Database, Statement } from '../platform/database/database.js';
+import { Events } from '../platform/events.js';
+
+const REMEMBERED = new Statement<{ scopes: string[] }>(
+  'SELECT scopes FROM consents WHERE user_id = $1 AND client_id = $2',
+);
+
+const REMEMBER = new Statement(`
+  INSERT INTO consents AS c (user_id, client_id, scopes, updated_at)
+  VALUES ($1, $2, $3, now())
+  ON CONFLICT (user_id, client_id) DO UPDATE
+     SET scopes = ARRAY(SELECT DISTINCT unnest(c.scopes || excluded.scopes) ORDER BY 1),
+         updated_at = now()`);
+
+@Injectable()
+export class ConsentService {
+  constructor(
+    private readonly database: Database,
+    private readonly audit: AuditLog,
+    events: Events,
+  ) {
+    events.on(ScopeDeleted, ({ name }, tx) =>
+      tx.query('UPDATE consents SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
+        name,
+      ]),
+    );
+  }
+
+  /** With all that they imply. Empty when the user has never ticked "remember". */
+  async remembered(userId: string, client: LiveClient): Promise<Set<string>> {
+    const [consent] = await this.database.run(REMEMBERED, [userId, client.id]);
+    return client.catalog.expand(consent?.scopes ?? []);
+  }
+
+  /** What is remembered adds to what was before. */
+  approve(
+    actor: Actor,
+    userId: string,
+    clientId: string,
+    scopes: string[],
+    remember: boolean,
+  ): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      if (remember) await this.database.run(REMEMBER, [userId, clientId, scopes], tx);
+      await this.audit.record(tx, actor, 'user.consent_given', userId, {
+        clientId,
+        scopes,
+        remember,
+      });
+    });
+  }
+}
