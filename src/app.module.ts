@@ -1,0 +1,29 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import { AccessModule } from './access/access.module.js';
+import { AuditModule } from './audit/audit.module.js';
+import { AuthorizationModule } from './authorization/authorization.module.js';
+import { ClientsModule } from './clients/clients.module.js';
+import { ConsentModule } from './consent/consent.module.js';
+import { type Foundation, PlatformModule } from './platform/platform.module.js';
+import { SessionsModule } from './sessions/sessions.module.js';
+import { TokensModule } from './tokens/tokens.module.js';
+import { UsersModule } from './users/users.module.js';
+
+/** The modules, each of which may use only those before it. */
+@Module({
+  imports: [
+    AccessModule,
+    AuditModule,
+    UsersModule,
+    SessionsModule,
+    ClientsModule,
+    TokensModule,
+    ConsentModule,
+    AuthorizationModule,
+  ],
+})
+export class AppModule {
+  static on(foundation: Foundation): DynamicModule {
+    return { module: AppModule, imports: [PlatformModule.on(foundation)] };
+  }
+}

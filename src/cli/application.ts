@@ -1,0 +1,21 @@
+import type { INestApplicationContext } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { AppModule } from '../app.module.js';
+import { Migrator } from '../platform/database/migrator.js';
+import { withFoundation } from './foundation.js';
+
+/** Gives a command the same services that the server has, without listening or running jobs. */
+export function withApplication<T>(work: (app: INestApplicationContext) => Promise<T>): Promise<T> {
+  return withFoundation(async (foundation) => {
+    await new Migrator(foundation.database).requireCurrent();
+    const app = await NestFactory.createApplicationContext(AppModule.on(foundation), {
+      logger: false,
+      abortOnError: false,
+    });
+    try {
+      return await work(app);
+    } finally {
+      await app.close();
+    }
+  });
+}

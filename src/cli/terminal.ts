@@ -1,0 +1,105 @@
+import { buffer } from 'node:stream/consumers';
+import { decodeText } from '../platform/config/environment.js';
+
+export class UsageError extends Error {}
+
+/** Prompts go to standard error, which leaves standard output to the result. */
+const PROMPTS = { output: process.stderr };
+
+/** Names are users' text, and must not be able to drive the terminal. */
+function printable(text: string): string {
+  return text.replace(/(?!\n)\p{Cc}/gu, '\uFFFD');
+}
+
+/** A command's dealings with whoever runs it. */
+export class Terminal {
+  readonly interactive = process.stdin.isTTY && process.stderr.isTTY;
+
+  constructor(private readonly json: boolean) {}
+
+  print(value: unknown, text: string): void {
+    console.log(this.json ? JSON.stringify(value, null, 2) : printable(text));
+  }
+
+  printTable<Row>(
+    value: unknown,
+    rows: Row[],
+    columns: Record<string, (row: Row) => string>,
+    empty: string,
+  ): void {
+    const cells = [
+      Object.keys(columns),
+      ...rows.map((row) => Object.values(columns).map((cell) => cell(row))),
+    ];
+    const widths = cells[0]!.map((_, column) =>
+      cells.reduce((width, line) => Math.max(width, line[column]!.length), 0),
+    );
+    const lines = cells.map((line) =>
+      line
+        .map((cell, column) => cell.padEnd(widths[column]!))
+        .join('  ')
+        .trimEnd(),
+    );
+    this.print(value, rows.length === 0 ? empty : lines.join('\n'));
+  }
+
+  warn(text: string): void {
+    console.error(printable(text));
+  }
+
+  fail(message: string): void {
+    this.warn(message);
+    this.failInJson(message);
+  }
+
+  failInJson(message: string): void {
+    if (this.json) this.print({ error: message }, '');
+  }
+
+  /** A flag's value. Without one, a terminal is asked and a script is refused. */
+  async required(
+    value: string | undefined,
+    flag: string,
+    question: string,
+    suggestion?: string,
+  ): Promise<string> {
+    if (value?.trim()) return value.trim();
+    if (!this.interactive)
+      throw new UsageError(`${flag} is required. Add --help to see the usage.`);
+    const { input } = await import('@inquirer/prompts');
+    return (
+      await input({ message: question, default: suggestion, required: true }, PROMPTS)
+    ).trim();
+  }
+
+  async optional(question: string): Promise<string | undefined> {
+    const { input } = await import('@inquirer/prompts');
+    return (await input({ message: `${question} (optional)` }, PROMPTS)).trim() || undefined;
+  }
+
+  async confirm(question: string, suggestion: boolean): Promise<boolean> {
+    const { confirm } = await import('@inquirer/prompts');
+    return confirm({ message: question, default: suggestion }, PROMPTS);
+  }
+
+  /** From a pipe, less the line break that ends it, or else from a hidden prompt. */
+  async password(fromStdin: boolean | undefined): Promise<string> {
+    if (fromStdin && !process.stdin.isTTY)
+      return decodeText(await buffer(process.stdin)).replace(/[\r\n]+$/, '');
+    if (!this.interactive)
+      throw new UsageError(
+        '--password-stdin is required: pipe the password in. It is never an argument.',
+      );
+    const { password } = await import('@inquirer/prompts');
+    const typed = await password({ message: 'Password', mask: true }, PROMPTS);
+    await password(
+      {
+        message: 'Password again',
+        mask: true,
+        validate: (again) => again === typed || 'That is not the same.',
+      },
+      PROMPTS,
+    );
+    return typed;
+  }
+}

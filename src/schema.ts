@@ -1,0 +1,54 @@
+import { MIGRATIONS } from '../migrations/index.js';
+import { AuditEvent } from './audit/audit-event.entity.js';
+import { Webhook, WebhookDelivery } from './audit/webhooks/webhook.entity.js';
+import { DeviceCode } from './authorization/device/device-code.entity.js';
+import { SessionClient } from './authorization/logout/session-client.entity.js';
+import { Client, ClientRole } from './clients/client.entity.js';
+import { RegistrationToken } from './clients/registration/registration-token.entity.js';
+import { Scope, ScopeRevision } from './clients/scopes/scope.entity.js';
+import { Consent } from './consent/consent.entity.js';
+import type { Schema } from './platform/database/database.js';
+import { ThrottleCounter } from './platform/throttle/throttle-counter.entity.js';
+import { Session } from './sessions/session.entity.js';
+import { SetupLink } from './sessions/setup/setup-link.entity.js';
+import { AccessKey } from './tokens/access-keys/access-key.entity.js';
+import { RevokedToken } from './tokens/access-tokens/revoked-token.entity.js';
+import { Grant } from './tokens/grants/grant.entity.js';
+import { SigningKey } from './tokens/keys/signing-key.entity.js';
+import { Group, GroupMember, GroupRole } from './users/groups/group.entity.js';
+import { Region, RegionMember } from './users/regions/region.entity.js';
+import { Role } from './users/roles/role.entity.js';
+import { UserRole } from './users/roles/user-role.entity.js';
+import { User } from './users/user.entity.js';
+
+export const SCHEMA: Schema = {
+  migrations: MIGRATIONS,
+  entities: [
+    ThrottleCounter,
+    AuditEvent,
+    Webhook,
+    WebhookDelivery,
+    User,
+    Role,
+    UserRole,
+    Group,
+    GroupMember,
+    GroupRole,
+    Region,
+    RegionMember,
+    Session,
+    SetupLink,
+    Client,
+    ClientRole,
+    RegistrationToken,
+    Scope,
+    ScopeRevision,
+    SigningKey,
+    Grant,
+    RevokedToken,
+    AccessKey,
+    Consent,
+    DeviceCode,
+    SessionClient,
+  ],
+};
