@@ -1,0 +1,14 @@
+export default {
+  roots: ['<rootDir>/test'],
+  testRegex: '\\.spec\\.ts$',
+  // These need programs from the system; `npm run test:interop` runs them.
+  testPathIgnorePatterns: ['<rootDir>/test/interop/'],
+  globalSetup: './test/kit/global-setup.js',
+  globalTeardown: './test/kit/global-teardown.js',
+  setupFiles: ['./test/kit/property-runs.ts'],
+  testTimeout: 60_000,
+  maxWorkers: 2,
+  extensionsToTreatAsEsm: ['.ts'],
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  transform: { '^.+\\.ts$': ['ts-jest', { useESM: true }] },
+};

@@ -1,0 +1,66 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { AxeBuilder } from '@axe-core/playwright';
+import { afterAll, beforeAll, describe, test } from '@jest/globals';
+import { chromium } from 'playwright-core';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome'];
+const MAC_APPS = ['Google Chrome', 'Chromium'].map(
+  (name) => `/Applications/${name}.app/Contents/MacOS/${name}`,
+);
+
+function findChromium() {
+  const onPath = process.env.PATH.split(delimiter).flatMap((directory) =>
+    NAMES.map((name) => join(directory, name)),
+  );
+  return (process.env.CHROME_PATH ? [process.env.CHROME_PATH] : [...onPath, ...MAC_APPS]).find(
+    (path) => existsSync(path),
+  );
+}
+
+/**
+ * Tests that need a real browser. `define` gets a function that opens a page in a new profile.
+ * Without a browser they are skipped with a notice; in CI that is a failure.
+ */
+export function describeInChromium(title, define) {
+  const executablePath = findChromium();
+  if (!executablePath) {
+    const notice = `No Chromium or Chrome was found (install one, or set CHROME_PATH), so "${title}" cannot run.`;
+    process.stderr.write(`\n${notice}\n`);
+    if (process.env.CI) {
+      test(title, () => Promise.reject(new Error(notice)));
+      return;
+    }
+  }
+  (executablePath ? describe : describe.skip)(title, () => {
+    let browser;
+    beforeAll(async () => {
+      browser = await chromium.launch({
+        executablePath,
+        args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
+      });
+    });
+    afterAll(() => browser?.close());
+    define(async (options = {}) => {
+      const context = await browser.newContext(options);
+      context.setDefaultTimeout(20_000);
+      return context.newPage();
+    });
+  });
+}
+
+export async function signInAt(page, { username, password }) {
+  await page.getByLabel('User name or e-mail address').fill(username);
+  await page.getByLabel('Password').fill(password);
+  await page.getByRole('button', { name: 'Sign in' }).click();
+}
+
+/** What axe finds wrong with the page, and whether it is wider than the window. */
+export async function problemsOf(page) {
+  const { violations } = await new AxeBuilder({ page }).options({ preload: false }).analyze();
+  const overflows = await page.evaluate('document.documentElement.scrollWidth > innerWidth');
+  return [
+    ...violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+    ...(overflows ? ['overflows'] : []),
+  ];
+}
