@@ -32,7 +32,7 @@ function isInstalled() {
 function hashOfSources() {
   const files = ['src', 'migrations']
     .flatMap((folder) =>
-      readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`),
+      readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => `${folder}/${name}`),
     )
     .filter((path) => statSync(path).isFile());
   const hash = createHash('sha256');

@@ -53,3 +53,17 @@ export const AUDIT_ACTIONS = [
 ] as const;
 
 export type AuditAction = (typeof AUDIT_ACTIONS)[number];
+
+/** The patterns that match an action: itself, all of its kind, and all. */
+export function patternsFor(action: string): string[] {
+  return [action, action.replace(/\..*/, '.*'), '*'];
+}
+
+export function actionsMatching(pattern: string): AuditAction[] {
+  return AUDIT_ACTIONS.filter((action) => patternsFor(action).includes(pattern));
+}
+
+export function actionPatternProblem(pattern: string): string | undefined {
+  if (actionsMatching(pattern).length > 0) return undefined;
+  return `must name an audit action such as user.created, a kind such as user.*, or *; "${pattern}" does not`;
+}

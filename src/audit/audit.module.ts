@@ -1,9 +1,18 @@
 /**
- * Who did what, when and from where.
- * Every service records its changes here, in the transaction that makes them.
+ * Who did what, when and from where. Every service records its changes here, in the transaction
+ * that makes them, and webhooks carry the records to other systems.
  */
 import { Module } from '@nestjs/common';
 import { AuditLog } from './audit-log.js';
+import { AuditSearch } from './audit-search.js';
+import { AuditController } from './audit.controller.js';
+import { WebhookDeliveries } from './webhooks/webhook-deliveries.js';
+import { WebhooksController } from './webhooks/webhooks.controller.js';
+import { WebhooksService } from './webhooks/webhooks.service.js';
 
-@Module({ providers: [AuditLog], exports: [AuditLog] })
+@Module({
+  controllers: [AuditController, WebhooksController],
+  providers: [AuditLog, AuditSearch, WebhookDeliveries, WebhooksService],
+  exports: [AuditLog],
+})
 export class AuditModule {}

@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { Refusal } from '../platform/errors/refusal.js';
 import { messageOf } from '../platform/errors/system.error.js';
 import { VERSION } from '../platform/version.js';
+import { addAccessKeyCommands } from './commands/access-keys.command.js';
 import { addClientCommands } from './commands/clients.command.js';
 import { addKeyCommands } from './commands/keys.command.js';
 import { addMigrateCommands } from './commands/migrate.command.js';
@@ -51,6 +52,7 @@ export async function main(argv: string[]): Promise<number> {
     addClientCommands,
     addUserCommands,
     addRegionCommands,
+    addAccessKeyCommands,
     addKeyCommands,
   ]) {
     add(program, terminal);

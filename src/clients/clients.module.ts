@@ -6,6 +6,8 @@ import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { Admission } from './admission.js';
+import { ApplicationsController } from './applications/applications.controller.js';
+import { ApplicationsService } from './applications/applications.service.js';
 import { ClientAuthenticator } from './authentication/client-authenticator.js';
 import { BuiltInClients } from './built-in/built-in-clients.js';
 import { ClientDirectory } from './client-directory.js';
@@ -38,6 +40,7 @@ const shared = [
     RegistrationTokensController,
     ScopesController,
     RegistrationController,
+    ApplicationsController,
   ],
   providers: [
     ...shared,
@@ -47,6 +50,7 @@ const shared = [
     RegistrationService,
     RegistrationTokensService,
     ScopesService,
+    ApplicationsService,
   ],
   exports: shared,
 })

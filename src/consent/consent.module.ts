@@ -4,7 +4,15 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { AppAccessService } from './app-access.service.js';
 import { ConsentService } from './consent.service.js';
+import { ConsentsController } from './consents.controller.js';
 
-@Module({ imports: [AuditModule], providers: [ConsentService], exports: [ConsentService] })
+@Module({
+  imports: [AuditModule, UsersModule],
+  controllers: [ConsentsController],
+  providers: [AppAccessService, ConsentService],
+  exports: [ConsentService],
+})
 export class ConsentModule {}

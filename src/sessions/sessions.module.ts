@@ -9,6 +9,7 @@ import { AccountController } from './account/account.controller.js';
 import { BrowserSessions } from './browser-sessions.js';
 import { SessionRepository } from './session.repository.js';
 import { SessionStrategy } from './session.strategy.js';
+import { SessionsController } from './sessions.controller.js';
 import { SessionsService } from './sessions.service.js';
 import { SetupController } from './setup/setup.controller.js';
 import { SetupService } from './setup/setup.service.js';
@@ -20,7 +21,7 @@ const shared = [BrowserSessions, SignInLink];
 
 @Module({
   imports: [AuditModule, UsersModule],
-  controllers: [AccountController, SetupController, SignInController],
+  controllers: [AccountController, SetupController, SignInController, SessionsController],
   providers: [
     ...shared,
     SessionRepository,

@@ -8,6 +8,8 @@ import { ClientsModule } from '../clients/clients.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AccessKeyRepository } from './access-keys/access-key.repository.js';
 import { AccessKeyStrategy } from './access-keys/access-key.strategy.js';
+import { AccessKeysController } from './access-keys/access-keys.controller.js';
+import { AccessKeysService } from './access-keys/access-keys.service.js';
 import { AccessTokenStrategy } from './access-tokens/access-token.strategy.js';
 import { AccessTokens } from './access-tokens/access-tokens.js';
 import { TokenStatusRepository } from './access-tokens/token-status.repository.js';
@@ -25,6 +27,7 @@ import { IntrospectionService } from './introspection.service.js';
 import { Jwts } from './keys/jwts.js';
 import { KeyFiles } from './keys/key-files.js';
 import { KeyRing } from './keys/key-ring.js';
+import { KeysController } from './keys/keys.controller.js';
 import { KeysService } from './keys/keys.service.js';
 import { RevocationService } from './revocation.service.js';
 import { TokenEndpoint } from './token-endpoint.js';
@@ -44,7 +47,13 @@ const shared = [
 
 @Module({
   imports: [AuditModule, UsersModule, ClientsModule],
-  controllers: [DiscoveryController, TokenController, UserinfoController],
+  controllers: [
+    DiscoveryController,
+    TokenController,
+    UserinfoController,
+    AccessKeysController,
+    KeysController,
+  ],
   providers: [
     ...shared,
     AccessKeyRepository,
@@ -64,6 +73,7 @@ const shared = [
     RefreshTokens,
     TokenStatusRepository,
     TokenVerifier,
+    AccessKeysService,
   ],
   exports: shared,
 })

@@ -39,12 +39,6 @@ export function PhoneNumber(): PropertyDecorator {
   );
 }
 
-export function webAddressProblem(text: string): string | undefined {
-  return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text)
-    ? undefined
-    : 'must be an http or https URL';
-}
-
 export function dateProblem(text: string): string | undefined {
   const isDate = /^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text);
   return isDate ? undefined : 'must be a date such as 1990-12-31';

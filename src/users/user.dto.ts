@@ -11,15 +11,15 @@ import {
   ValidateNested,
 } from 'class-validator';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
-import { Names, Omittable, QueryFlag, Rule, Text } from '../platform/validation/fields.js';
 import {
-  dateProblem,
-  EmailAddress,
-  Password,
-  PhoneNumber,
-  Username,
+  Names,
+  Omittable,
+  QueryFlag,
+  Rule,
+  Text,
   webAddressProblem,
-} from './user-fields.js';
+} from '../platform/validation/fields.js';
+import { dateProblem, EmailAddress, Password, PhoneNumber, Username } from './user-fields.js';
 
 export class Address {
   @IsOptional() @Text(200) streetAddress?: string | null;

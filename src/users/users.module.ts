@@ -7,11 +7,14 @@ import { AuditModule } from '../audit/audit.module.js';
 import { GroupsController } from './groups/groups.controller.js';
 import { GroupsService } from './groups/groups.service.js';
 import { MembershipRepository } from './membership.repository.js';
+import { OwnAccountController } from './own-account.controller.js';
 import { PasswordCheck } from './passwords/password-check.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { RegionsController } from './regions/regions.controller.js';
 import { RegionsService } from './regions/regions.service.js';
 import { RoleAssignments } from './roles/role-assignments.js';
+import { RolesController } from './roles/roles.controller.js';
+import { RolesService } from './roles/roles.service.js';
 import { UserDirectory } from './user-directory.js';
 import { UserRepository } from './user.repository.js';
 import { UsersController } from './users.controller.js';
@@ -22,7 +25,13 @@ const shared = [MembershipRepository, PasswordCheck, RoleAssignments, UserReposi
 
 @Module({
   imports: [AuditModule],
-  controllers: [UsersController, GroupsController, RegionsController],
+  controllers: [
+    UsersController,
+    GroupsController,
+    RegionsController,
+    RolesController,
+    OwnAccountController,
+  ],
   providers: [
     ...shared,
     GroupsService,
@@ -30,6 +39,7 @@ const shared = [MembershipRepository, PasswordCheck, RoleAssignments, UserReposi
     RegionsService,
     UserDirectory,
     VerificationService,
+    RolesService,
   ],
   exports: shared,
 })

@@ -28,7 +28,7 @@ export function describeInChromium(title, define) {
     const notice = `No Chromium or Chrome was found (install one, or set CHROME_PATH), so "${title}" cannot run.`;
     process.stderr.write(`\n${notice}\n`);
     if (process.env.CI) {
-      test(title, () => Promise.reject(new Error(notice)));
+      test(`${title} has a browser to run in`, () => Promise.reject(new Error(notice)));
       return;
     }
   }

@@ -3,7 +3,7 @@ import { Refusal } from '../errors/refusal.js';
 import { isStorable } from '../http/parameters.js';
 import type { SearchQuery } from './paging.dto.js';
 
-const DEFAULT_LIMIT = 50;
+export const DEFAULT_LIMIT = 50;
 
 export interface Page<T> {
   items: T[];
@@ -20,13 +20,30 @@ export interface Ordering<T> {
   searchIn?: (keyof T & string)[];
 }
 
-function decodeCursor(cursor: string, numeric: boolean): string {
+/** The position that a cursor holds, which must have this shape. */
+export function decodeCursor(cursor: string, shape: RegExp): string {
   const position = Buffer.from(cursor, 'base64url').toString();
-  const isOurs = Buffer.from(position).toString('base64url') === cursor && isStorable(position);
-  if (!isOurs || (numeric && !/^\d{1,18}$/.test(position))) {
-    throw Refusal.field('cursor', 'cursor must be the nextCursor of an earlier page of this list.');
-  }
-  return position;
+  if (
+    Buffer.from(position).toString('base64url') === cursor &&
+    isStorable(position) &&
+    shape.test(position)
+  )
+    return position;
+  throw Refusal.field('cursor', 'cursor must be the nextCursor of an earlier page of this list.');
+}
+
+/** `rows` holds one more than the limit when there is a next page. */
+export function pageOf<T>(rows: T[], limit: number, positionOf: (row: T) => string): Page<T> {
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return {
+    items: rows.slice(0, limit),
+    nextCursor: last ? Buffer.from(positionOf(last)).toString('base64url') : null,
+  };
+}
+
+/** A LIKE pattern in which the text has no wildcards of its own. */
+export function containing(text: string): string {
+  return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
 }
 
 /** One page of a query, by key rather than by offset: rows added meanwhile shift nothing. */
@@ -37,27 +54,22 @@ export async function paginate<T extends ObjectLiteral>(
 ): Promise<Page<T>> {
   const column = `${builder.alias}.${by}`;
   if (cursor) {
-    const position = decodeCursor(cursor, numeric);
-    builder.andWhere(
-      `${column} ${descending ? '<' : '>'} CAST(:position AS ${numeric ? 'bigint' : 'text'})`,
-      { position },
-    );
+    const [shape, type] = numeric ? [/^\d{1,18}$/, 'bigint'] : [/./, 'text'];
+    builder.andWhere(`${column} ${descending ? '<' : '>'} CAST(:position AS ${type})`, {
+      position: decodeCursor(cursor, shape),
+    });
   }
   if (search && searchIn.length > 0) {
-    const matches = searchIn.map((property) => `${builder.alias}.${property} ILIKE :pattern`);
-    builder.andWhere(`(${matches.join(' OR ')})`, {
-      pattern: `%${search.replace(/[\\%_]/g, '\\$&')}%`,
-    });
+    const matches = searchIn.map(
+      (property) => `CAST(${builder.alias}.${property} AS text) ILIKE :pattern`,
+    );
+    builder.andWhere(`(${matches.join(' OR ')})`, { pattern: containing(search) });
   }
   const rows = await builder
     .orderBy(column, descending ? 'DESC' : 'ASC')
     .limit(limit + 1)
     .getMany();
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
-  return {
-    items: rows.slice(0, limit),
-    nextCursor: last ? Buffer.from(String(last[by])).toString('base64url') : null,
-  };
+  return pageOf(rows, limit, (row) => String(row[by]));
 }
 
 export function mapPage<T, U>(page: Page<T>, view: (item: T) => U): Page<U> {

@@ -84,3 +84,9 @@ export function Rule(problemOf: (text: string) => string | undefined): PropertyD
 export function foldCase(name: string): string {
   return name.trim().normalize('NFKC').toLowerCase().replaceAll('ς', 'σ');
 }
+
+export function webAddressProblem(text: string): string | undefined {
+  return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text)
+    ? undefined
+    : 'must be an http or https URL';
+}

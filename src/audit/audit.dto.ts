@@ -1,0 +1,39 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { IsOptional } from 'class-validator';
+import { SearchQuery } from '../platform/paging/paging.dto.js';
+import { Rule, Text } from '../platform/validation/fields.js';
+import { actionPatternProblem, AUDIT_ACTIONS } from './audit-actions.js';
+
+function timeProblem(text: string): string | undefined {
+  const isTime =
+    /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.test(text) && !Number.isNaN(Date.parse(text));
+  return isTime
+    ? undefined
+    : 'must be a date or a time with its zone, such as 2026-12-31T08:00:00Z';
+}
+
+export class AuditQuery extends SearchQuery {
+  /** One action, or all of a kind as `user.*`. */
+  @IsOptional() @Rule(actionPatternProblem) @Text(100) action?: string;
+  @IsOptional() @Text(255) actorId?: string;
+  @IsOptional() @Text(255) targetId?: string;
+  /** Inclusive; ISO 8601. */
+  @IsOptional() @Rule(timeProblem) @Text(40) since?: string;
+  /** Exclusive; ISO 8601. */
+  @IsOptional() @Rule(timeProblem) @Text(40) until?: string;
+}
+
+export class AuditEventView {
+  id!: string;
+  at!: Date;
+  /** The part before the dot is the kind of thing that `targetId` names. */
+  @ApiProperty({ enum: AUDIT_ACTIONS }) action!: string;
+  /** `user`, `client`, `operator` (the command line) or `anonymous`. */
+  actorType!: string;
+  actorId!: string | null;
+  /** The app through which the actor called. */
+  clientId!: string | null;
+  ip!: string | null;
+  targetId!: string;
+  @ApiProperty({ type: 'object', additionalProperties: true }) details!: object;
+}

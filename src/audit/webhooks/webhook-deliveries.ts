@@ -1,0 +1,112 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { ArrayOverlap, type EntityManager } from 'typeorm';
+import { Database } from '../../platform/database/database.js';
+import { messageOf } from '../../platform/errors/system.error.js';
+import { Events } from '../../platform/events.js';
+import { isSuccess, postTo } from '../../platform/http/outbound.js';
+import { type Attempt, JobKind, Jobs } from '../../platform/jobs/jobs.js';
+import { Sealer } from '../../platform/sealing/sealer.js';
+import { patternsFor } from '../audit-actions.js';
+import { AuditEvent } from '../audit-event.entity.js';
+import { Audited } from '../audit-log.js';
+import { signatureHeaders, WEBHOOK_SECRET } from './webhook-signature.js';
+import { Webhook, WebhookDelivery } from './webhook.entity.js';
+
+/** The retries span one to two days. */
+const DELIVERY = new JobKind<{ id: string }>('webhook delivery', { limit: 16, firstDelay: 1 });
+
+type Outcome = Pick<WebhookDelivery, 'lastStatus' | 'lastError'>;
+
+/** Queues each audit event for the webhooks that want it, and sends it until they take it. */
+@Injectable()
+export class WebhookDeliveries {
+  constructor(
+    private readonly database: Database,
+    private readonly jobs: Jobs,
+    private readonly sealer: Sealer,
+    events: Events,
+  ) {
+    events.on(Audited, ({ event }, tx) => this.fanOut(tx, event));
+    jobs.handle(DELIVERY, ({ id }, attempt) => this.attempt(id, attempt));
+  }
+
+  enqueue(tx: EntityManager, id: string): Promise<void> {
+    return this.jobs.enqueue(tx, DELIVERY, { id });
+  }
+
+  private async fanOut(tx: EntityManager, event: AuditEvent): Promise<void> {
+    // The lock keeps a webhook's deletion from failing the change that is being recorded.
+    const where = { active: true, events: ArrayOverlap(patternsFor(event.action)) };
+    for (const webhook of await tx.find(Webhook, { where, lock: { mode: 'for_key_share' } })) {
+      const delivery = tx.create(WebhookDelivery, {
+        webhookId: webhook.id,
+        eventId: event.id,
+        messageId: `msg_${randomUUID()}`,
+        state: 'pending',
+        attempts: 0,
+      });
+      await tx.insert(WebhookDelivery, delivery);
+      await this.enqueue(tx, delivery.id);
+    }
+  }
+
+  private async attempt(id: string, { isLast }: Attempt): Promise<void> {
+    const { manager } = this.database;
+    const delivery = await manager.findOneBy(WebhookDelivery, { id, state: 'pending' });
+    if (!delivery) return;
+    const webhook = await manager.findOneByOrFail(Webhook, { id: delivery.webhookId });
+    if (!webhook.active) {
+      await manager.update(
+        WebhookDelivery,
+        { id },
+        { state: 'failed', lastError: 'The webhook is not active.' },
+      );
+      return;
+    }
+    const outcome = await this.send(
+      webhook,
+      delivery,
+      await manager.findOneByOrFail(AuditEvent, { id: delivery.eventId }),
+    );
+    const failedState = isLast ? 'failed' : 'pending';
+    await manager.update(
+      WebhookDelivery,
+      { id },
+      {
+        ...outcome,
+        state: outcome.lastError === null ? 'delivered' : failedState,
+        attempts: delivery.attempts + 1,
+        lastAttemptAt: new Date(),
+      },
+    );
+    if (outcome.lastError !== null) throw new Error(`Webhook ${webhook.id}: ${outcome.lastError}`);
+  }
+
+  private async send(
+    webhook: Webhook,
+    { messageId }: WebhookDelivery,
+    event: AuditEvent,
+  ): Promise<Outcome> {
+    const secret = this.sealer.open(WEBHOOK_SECRET, webhook.sealedSecret);
+    if (!secret)
+      return {
+        lastStatus: null,
+        lastError: 'The encryption key does not open its secret. Replace the secret.',
+      };
+    const body = JSON.stringify({ type: event.action, timestamp: event.at, data: event });
+    try {
+      const headers = {
+        'content-type': 'application/json',
+        ...signatureHeaders(secret, messageId, body),
+      };
+      const status = await postTo({ url: webhook.url, suppliedBy: 'operator', headers, body });
+      return {
+        lastStatus: status,
+        lastError: isSuccess(status) ? null : `The receiver answered ${status}.`,
+      };
+    } catch (error) {
+      return { lastStatus: null, lastError: messageOf(error) };
+    }
+  }
+}

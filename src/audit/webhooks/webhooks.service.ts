@@ -1,0 +1,126 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { requirePermission } from '../../access/authority.js';
+import { Database } from '../../platform/database/database.js';
+import { findOrRefuse } from '../../platform/database/find.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import type { SearchQuery } from '../../platform/paging/paging.dto.js';
+import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
+import { Sealer } from '../../platform/sealing/sealer.js';
+import { AuditLog } from '../audit-log.js';
+import { WebhookDeliveries } from './webhook-deliveries.js';
+import { newWebhookSecret, WEBHOOK_SECRET } from './webhook-signature.js';
+import type {
+  DeliveryQuery,
+  NewWebhook,
+  WebhookChanges,
+  WebhookView,
+  WebhookWithSecret,
+} from './webhook.dto.js';
+import { Webhook, WebhookDelivery } from './webhook.entity.js';
+
+function find(manager: EntityManager, id: string): Promise<Webhook> {
+  return findOrRefuse(manager, Webhook, { id }, ['webhook', id]);
+}
+
+function viewOf({ id, url, description, events, active, createdAt }: Webhook): WebhookView {
+  return { id, url, description, events, active, createdAt };
+}
+
+/** Only the host is recorded: the path of a webhook's address is often a secret. */
+function auditable({ url, ...rest }: WebhookChanges): object {
+  return { ...rest, host: url && new URL(url).host };
+}
+
+@Injectable()
+export class WebhooksService {
+  constructor(
+    private readonly database: Database,
+    private readonly deliveries: WebhookDeliveries,
+    private readonly sealer: Sealer,
+    private readonly audit: AuditLog,
+  ) {}
+
+  async list(query: SearchQuery): Promise<Page<WebhookView>> {
+    const builder = this.database.manager.createQueryBuilder(Webhook, 'w');
+    return mapPage(
+      await paginate(builder, query, { by: 'id', searchIn: ['url', 'description'] }),
+      viewOf,
+    );
+  }
+
+  async get(id: string): Promise<WebhookView> {
+    return viewOf(await find(this.database.manager, id));
+  }
+
+  create(actor: Actor, input: NewWebhook): Promise<WebhookWithSecret> {
+    return this.database.transaction(async (tx) => {
+      requirePermission(actor, 'audit:read', 'send the audit log anywhere');
+      const secret = newWebhookSecret();
+      const sealedSecret = this.sealer.seal(WEBHOOK_SECRET, secret);
+      const webhook: Webhook = {
+        description: null,
+        events: ['*'],
+        active: true,
+        ...input,
+        id: randomUUID(),
+        sealedSecret,
+        createdAt: new Date(),
+      };
+      // Recorded first: its receiver cannot know the secret yet.
+      await this.audit.record(tx, actor, 'webhook.created', webhook.id, auditable(input));
+      await tx.insert(Webhook, webhook);
+      return { ...viewOf(webhook), secret };
+    });
+  }
+
+  update(actor: Actor, id: string, changes: WebhookChanges): Promise<WebhookView> {
+    return this.database.transaction(async (tx) => {
+      requirePermission(actor, 'audit:read', 'send the audit log anywhere');
+      const webhook = await tx.save(Object.assign(await find(tx, id), changes));
+      await this.audit.record(tx, actor, 'webhook.updated', id, auditable(changes));
+      return viewOf(webhook);
+    });
+  }
+
+  rotateSecret(actor: Actor, id: string): Promise<WebhookWithSecret> {
+    return this.database.transaction(async (tx) => {
+      const webhook = await find(tx, id);
+      const secret = newWebhookSecret();
+      await tx.update(Webhook, { id }, { sealedSecret: this.sealer.seal(WEBHOOK_SECRET, secret) });
+      await this.audit.record(tx, actor, 'webhook.secret_rotated', id);
+      return { ...viewOf(webhook), secret };
+    });
+  }
+
+  remove(actor: Actor, id: string): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      if (!(await tx.delete(Webhook, { id })).affected) throw Refusal.notFound('webhook', id);
+      await this.audit.record(tx, actor, 'webhook.deleted', id);
+    });
+  }
+
+  /** Newest first. */
+  async listDeliveries(
+    webhookId: string,
+    { state, ...query }: DeliveryQuery,
+  ): Promise<Page<WebhookDelivery>> {
+    await this.get(webhookId);
+    const builder = this.database.manager
+      .createQueryBuilder(WebhookDelivery, 'd')
+      .where({ webhookId, ...(state && { state }) });
+    return paginate(builder, query, { by: 'id', numeric: true, descending: true });
+  }
+
+  redeliver(webhookId: string, id: string): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      const found =
+        /^\d{1,18}$/.test(id) &&
+        (await tx.update(WebhookDelivery, { id, webhookId }, { state: 'pending' })).affected;
+      if (!found) throw Refusal.notFound('delivery', id);
+      await this.deliveries.enqueue(tx, id);
+    });
+  }
+}

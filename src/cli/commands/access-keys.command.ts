@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import { OPERATOR } from '../../access/actor.js';
+import { validate } from '../../platform/validation/validate.js';
+import { NewAccessKey } from '../../tokens/access-keys/access-key.dto.js';
+import { AccessKeysService } from '../../tokens/access-keys/access-keys.service.js';
+import { list, seconds } from '../flags.js';
+import type { Terminal } from '../terminal.js';
+import { USERNAME_FLAG, withUser } from './named-user.js';
+
+interface AccessKeyFlags {
+  username?: string;
+  scopes?: string[];
+  client?: string;
+  name: string;
+  expiresIn?: number;
+}
+
+export function addAccessKeyCommands(program: Command, terminal: Terminal): void {
+  program
+    .command('access-keys')
+    .description('manage personal access keys')
+    .command('add')
+    .description("make an access key, for Postern's API or for one app")
+    .option(...USERNAME_FLAG)
+    .option('--scopes <a,b>', 'such as read:user or write:admin', list)
+    .option('--client <id>', 'the app that it is for')
+    .option('--name <name>', 'to tell it from others', 'Made on the command line')
+    .option('--expires-in <time>', 'such as 90d; never by default', seconds)
+    .action(async ({ username, client, ...flags }: AccessKeyFlags) => {
+      const scopes =
+        flags.scopes ?? list(await terminal.required(undefined, '--scopes', 'Scopes', 'read:user'));
+      const input = validate(NewAccessKey, { ...flags, scopes, clientId: client });
+      const { id, key } = await withUser(terminal, username, (app, user) =>
+        app.get(AccessKeysService).create(OPERATOR, user.id, input),
+      );
+      terminal.print({ id, key }, `${key}\n\nSave the key now: it is not shown again.`);
+    });
+}

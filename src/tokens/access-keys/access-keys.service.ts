@@ -1,0 +1,138 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { Actor } from '../../access/actor.js';
+import { isSelf, requireFreshSignIn } from '../../access/authority.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { isConfidential } from '../../clients/client.entity.js';
+import { ClientRepository } from '../../clients/client.repository.js';
+import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
+import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { ScopeDeleted } from '../../clients/scopes/scopes.service.js';
+import { Database } from '../../platform/database/database.js';
+import { requireKnown } from '../../platform/database/find.js';
+import { missingCredentials } from '../../platform/errors/oauth.error.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
+import { Sweeper } from '../../platform/jobs/sweeper.js';
+import type { SearchQuery } from '../../platform/paging/paging.dto.js';
+import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
+import { digest, newSecret } from '../../platform/sealing/secrets.js';
+import { secondsFromNow } from '../../platform/time.js';
+import { Session } from '../../sessions/session.entity.js';
+import { UserAccessEnded } from '../../users/user-access-ended.event.js';
+import { UserRepository } from '../../users/user.repository.js';
+import type { AccessKeyView, IssuedAccessKey, NewAccessKey } from './access-key.dto.js';
+import { AccessKey } from './access-key.entity.js';
+import { ACCESS_KEY_PREFIX } from './access-key.repository.js';
+
+const MAX_PER_USER = 100;
+
+@Injectable()
+export class AccessKeysService {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly clients: ClientRepository,
+    private readonly catalogs: ScopeCatalogs,
+    private readonly policy: ScopePolicy,
+    private readonly audit: AuditLog,
+    events: Events,
+    sweeper: Sweeper,
+  ) {
+    // An expired key stays in its owner's list for a while, to explain why a script has stopped.
+    sweeper.register('access_keys', `expires_at < now() - interval '30 days'`);
+    events.on(UserAccessEnded, async ({ userId, cause }, tx) => {
+      if (cause === 'password_reset') await tx.delete(AccessKey, { userId });
+    });
+    events.on(ScopeDeleted, ({ name }, tx) =>
+      tx.query('UPDATE access_keys SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
+        name,
+      ]),
+    );
+  }
+
+  async list(userId: string, query: SearchQuery): Promise<Page<AccessKeyView>> {
+    await this.users.get(userId);
+    const builder = this.database.manager.createQueryBuilder(AccessKey, 'k').where({ userId });
+    return mapPage(
+      await paginate(builder, query, { by: 'id', searchIn: ['name', 'clientId'] }),
+      viewOf,
+    );
+  }
+
+  async create(actor: Actor, userId: string, input: NewAccessKey): Promise<IssuedAccessKey> {
+    const { name, scopes, clientId = null, expiresIn } = input;
+    await this.checkScopes(scopes, clientId);
+    const key = newSecret(ACCESS_KEY_PREFIX);
+    const row: AccessKey = {
+      id: randomUUID(),
+      keyHash: digest(key),
+      userId,
+      clientId,
+      name,
+      scopes,
+      createdAt: new Date(),
+      expiresAt: expiresIn ? secondsFromNow(expiresIn) : null,
+      lastUsedAt: null,
+    };
+    return this.database.transaction(async (tx) => {
+      await this.users.takeCharge(tx, actor, userId);
+      // A reset that has just ended this session must not leave a key behind that the session made.
+      if (actor.sessionId && !(await tx.existsBy(Session, { id: actor.sessionId })))
+        throw missingCredentials('Your session has ended. Sign in again.');
+      if ((await tx.countBy(AccessKey, { userId })) >= MAX_PER_USER) {
+        throw new Refusal(
+          'conflict',
+          `A user can have at most ${MAX_PER_USER} access keys. Delete one first.`,
+        );
+      }
+      await tx.insert(AccessKey, row);
+      await this.audit.record(tx, actor, 'user.access_key_created', userId, {
+        keyId: row.id,
+        ...input,
+      });
+      return { ...viewOf(row), key };
+    });
+  }
+
+  remove(actor: Actor, userId: string, id: string): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      if (isSelf(actor, userId)) requireFreshSignIn(actor);
+      await this.users.takeCharge(tx, actor, userId);
+      if (!(await tx.delete(AccessKey, { id, userId })).affected)
+        throw Refusal.notFound('access key', id);
+      await this.audit.record(tx, actor, 'user.access_key_deleted', userId, { keyId: id });
+    });
+  }
+
+  private async checkScopes(scopes: string[], clientId: string | null): Promise<void> {
+    requireKnown('scopes', 'scope', scopes, (await this.catalogs.current()).names);
+    if (clientId === null) return;
+    const client = await this.clients.find(clientId);
+    if (!client || !isConfidential(client)) {
+      throw Refusal.field(
+        'clientId',
+        `There is no confidential client "${clientId}". An app needs its secret to check a key.`,
+      );
+    }
+    const allowed = this.policy.allowed(client, client.catalog);
+    const refused = scopes.find((scope) => !allowed.has(scope));
+    if (refused)
+      throw Refusal.field(
+        'scopes',
+        `The client "${clientId}" does not have the scope "${refused}".`,
+      );
+  }
+}
+
+function viewOf({
+  id,
+  name,
+  scopes,
+  clientId,
+  createdAt,
+  expiresAt,
+  lastUsedAt,
+}: AccessKey): AccessKeyView {
+  return { id, name, scopes, clientId, createdAt, expiresAt, lastUsedAt };
+}

@@ -1,0 +1,55 @@
+import { Body, Controller, Get, HttpCode, Patch, Put } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { Access, OwnAccess } from '../access/access.decorator.js';
+import { Acting, type Actor, UserId } from '../access/actor.js';
+import { PasswordsService } from './passwords/passwords.service.js';
+import { UserDirectory } from './user-directory.js';
+import { MembershipsView, PasswordChange, ProfileInput, UserView } from './user.dto.js';
+import { UsersService } from './users.service.js';
+
+@Controller('api/user')
+@ApiTags('Your account')
+export class OwnAccountController {
+  constructor(
+    private readonly users: UsersService,
+    private readonly directory: UserDirectory,
+    private readonly passwords: PasswordsService,
+  ) {}
+
+  /** Get your account */
+  @Get()
+  @OwnAccess()
+  getOwnAccount(@UserId() id: string): Promise<UserView> {
+    return this.directory.get(id);
+  }
+
+  /** Change your profile; the e-mail address only from a fresh browser sign-in */
+  @Patch()
+  @OwnAccess()
+  async updateOwnAccount(
+    @Acting() actor: Actor,
+    @UserId() id: string,
+    @Body() changes: ProfileInput,
+  ): Promise<UserView> {
+    return this.directory.show(await this.users.update(actor, id, changes));
+  }
+
+  /** Get your roles, permissions, groups and regions */
+  @Get('memberships')
+  @OwnAccess()
+  getOwnMemberships(@UserId() id: string): Promise<MembershipsView> {
+    return this.directory.membershipsOf(id);
+  }
+
+  /** Change your password, ending your other sessions and your apps' tokens */
+  @Put('password')
+  @Access({ fresh: true })
+  @HttpCode(204)
+  changeOwnPassword(
+    @Acting() actor: Actor,
+    @UserId() id: string,
+    @Body() change: PasswordChange,
+  ): Promise<void> {
+    return this.passwords.change(actor, id, change);
+  }
+}

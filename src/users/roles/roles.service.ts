@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { requireAuthority } from '../../access/authority.js';
+import { EVERY_PERMISSION } from '../../access/permissions.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { unique } from '../../platform/database/database-errors.js';
+import { Database } from '../../platform/database/database.js';
+import { findOrRefuse } from '../../platform/database/find.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import type { SearchQuery } from '../../platform/paging/paging.dto.js';
+import { type Page, paginate } from '../../platform/paging/paging.js';
+import { holdingsOf } from './role-assignments.js';
+import type { NewRole, RoleChanges } from './role.dto.js';
+import { Role } from './role.entity.js';
+
+/** Apps get this role for their own signed calls, so no user may come to hold it. */
+const RESERVED = 'component';
+
+@Injectable()
+export class RolesService {
+  constructor(
+    private readonly database: Database,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(query: SearchQuery): Promise<Page<Role>> {
+    return paginate(this.database.manager.createQueryBuilder(Role, 'r'), query, {
+      by: 'name',
+      searchIn: ['name', 'description'],
+    });
+  }
+
+  get(name: string, manager = this.database.manager): Promise<Role> {
+    return findOrRefuse(manager, Role, { name: name.toLowerCase() }, ['role', name]);
+  }
+
+  create(actor: Actor, input: NewRole): Promise<Role> {
+    return this.database.transaction(async (tx) => {
+      const role: Role = { description: null, permissions: [], ...input, builtIn: false };
+      if (role.name === RESERVED)
+        throw Refusal.field('name', `The role name "${RESERVED}" is reserved.`, 'conflict');
+      requireAuthority(actor, holdingsOf([role]), 'define this role');
+      await unique(tx.insert(Role, role), 'name', `There is already a role "${role.name}".`);
+      await this.audit.record(tx, actor, 'role.created', role.name, input);
+      return role;
+    });
+  }
+
+  update(actor: Actor, name: string, changes: RoleChanges): Promise<Role> {
+    return this.change(actor, name, async (tx, role) => {
+      if (changes.permissions && role.permissions.includes(EVERY_PERMISSION)) {
+        throw Refusal.field('permissions', `The role ${role.name} always holds every permission.`);
+      }
+      Object.assign(role, changes);
+      requireAuthority(actor, holdingsOf([role]), `give the role "${role.name}" these permissions`);
+      await this.audit.record(tx, actor, 'role.updated', role.name, changes);
+      return tx.save(role);
+    });
+  }
+
+  /** Whoever held it loses it. */
+  remove(actor: Actor, name: string): Promise<void> {
+    return this.change(actor, name, async (tx, role) => {
+      if (role.builtIn)
+        throw new Refusal('conflict', `The role ${role.name} is built in, and cannot be deleted.`);
+      await tx.delete(Role, { name: role.name });
+      await this.audit.record(tx, actor, 'role.deleted', role.name);
+    });
+  }
+
+  private change<T>(
+    actor: Actor,
+    name: string,
+    work: (tx: EntityManager, role: Role) => Promise<T>,
+  ): Promise<T> {
+    return this.database.transaction(async (tx) => {
+      const role = await this.get(name, tx);
+      requireAuthority(actor, holdingsOf([role]), `change the role "${role.name}"`);
+      return work(tx, role);
+    });
+  }
+}
