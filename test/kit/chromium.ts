@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { AxeBuilder } from '@axe-core/playwright';
-import { afterAll, beforeAll, describe, test } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { chromium } from 'playwright-core';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome'];
@@ -28,7 +28,7 @@ export function describeInChromium(title, define) {
     const notice = `No Chromium or Chrome was found (install one, or set CHROME_PATH), so "${title}" cannot run.`;
     process.stderr.write(`\n${notice}\n`);
     if (process.env.CI) {
-      test(`${title} has a browser to run in`, () => Promise.reject(new Error(notice)));
+      test(`${title} has a browser to run in`, () => expect(executablePath).toBeDefined());
       return;
     }
   }

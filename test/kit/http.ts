@@ -65,3 +65,8 @@ export async function listen(handle = (_request, response) => response.end()) {
     },
   };
 }
+
+/** A protocol error as one text, such as `400 invalid_grant`. */
+export function outcome({ status, body }) {
+  return `${status} ${body?.error ?? ''}`.trim();
+}
