@@ -1,8 +1,8 @@
 export default {
   roots: ['<rootDir>/test'],
   testRegex: '\\.spec\\.ts$',
-  // These need programs from the system; `npm run test:interop` runs them.
-  testPathIgnorePatterns: ['<rootDir>/test/interop/'],
+  // These have commands of their own: they need Debian's programs, or the npm registry.
+  testPathIgnorePatterns: ['<rootDir>/test/interop/', '<rootDir>/test/install/'],
   globalSetup: './test/kit/global-setup.js',
   globalTeardown: './test/kit/global-teardown.js',
   setupFiles: ['./test/kit/property-runs.ts'],
