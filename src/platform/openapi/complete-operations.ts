@@ -39,7 +39,9 @@ function errorsOf(operation: Operation, method: string, path: string): number[] 
   return [
     400,
     ...(isGuarded ? [401] : []),
-    ...(isGuarded && !isProtocol ? [403] : []),
+    ...(operation.security?.some((scheme) => 'bearer' in scheme || 'session' in scheme)
+      ? [403]
+      : []),
     ...(path.includes('{') && !isProtocol ? [404] : []),
     ...(method !== 'get' && !isProtocol ? [409] : []),
     503,

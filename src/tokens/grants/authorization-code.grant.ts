@@ -9,7 +9,7 @@ import type { TokenResponse } from '../token.dto.js';
 import { GrantEndings } from './grant-endings.js';
 import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
 import { GrantRepository, type InspectedGrant, type Redemption } from './grant.repository.js';
-import { s256, VERIFIER } from './pkce.js';
+import { s256, ACCEPTED_VERIFIER } from './pkce.js';
 
 const BAD_CODE = 'Invalid or expired code. A code works once, and only for a few minutes.';
 
@@ -30,7 +30,7 @@ export class AuthorizationCodeGrant implements GrantHandler {
     const codeHash = digest(parameters.required('code'));
     const verifier = parameters.optional('code_verifier');
     const redirectUri = parameters.optional('redirect_uri');
-    if (verifier !== undefined && !VERIFIER.test(verifier)) {
+    if (verifier !== undefined && !ACCEPTED_VERIFIER.test(verifier)) {
       throw invalidGrant(
         client,
         'The code_verifier must be 43 to 128 letters, digits and - . _ ~ (RFC 7636).',
