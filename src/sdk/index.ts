@@ -1,0 +1,12 @@
+// postern-sdk: what an app needs to be protected by Postern. It is packed on its own, so it
+// imports nothing from the server. Whatever is exported here or from nest.ts is a lasting promise.
+export type { AuthOptions, PermissionSource } from './auth/auth.check.js';
+export type { ConnectionOptions } from './connection/settings.js';
+export { type CsrfOptions, csrfToken } from './csrf/csrf.check.js';
+export type { Middleware } from './http/middleware.js';
+export type { LoginOptions } from './login/login.middleware.js';
+export { auth, csrf, login, session } from './middlewares.js';
+export type { SessionOptions } from './session/session.check.js';
+export type { AuthMethod, KycMark, SessionUser } from './session/session-user.js';
+export { type ComponentCallOptions, signComponentCall } from './signing/component-call.js';
+export { type SignedUrlOptions, signUrl } from './signing/signed-url.js';

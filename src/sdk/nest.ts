@@ -1,0 +1,61 @@
+// postern-sdk/nest: the same checks as guards, for Nest's Express and Fastify adapters.
+import {
+  type CanActivate,
+  createParamDecorator,
+  type ExecutionContext,
+  HttpException,
+} from '@nestjs/common';
+import { authCheck, type AuthOptions } from './auth/auth.check.js';
+import { csrfCheck, type CsrfOptions } from './csrf/csrf.check.js';
+import type { Check } from './http/middleware.js';
+import { Refusal } from './http/refusal.js';
+import type { AppRequest } from './http/request.js';
+import { type AppResponse, setHeader } from './http/response.js';
+import { sessionCheck, type SessionOptions } from './session/session.check.js';
+
+abstract class CheckGuard implements CanActivate {
+  constructor(private readonly check: Check) {}
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    // Elsewhere the "request" is a message, in which the sender could write a `user`.
+    if (context.getType() !== 'http') return false;
+    const http = context.switchToHttp();
+    const response = http.getResponse<AppResponse>();
+    try {
+      await this.check(http.getRequest<AppRequest>(), response);
+      return true;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const { status, body, headers } = error;
+      for (const [name, value] of Object.entries(headers)) setHeader(response, name, value);
+      throw new HttpException(typeof body === 'string' ? { error: body } : body, status);
+    }
+  }
+}
+
+/** `session()` as a guard. */
+export class SessionGuard extends CheckGuard {
+  constructor(options: SessionOptions = {}) {
+    super(sessionCheck(options));
+  }
+}
+
+/** `auth()` as a guard. It goes after a `SessionGuard`. */
+export class AuthGuard extends CheckGuard {
+  constructor(options: AuthOptions = {}) {
+    super(authCheck(options));
+  }
+}
+
+/** `csrf()` as a guard. */
+export class CsrfGuard extends CheckGuard {
+  constructor(options: CsrfOptions<unknown, unknown> = {}) {
+    super(csrfCheck(options));
+  }
+}
+
+/** Gives a handler the `SessionUser`, or `undefined` if the caller is anonymous. */
+export const CurrentUser: () => ParameterDecorator = createParamDecorator(
+  (_data: unknown, context: ExecutionContext) =>
+    context.switchToHttp().getRequest<AppRequest>().user,
+);

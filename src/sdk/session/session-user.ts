@@ -1,0 +1,88 @@
+import type { Json } from '../connection/call-postern.js';
+import { textOf } from '../connection/postern.client.js';
+
+export const AUTH_METHODS = ['loginToken', 'accessKey', 'componentCall', 'signedToken'] as const;
+
+export type AuthMethod = (typeof AUTH_METHODS)[number];
+
+export const KYC_BITS = { email: 1, phone: 2, identity: 4 } as const;
+
+export type KycMark = keyof typeof KYC_BITS;
+
+export interface SessionUser {
+  /** The user's `sub`, a service's client id, or the name of a component. */
+  did: string;
+  /** The highest built-in role, `guest` without one, or `component`. */
+  role: string;
+  roles: string[];
+  /** `*` stands for every permission. */
+  permissions: string[];
+  /** As granted, without what they imply. */
+  scopes: string[];
+  provider: string;
+  fullName: string;
+  walletOS: string;
+  emailVerified: boolean;
+  phoneVerified: boolean;
+  /** A bitmask: e-mail 1, phone 2, identity 4. */
+  kyc: number;
+  method: AuthMethod;
+  accessKeyId?: string;
+}
+
+/** Highest first. */
+const BUILT_IN_ROLES = ['owner', 'admin', 'member', 'guest'];
+const COMPONENT = 'component';
+
+export function namesIn(value: unknown): string[] {
+  return Array.isArray(value) ? value.flatMap((item) => textOf(item) ?? []) : [];
+}
+
+function providerOf({ amr, sub, client_id }: Json): string {
+  if (sub === client_id) return 'client';
+  const [first = 'postern'] = namesIn(amr);
+  return first === 'pwd' ? 'password' : first;
+}
+
+/** From verified claims. One that is absent or of another type grants nothing. */
+export function userOfToken(did: string, claims: Json): SessionUser {
+  const roles = namesIn(claims.roles).filter((role) => role !== COMPONENT);
+  const kyc = Number.isSafeInteger(claims.kyc) ? Math.max(Number(claims.kyc), 0) : 0;
+  return {
+    did,
+    role: BUILT_IN_ROLES.find((role) => roles.includes(role)) ?? 'guest',
+    roles,
+    permissions: namesIn(claims.permissions),
+    scopes: namesIn(textOf(claims.scope)?.split(' ')),
+    provider: providerOf(claims),
+    fullName: textOf(claims.name) ?? did,
+    walletOS: '',
+    emailVerified: (kyc & KYC_BITS.email) !== 0,
+    phoneVerified: (kyc & KYC_BITS.phone) !== 0,
+    kyc,
+    method: 'loginToken',
+  };
+}
+
+export function userOfAccessKey(did: string, claims: Json): SessionUser {
+  const accessKeyId = textOf(claims.access_key_id);
+  return {
+    ...userOfToken(did, claims),
+    provider: 'accessKey',
+    fullName: textOf(claims.access_key_name) ?? accessKeyId ?? did,
+    walletOS: 'embed',
+    method: 'accessKey',
+    accessKeyId,
+  };
+}
+
+export function componentUser(did: string, method: AuthMethod): SessionUser {
+  return {
+    ...userOfToken(did, {}),
+    role: COMPONENT,
+    roles: [COMPONENT],
+    provider: 'wallet',
+    walletOS: 'embed',
+    method,
+  };
+}
