@@ -1,0 +1,88 @@
+// Packs src/sdk alone as postern-sdk, into the directory given or else the current one.
+// Standard output is the path of the tarball and nothing else.
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+
+const ENTRIES = {
+  '.': 'index',
+  './middlewares': 'middlewares',
+  './middlewares/session': 'session/session.middleware',
+  './nest': 'nest',
+};
+
+function manifest() {
+  const server = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  const { jose, cookie } = server.dependencies;
+  const entries = Object.entries(ENTRIES);
+  return {
+    name: 'postern-sdk',
+    version: server.version,
+    description: 'Express middleware and Nest guards for apps that are protected by Postern',
+    license: server.license,
+    engines: { node: '^20.19 || >=22.12' },
+    // ES modules only: these versions of Node can require() them, so there is one copy of each.
+    type: 'module',
+    types: './dist/index.d.ts',
+    exports: {
+      ...Object.fromEntries(
+        entries.map(([path, file]) => [
+          path,
+          { types: `./dist/${file}.d.ts`, default: `./dist/${file}.js` },
+        ]),
+      ),
+      './package.json': './package.json',
+    },
+    // For projects whose `moduleResolution` does not read `exports`.
+    typesVersions: {
+      '*': Object.fromEntries(
+        entries.slice(1).map(([path, file]) => [path.slice(2), [`./dist/${file}.d.ts`]]),
+      ),
+    },
+    files: ['dist'],
+    dependencies: { cookie, jose },
+    peerDependencies: { '@nestjs/common': '>=11' },
+    peerDependenciesMeta: { '@nestjs/common': { optional: true } },
+  };
+}
+
+function compile(stage) {
+  const project = join(stage, 'tsconfig.json');
+  const compilerOptions = {
+    rootDir: join(ROOT, 'src/sdk'),
+    outDir: join(stage, 'dist'),
+    typeRoots: [join(ROOT, 'node_modules/@types')],
+    declaration: true,
+    sourceMap: false,
+  };
+  const include = [compilerOptions.rootDir];
+  writeFileSync(
+    project,
+    JSON.stringify({ extends: join(ROOT, 'tsconfig.json'), compilerOptions, include }),
+  );
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '--project', project], { stdio: ['ignore', 2, 2] });
+}
+
+// npm runs a script in the package's root; INIT_CWD is where the command was typed.
+const destination = resolve(process.env.INIT_CWD ?? '.', process.argv[2] ?? '.');
+const stage = mkdtempSync(join(tmpdir(), 'postern-sdk-'));
+try {
+  compile(stage);
+  const sdk = manifest();
+  writeFileSync(join(stage, 'package.json'), `${JSON.stringify(sdk, null, 2)}\n`);
+  copyFileSync(join(ROOT, 'docs/sdk.md'), join(stage, 'README.md'));
+  copyFileSync(join(ROOT, 'LICENSE'), join(stage, 'LICENSE'));
+  mkdirSync(destination, { recursive: true });
+  execFileSync('npm', ['pack', stage, '--pack-destination', destination, '--loglevel=error'], {
+    cwd: stage,
+    stdio: ['ignore', 'ignore', 2],
+  });
+  console.log(join(destination, `${sdk.name}-${sdk.version}.tgz`));
+} finally {
+  rmSync(stage, { recursive: true, force: true });
+}
