@@ -1,0 +1,142 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { usePostern } from '../kit/postern.js';
+import { Child, ROOT, scratch } from '../kit/processes.js';
+import { GuardedApp } from './kit/guarded-app.js';
+
+const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
+
+const postern = usePostern();
+let project;
+
+async function run(command, args, cwd) {
+  const { status, stdout, stderr } = await new Child(command, args, {
+    cwd,
+    env: { HOME: project, npm_config_update_notifier: 'false' },
+  }).ended;
+  if (status !== 0) throw new Error(`${command} failed:\n${stdout}${stderr}`);
+  return stdout.trim();
+}
+
+const manifestOf = (directory) => JSON.parse(readFileSync(join(directory, 'package.json'), 'utf8'));
+
+/** Lends packages of the checkout to one directory, so that the test needs no registry. */
+function lend(directory, names) {
+  for (const name of names) {
+    const link = join(directory, 'node_modules', name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(join(ROOT, 'node_modules', name), link);
+  }
+}
+
+/** A copy of an example with what it declares, and the SDK as npm installed it. */
+function copyOf(example) {
+  const directory = join(project, example);
+  const filter = (path) => !/\/(node_modules|dist)$/.test(path);
+  cpSync(join(ROOT, 'examples', example), directory, { recursive: true, filter });
+  const { dependencies, devDependencies } = manifestOf(directory);
+  lend(directory, Object.keys({ ...dependencies, ...devDependencies }));
+  const sdk = 'node_modules/postern-sdk';
+  cpSync(join(project, sdk), join(directory, sdk), { recursive: true });
+  return directory;
+}
+
+beforeAll(async () => {
+  project = scratch();
+  const tarball = await run('npm', ['run', '-s', 'pack:sdk', '--', join(project, 'out')], ROOT);
+  writeFileSync(join(project, 'package.json'), '{}');
+  // Offline, a dependency beyond these two would fail the installation.
+  const dependencies = ['jose', 'cookie'].map((name) => join(ROOT, 'node_modules', name));
+  const flags = ['--offline', '--install-links', '--ignore-scripts', '--no-audit'];
+  await run('npm', ['install', ...flags, tarball, ...dependencies], project);
+}, 120_000);
+
+test('the package holds code, types, README and licence, and needs two libraries', () => {
+  const sdk = join(project, 'node_modules/postern-sdk');
+  expect(readdirSync(sdk).toSorted()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+  expect(Object.keys(manifestOf(sdk).dependencies)).toEqual(['cookie', 'jose']);
+});
+
+test.each([
+  ['module', '(await import(name))', '.default'],
+  ['commonjs', 'require(name)', ''],
+])(
+  'it loads as %s, with neither Express nor Nest, and exports no more',
+  async (type, load, main) => {
+    const script = `
+    let name = 'postern-sdk';
+    const sdk = ${load};
+    name = 'postern-sdk/middlewares';
+    const middlewares = ${load};
+    name = 'postern-sdk/middlewares/session';
+    const isSame = ${load}${main} === sdk.session;
+    console.log(JSON.stringify([Object.keys(sdk), Object.keys(middlewares), isSame]));`;
+    const printed = await run(process.execPath, [`--input-type=${type}`, '-e', script], project);
+    expect(JSON.parse(printed)).toEqual([
+      ['auth', 'csrf', 'csrfToken', 'login', 'session', 'signComponentCall', 'signUrl'],
+      ['auth', 'csrf', 'login', 'session'],
+      true,
+    ]);
+  },
+);
+
+test('its types fit Express and Passport, in ES modules and in CommonJS', async () => {
+  const directory = join(project, 'typed');
+  lend(directory, ['@types/express', '@types/node', '@types/passport']);
+  const source = `
+    import express, { type Request } from 'express';
+    import { auth, csrf, csrfToken, login } from 'postern-sdk';
+    import session from 'postern-sdk/middlewares/session';
+    express()
+      .use(login(), session(), csrf({ verifyToken: (req: Request) => req.query.ok }))
+      .get('/:id', auth({ kyc: ['email'] }), (req, res) => {
+        res.json([req.user?.fullName.trim(), req.params.id, csrfToken(req)]);
+      });
+    // @ts-expect-error
+    auth({ kyc: ['passport'] });`;
+  const files = ['app.mts', 'app.cts'];
+  for (const file of files) writeFileSync(join(directory, file), source);
+  const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--types', 'node,passport'];
+  expect(await run(process.execPath, [TSC, ...flags, ...files], directory)).toBe('');
+});
+
+describe.each([
+  ['express-app', 'server.js'],
+  ['nest-app', 'dist/main.js'],
+])('the example %s', (example, main) => {
+  let app, child;
+
+  beforeAll(async () => {
+    const cwd = copyOf(example);
+    if (manifestOf(cwd).scripts.build) await run(process.execPath, [TSC], cwd);
+    app = await GuardedApp.registeredAt(postern);
+    child = new Child(process.execPath, [main], { cwd, env: app.env });
+    await child.printed(/Open http/);
+  });
+
+  afterAll(() => child?.stop());
+
+  test('signs a member in, and keeps them from what is not theirs', async () => {
+    const { user, browser } = await postern.signedIn();
+    const visitor = app.visitor();
+    expect((await visitor.request('/')).body).toEqual({ hello: 'guest' });
+    expect((await visitor.request('/me')).status).toBe(401);
+    const page = await visitor.open(await app.callbackFor(visitor, browser, '/me'));
+    expect(page.body).toMatchObject({ did: user.id, role: 'member' });
+    expect((await visitor.request('/admin')).status).toBe(403);
+    const bearer = (await app.keyOf(browser)).key;
+    expect((await app.request('/notes', { bearer, json: {} })).status).toBe(403);
+  });
+
+  test('lets the owner write, with the CSRF token or an access key', async () => {
+    const visitor = await app.signedIn(postern.owner);
+    const json = { text: 'Water the plants' };
+    const headers = { 'x-csrf-token': visitor.cookies.get('x-csrf-token') };
+    const bearer = (await app.keyOf(postern.owner)).key;
+    expect((await visitor.request('/notes', { json })).status).toBe(403);
+    expect((await visitor.request('/notes', { json, headers })).status).toBe(201);
+    expect((await app.request('/notes', { json, bearer })).status).toBe(201);
+    expect((await visitor.request('/admin')).body.notes).toMatchObject([json, json]);
+  });
+});
