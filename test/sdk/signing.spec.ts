@@ -30,6 +30,11 @@ beforeAll(async () => {
     const strict = { ...SETTINGS, loginToken: false, strictMode: true };
     const both = session({ ...strict, componentCall: true, signedToken: true });
     routes.use('/api', express.json({ strict: false }), express.raw(), express.text(), both);
+    routes.use('/unparsed/placeholder', (request, _response, next) => {
+      // As Express 4's parsers do with a body of a type that is not theirs.
+      request.body = {};
+      next();
+    });
     routes.use('/unparsed', both);
     routes.use('/renamed', session({ ...strict, signedToken: true, signedTokenKey: 'ticket' }));
     routes.use('/off', session(strict));
@@ -92,6 +97,8 @@ describe('a component call', () => {
   test('is refused with a body that no parser has read, or that is nested too deeply', async () => {
     const unread = { headers: sign('/unparsed', { method: 'POST' }), json: { added: true } };
     expect(await send('/unparsed', unread)).toEqual(REFUSED);
+    const empty = sign('/unparsed/placeholder', { method: 'POST', body: {} });
+    expect(await send('/unparsed/placeholder', { ...unread, headers: empty })).toEqual(REFUSED);
     const headers = { ...sign('/api', { method: 'POST' }), 'content-type': 'application/json' };
     const body = '['.repeat(20_000) + ']'.repeat(20_000);
     expect(await send('/api', { headers, body })).toEqual(REFUSED);
