@@ -63,7 +63,7 @@ describe('a component call', () => {
         const headers = sign(`/api?${q}`, { method: 'POST', body });
         expect((await send(`/api?${q}`, { headers, json: body }))[0]).toBe(200);
       }),
-      { numRuns: 60 },
+      { numRuns: 60, examples: [['', '']] },
     );
   });
 

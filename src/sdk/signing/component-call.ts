@@ -69,7 +69,8 @@ function bodyReceived(request: AppRequest): string | undefined {
   if (!headers['transfer-encoding'] && !Number(headers['content-length'])) return '';
   if (body === undefined || !rawOf(request).readableEnded) return undefined;
   try {
-    return canonicalBody(body);
+    // The signer cannot tell an empty text from the JSON string "".
+    return body === '' ? '' : canonicalBody(body);
   } catch {
     return undefined;
   }
