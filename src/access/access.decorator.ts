@@ -20,6 +20,8 @@ export interface AccessRule extends ScopeRule {
 
 /** Says who may call a route, to the guard and to the OpenAPI document alike. */
 export function Access(rule: AccessRule = {}): MethodDecorator {
+  if (rule.scopes && rule.scopeGroup)
+    throw new Error('@Access() takes scopes or scopeGroup, not both.');
   const takesTokens = rule.scopeGroup !== undefined || rule.scopes !== undefined;
   const complete: AccessRule = takesTokens ? rule : { ...rule, methods: ['session'] };
   return applyDecorators(SetMetadata(ACCESS, complete), ApiExtension(ACCESS, complete));

@@ -166,3 +166,32 @@ describe('PKCE', () => {
     expect((await errorFor(app, overrides)).error).toBe('invalid_request');
   });
 });
+
+test('the claims parameter gets nothing that the client may not have or the user has not approved', async () => {
+  const [app, { browser }] = [
+    await postern.addApp({ scopes: ['openid', 'email'] }),
+    await postern.signedIn({ name: 'Hidden' }),
+  ];
+  await app.authorize(browser, {}, { remember: true });
+  const page = await browser.open(
+    app.url({ claims: JSON.stringify({ userinfo: { name: null, roles: null, email: null } }) }),
+  );
+  expect(page.text).toContain('See your e-mail address (new)');
+  const { access_token } = (await app.redeem((await page.approve()).callback.code)).body;
+  expect(Object.keys((await postern.userinfo(access_token)).body)).toEqual([
+    'sub',
+    'preferred_username',
+    'email',
+  ]);
+});
+
+test('response_mode=fragment keeps the code out of the query', async () => {
+  const url = new URL(
+    (await (await postern.addApp()).authorize(postern.owner, { response_mode: 'fragment' }))
+      .location,
+  );
+  expect([url.search, url.hash]).toEqual([
+    '',
+    expect.stringMatching(/^#code=[\w-]+&state=the-state&iss=/),
+  ]);
+});

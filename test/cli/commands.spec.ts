@@ -31,7 +31,7 @@ async function answering(args, answers) {
   });
   for (const [question, answer] of Object.entries(answers)) {
     await child.printed(new RegExp(question));
-    child.process.stdin.write(`${answer}\r`);
+    child.process.stdin.write(`${String(answer)}\r`);
   }
   return child.ended;
 }

@@ -119,7 +119,7 @@ test.each([
   [{ logo_uri: 'javascript:alert(1)' }, 'invalid_client_metadata'],
   [{ scope: 'write:admin' }, 'invalid_client_metadata'],
 ])('%j is %s', async (metadata, error) => {
-  expect(outcome(await register(metadata))).toBe(`400 ${error}`);
+  expect(outcome(await register(metadata))).toBe(`400 ${error as string}`);
 });
 
 test('a client reads, replaces and deletes its registration, with its own token only', async () => {

@@ -33,7 +33,7 @@ describeInChromium('an app on another site', (newPage) => {
   async function postFromSite(page, path, fields) {
     await page.goto(site.url);
     const inputs = Object.entries(fields).map(
-      ([name, value]) => `<input name="${name}" value="${value}">`,
+      ([name, value]) => `<input name="${name}" value="${String(value)}">`,
     );
     await page.setContent(
       `<form method="post" action="${postern.url(path)}">${inputs.join('')}<button>Go</button></form>`,

@@ -3,6 +3,7 @@ import { text as readText } from 'node:stream/consumers';
 import { beforeAll, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { DEVICE_CODE } from '../kit/app.js';
+import { text, value } from '../kit/bad-values.js';
 import { basic, encode } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
 
@@ -13,40 +14,6 @@ const postern = usePostern({
   POSTERN_LOG_LEVEL: 'warn',
 });
 
-const NASTY = [
-  '',
-  ' ',
-  '\0',
-  'a\0b',
-  '\uD800',
-  '\r\nSet-Cookie: a=b',
-  '%',
-  '{',
-  '[]',
-  'null',
-  '-1',
-  '1e999',
-  '9'.repeat(30),
-  '__proto__',
-  'constructor',
-  '${x}',
-  "'; --",
-  'a.b.c',
-  'e30.e30.',
-  'bnVsbA.e30.',
-  'x'.repeat(5000),
-  'http://[',
-  '🙂',
-];
-const text = fc.oneof(fc.constantFrom(...NASTY), fc.string({ unit: 'binary' }));
-const value = fc.oneof(
-  text,
-  text,
-  fc.array(text, { maxLength: 2 }),
-  fc.jsonValue({ maxDepth: 2 }),
-  fc.dictionary(text, text, { maxKeys: 2 }),
-  fc.constant(undefined),
-);
 const latin1 = fc.string({
   unit: fc.integer({ min: 0, max: 255 }).map((code) => String.fromCharCode(code)),
 });
@@ -157,7 +124,7 @@ async function raw(method, target, headers, body = '') {
     connection: 'close',
     'content-length': content.length,
     ...headers,
-  }).map(([name, line]) => `${name}: ${line}\r\n`);
+  }).map(([name, line]) => `${name}: ${String(line)}\r\n`);
   const socket = connect(postern.port, '127.0.0.1');
   socket.write(
     Buffer.concat([
@@ -225,7 +192,7 @@ test.each(NAMES)('no query, form or JSON body gets a 5xx from %s', async (name) 
       field,
       fc.constantFrom('=%', '=%zz', '=%ff%fe', '=%ed%a0%80', '[]=1', '[a]=1', '', '&&='),
     )
-    .map(([key, rest]) => [key, `&${key}${rest}`]);
+    .map(([key, rest]) => [key, `&${String(key)}${rest}`]);
   await fc.assert(
     fc.asyncProperty(
       fc.constantFrom(...methods),
@@ -313,80 +280,3 @@ test('no path gets a 5xx', async () => {
     ),
   );
 });
-
-test('no value of any field gets a 5xx from the REST API', async () => {
-  const { paths, components } = (await postern.request('/openapi.json')).body;
-  const { id: userId } = await postern.addUser();
-  const existing = {
-    users: userId,
-    clients: (await postern.addApp()).id,
-    scopes: 'phone',
-    roles: 'guest',
-    groups: (await postern.admin('POST', '/groups', { name: 'g' })).name,
-    regions: (await postern.admin('POST', '/regions', { name: 'r' })).id,
-    webhooks: (await postern.admin('POST', '/webhooks', { url: postern.url('/'), active: false }))
-      .id,
-  };
-  const VALID = {
-    name: 'n',
-    username: 'u',
-    description: 'd',
-    scopes: ['openid'],
-    roles: [],
-    password: 'long enough',
-    url: postern.url('/'),
-  };
-  const operations = Object.entries(paths)
-    .filter(
-      ([path]) => path.startsWith('/api/') && !/^\/api\/(admin\/keys|user\/password)/.test(path),
-    )
-    .flatMap(([path, item]) =>
-      Object.entries(item).map(([method, operation]) => ({
-        path,
-        method: method.toUpperCase(),
-        operation,
-      })),
-    );
-
-  await fc.assert(
-    fc.asyncProperty(
-      fc.constantFrom(...operations),
-      fc.nat(),
-      value,
-      text,
-      fc.boolean(),
-      async ({ path, method, operation }, pick, bad, segment, breakPath) => {
-        const schema =
-          components.schemas[
-            operation.requestBody?.content['application/json'].schema.$ref.split('/').at(-1)
-          ];
-        const names = schema
-          ? Object.keys(schema.properties)
-          : operation.parameters
-              .filter((parameter) => parameter.in === 'query')
-              .map(({ name }) => name);
-        const change = names.length > 0 ? { [names[pick % names.length]]: bad } : {};
-        const required = Object.fromEntries(
-          (schema?.required ?? []).map((name) => [name, VALID[name]]),
-        );
-        const isKept = !breakPath && method !== 'DELETE';
-        const target = path.replace(
-          /\/([\w-]+)\/\{\w+\}/g,
-          (_, kind) =>
-            `/${kind}/${(isKept && existing[kind]) || `_${encodeURIComponent(segment.toWellFormed())}`}`,
-        );
-        // Webhooks stay off, so that nothing is sent to a made-up address.
-        const body = schema && {
-          ...required,
-          ...change,
-          ...(path.includes('webhooks') && { active: false }),
-        };
-        const query = schema
-          ? ''
-          : `?${encode(Object.fromEntries(Object.keys(change).map((name) => [name, segment]))).toString()}`;
-        expect((await postern.owner.api(method, target + query, body)).status).toBeLessThan(500);
-      },
-    ),
-    { numRuns: 1500 },
-  );
-}, 120_000);

@@ -127,18 +127,18 @@ test('any value of any setting is accepted or refused by name', () => {
     fc.ipV6(),
     fc.integer().map(String),
   );
-  const faultOf = (environment) => {
+  const resultOf = (environment) => {
     try {
-      return new Settings(environment) && undefined;
+      return new Settings(environment);
     } catch (error) {
       return error;
     }
   };
   fc.assert(
     fc.property(name, value, (key, text) => {
-      const fault = faultOf({ [key]: text });
+      const result = resultOf({ [key]: text });
       expect(
-        fault === undefined || (fault instanceof Refusal && fault.message.startsWith(key)),
+        result instanceof Settings || (result instanceof Refusal && result.message.startsWith(key)),
       ).toBe(true);
     }),
   );

@@ -19,7 +19,7 @@ export function Public(options: Omit<PublicAccess, 'public'> = {}): MethodDecora
 export interface ScopeRule {
   /** A token or key needs any one of these. */
   scopes?: readonly string[];
-  /** A token or key needs `read:<group>` to GET, and `write:<group>` for the rest. */
+  /** In place of `scopes`: `read:<group>` to GET, and `write:<group>` for the rest. */
   scopeGroup?: string;
 }
 
@@ -29,5 +29,5 @@ export function isRead(method: string): boolean {
 
 /** The scopes that open a route, any one of which will do. None means that no token does. */
 export function scopesFor({ scopes = [], scopeGroup }: ScopeRule, method: string): string[] {
-  return [...(scopeGroup ? [`${isRead(method) ? 'read' : 'write'}:${scopeGroup}`] : []), ...scopes];
+  return scopeGroup ? [`${isRead(method) ? 'read' : 'write'}:${scopeGroup}`] : [...scopes];
 }
