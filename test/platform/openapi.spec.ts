@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
-import SwaggerClient from 'swagger-client';
+import { OpenAPIClientAxios } from 'openapi-client-axios';
 import { usePostern } from '../kit/postern.js';
 import { Child, ROOT, scratch } from '../kit/processes.js';
 
@@ -64,20 +64,16 @@ test('a client generated from the document drives the API, and gets the fields t
       scopes: ['write:admin', 'read:user'],
     })
   ).body;
-  const spec = {
-    ...structuredClone(document),
-    servers: [{ url: `http://127.0.0.1:${postern.port}` }],
-  };
-  const client = await SwaggerClient({ spec, authorizations: { bearer: key } });
-  const operations = Object.values(client.spec.paths).flatMap((item) => Object.values(item));
+  const api = new OpenAPIClientAxios({
+    definition: structuredClone(document),
+    withServer: { url: `http://127.0.0.1:${postern.port}` },
+    axiosConfigDefaults: { proxy: false, headers: { authorization: `Bearer ${key}` } },
+  });
+  const client = await api.init();
+  const operations = api.getOperations();
 
   async function call(operationId, parameters = {}, requestBody) {
-    const { status, body } = await client.execute({
-      operationId,
-      parameters,
-      requestBody,
-      securities: { authorized: { bearer: key } },
-    });
+    const { status, data: body } = await client[operationId](parameters, requestBody);
     const declared = operations.find((operation) => operation.operationId === operationId)
       .responses[status];
     const { properties = {}, required = [] } = declared.content?.['application/json'].schema ?? {};
@@ -113,7 +109,7 @@ test('a client generated from the document drives the API, and gets the fields t
   await call('deleteUser', { id });
   await expect(call('getUser', { id })).rejects.toMatchObject({
     status: 404,
-    response: { body: { title: 'Not Found' } },
+    response: { data: { title: 'Not Found' } },
   });
   expect((await call('getOwnAccount')).username).toBe('root');
 });
