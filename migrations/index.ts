@@ -2,6 +2,7 @@ import { Accounts1797811200000 } from './1797811200000-accounts.js';
 import { Clients1797811200001 } from './1797811200001-clients.js';
 import { Tokens1797811200002 } from './1797811200002-tokens.js';
 import { Webhooks1797811200003 } from './1797811200003-webhooks.js';
+import { MailLinks1797811200004 } from './1797811200004-mail-links.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -9,4 +10,5 @@ export const MIGRATIONS = [
   Clients1797811200001,
   Tokens1797811200002,
   Webhooks1797811200003,
+  MailLinks1797811200004,
 ];

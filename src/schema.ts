@@ -9,6 +9,7 @@ import { Scope, ScopeRevision } from './clients/scopes/scope.entity.js';
 import { Consent } from './consent/consent.entity.js';
 import type { Schema } from './platform/database/database.js';
 import { ThrottleCounter } from './platform/throttle/throttle-counter.entity.js';
+import { MailLink } from './sessions/links/mail-link.entity.js';
 import { Session } from './sessions/session.entity.js';
 import { SetupLink } from './sessions/setup/setup-link.entity.js';
 import { AccessKey } from './tokens/access-keys/access-key.entity.js';
@@ -38,6 +39,7 @@ export const SCHEMA: Schema = {
     RegionMember,
     Session,
     SetupLink,
+    MailLink,
     Client,
     ClientRole,
     RegistrationToken,

@@ -20,6 +20,7 @@ export const AUDIT_ACTIONS = [
   'user.grant_revoked',
   'user.access_key_created',
   'user.access_key_deleted',
+  'invitation.sent',
   'role.created',
   'role.updated',
   'role.deleted',

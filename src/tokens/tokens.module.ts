@@ -37,6 +37,7 @@ import { UserinfoController } from './userinfo/userinfo.controller.js';
 import { UserinfoService } from './userinfo/userinfo.service.js';
 
 const shared = [
+  AccessKeysService,
   GrantRepository,
   Jwts,
   RevocationService,
@@ -73,7 +74,6 @@ const shared = [
     RefreshTokens,
     TokenStatusRepository,
     TokenVerifier,
-    AccessKeysService,
   ],
   exports: shared,
 })

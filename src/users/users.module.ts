@@ -21,7 +21,15 @@ import { UsersController } from './users.controller.js';
 import { UsersService } from './users.service.js';
 import { VerificationService } from './verification/verification.service.js';
 
-const shared = [MembershipRepository, PasswordCheck, RoleAssignments, UserRepository, UsersService];
+const shared = [
+  MembershipRepository,
+  PasswordCheck,
+  PasswordsService,
+  RoleAssignments,
+  UserDirectory,
+  UserRepository,
+  UsersService,
+];
 
 @Module({
   imports: [AuditModule],
@@ -32,15 +40,7 @@ const shared = [MembershipRepository, PasswordCheck, RoleAssignments, UserReposi
     RolesController,
     OwnAccountController,
   ],
-  providers: [
-    ...shared,
-    GroupsService,
-    PasswordsService,
-    RegionsService,
-    UserDirectory,
-    VerificationService,
-    RolesService,
-  ],
+  providers: [...shared, GroupsService, RegionsService, VerificationService, RolesService],
   exports: shared,
 })
 export class UsersModule {}
