@@ -1,6 +1,6 @@
 import { Refusal } from '../platform/errors/refusal.js';
 import type { Actor } from './actor.js';
-import { type Holdings, holds, OWNER, type Permission } from './permissions.js';
+import { EVERY_PERMISSION, type Holdings, holds, OWNER, type Permission } from './permissions.js';
 
 /**
  * Nobody gives away, takes away or takes over more than they hold themselves.
@@ -11,6 +11,14 @@ export function requireAuthority(actor: Actor, over: Holdings, deed: string): vo
     throw new Refusal('forbidden', `You cannot ${deed}: only an owner can.`, {
       missing: { roles: [OWNER] },
     });
+  }
+  const roles = over.bareRoles?.filter((role) => !actor.roles.includes(role)) ?? [];
+  if (roles.length > 0 && !holds(actor, EVERY_PERMISSION)) {
+    throw new Refusal(
+      'forbidden',
+      `You cannot ${deed}: it takes roles that you lack (${roles.join(', ')}).`,
+      { missing: { roles } },
+    );
   }
   const permissions = over.permissions.filter((permission) => !holds(actor, permission));
   if (permissions.length > 0) {

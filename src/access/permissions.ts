@@ -30,6 +30,8 @@ export const OWNER = 'owner';
 export interface Holdings {
   roles: readonly string[];
   permissions: readonly string[];
+  /** The custom roles among them that hold no permission. Apps check those by name. */
+  bareRoles?: readonly string[];
 }
 
 export function holds({ permissions }: Holdings, permission: string): boolean {

@@ -5,7 +5,7 @@ import { Admission } from '../clients/admission.js';
 import { ClientRepository } from '../clients/client.repository.js';
 import { ConsentPage } from '../consent/consent.page.js';
 import { ConsentService } from '../consent/consent.service.js';
-import type { Decision } from '../consent/decision.js';
+import { type Decision, termsOf } from '../consent/decision.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { ErrorFilter } from '../platform/http/error.filter.js';
 import { Pages } from '../platform/pages/pages.js';
@@ -16,6 +16,7 @@ import { AuthorizationResponse, errorFields } from './authorization-response.js'
 import { CodeIssuer } from './code-issuer.js';
 import { destinationOf, whyAlwaysAsked } from './consent-rules.js';
 import { NotAdmittedPage } from './not-admitted.page.js';
+import { isRecent, isSubject } from './request/check-session.js';
 import { findTarget } from './request/find-target.js';
 import {
   AUTHORIZATION_REQUEST,
@@ -71,7 +72,8 @@ export class AuthorizationFlow {
     // A browser keeps the session cookie from another site's POST, and sends it with this GET.
     if (!session && reply.request.method === 'POST')
       return this.pages.goTo(reply, this.resumeRoute(request));
-    if (!session || !satisfies(session, request)) return this.askToSignIn(reply, request, session);
+    if (!session || !isSubject(session, request) || !isRecent(session, request))
+      return this.askToSignIn(reply, request, session);
 
     const objection = await this.admission.objection(request.client, {
       id: session.userId,
@@ -79,7 +81,7 @@ export class AuthorizationFlow {
     });
     if (objection) return this.turnAway(reply, request, session, objection);
 
-    if (decision?.userId === session.userId) {
+    if (decision?.terms === termsFor(request, session)) {
       const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
       await this.consent.approve(
         actor,
@@ -104,7 +106,11 @@ export class AuthorizationFlow {
         'login_required',
         'The user has to sign in, and prompt=none forbids asking.',
       );
-    if (session && session.authTime.getTime() >= request.carried.startedAt) {
+    if (
+      session &&
+      !isSubject(session, request) &&
+      session.authTime.getTime() >= request.carried.startedAt
+    ) {
       throw new OAuthError(
         'login_required',
         'Someone other than the user whom the request names has signed in.',
@@ -165,7 +171,10 @@ export class AuthorizationFlow {
         alwaysAsked={whyAlwaysAsked(request)}
         switchAccountUrl={this.signInUrl(request, true)}
         action={CONSENT_ROUTE}
-        hidden={{ request: this.pending.seal(AUTHORIZATION_REQUEST, request.carried) }}
+        hidden={{
+          request: this.pending.seal(AUTHORIZATION_REQUEST, request.carried),
+          terms: termsFor(request, session),
+        }}
       >
         <p class="muted">You will be sent to {destinationOf(request.redirectUri)}.</p>
       </ConsentPage>,
@@ -187,11 +196,6 @@ export class AuthorizationFlow {
   }
 }
 
-/** Age counts from the request's start, so a sign-in made for it always satisfies it. */
-function satisfies(
-  session: LiveSession,
-  { prompt, subject, carried }: AuthorizationRequest,
-): boolean {
-  const isRecent = session.authTime.getTime() >= carried.startedAt - prompt.maxAge * 1000;
-  return isRecent && session.userId === (subject ?? session.userId);
+function termsFor(request: AuthorizationRequest, session: LiveSession): string {
+  return termsOf(session.userId, request.client, request.consentScopes, request.redirectUri);
 }

@@ -5,7 +5,7 @@ import { MembershipRepository } from '../users/membership.repository.js';
 import { kycOf, type User } from '../users/user.entity.js';
 import type { Client } from './client.entity.js';
 
-type Requirements = Pick<
+export type Requirements = Pick<
   Client,
   'requiredRegions' | 'requiredGroups' | 'requiredRoles' | 'requiredKyc'
 >;

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { LiveClient } from '../clients/client.repository.js';
-import { ScopeDeleted } from '../clients/scopes/scopes.service.js';
+import { ScopeReleasesMore, ScopeWithdrawn } from '../clients/scopes/scopes.service.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
 
@@ -24,11 +24,12 @@ export class ConsentService {
     private readonly audit: AuditLog,
     events: Events,
   ) {
-    events.on(ScopeDeleted, ({ name }, tx) =>
-      tx.query('UPDATE consents SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
-        name,
-      ]),
-    );
+    for (const event of [ScopeWithdrawn, ScopeReleasesMore])
+      events.on(event, ({ name }, tx) =>
+        tx.query('UPDATE consents SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
+          name,
+        ]),
+      );
   }
 
   /** With all that they imply. Empty when the user has never ticked "remember". */

@@ -1,11 +1,33 @@
+import type { LiveClient } from '../clients/client.repository.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import type { Parameters } from '../platform/http/parameters.js';
+import { digest } from '../platform/sealing/secrets.js';
 
 export interface Decision {
   approved: boolean;
   remember: boolean;
-  /** Whom the page was shown to. Another tab may have signed someone else in since. */
-  userId: string | undefined;
+  /** The `termsOf` the page that the user saw. */
+  terms: string | undefined;
+}
+
+/**
+ * Stands for all that a consent page says. While it is open, another tab may sign someone else
+ * in, or the client and its scopes may be changed; an approval then counts for nothing.
+ */
+export function termsOf(
+  userId: string,
+  { uid, catalog }: LiveClient,
+  scopes: string[],
+  destination = '',
+): string {
+  const terms = [
+    userId,
+    uid,
+    [...catalog.expand(scopes)],
+    [...catalog.claimsOf(scopes)],
+    destination,
+  ];
+  return digest(JSON.stringify(terms)).toString('base64url');
 }
 
 export function readDecision(form: Parameters): Decision {
@@ -15,6 +37,6 @@ export function readDecision(form: Parameters): Decision {
   return {
     approved: decision === 'approve',
     remember: form.optional('remember') === 'on',
-    userId: form.optional('user'),
+    terms: form.optional('terms'),
   };
 }

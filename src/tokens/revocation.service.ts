@@ -5,6 +5,7 @@ import { ClientAuthenticator } from '../clients/authentication/client-authentica
 import type { LiveClient } from '../clients/client.repository.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { Parameters } from '../platform/http/parameters.js';
+import { ACCESS_KEY_PREFIX } from './access-keys/access-key.repository.js';
 import { AccessTokens } from './access-tokens/access-tokens.js';
 import { TokenStatusRepository } from './access-tokens/token-status.repository.js';
 import { GrantEndings } from './grants/grant-endings.js';
@@ -29,6 +30,12 @@ export class RevocationService {
     const client = await this.authenticator.authenticate(request, parameters);
     const token = parameters.required('token', MAX_TOKEN_LENGTH).trim();
 
+    if (token.startsWith(ACCESS_KEY_PREFIX)) {
+      throw new OAuthError(
+        'unsupported_token_type',
+        'An access key is deleted by its owner or an admin, not revoked by an app.',
+      );
+    }
     const refreshToken = this.refreshTokens.read(token);
     const grant = refreshToken && (await this.grants.find(refreshToken.id));
     if (grant) {

@@ -5,6 +5,7 @@ import { Database, Statement } from '../platform/database/database.js';
 export interface Memberships {
   roles: string[];
   permissions: string[];
+  bareRoles: string[];
   groups: string[];
   regions: { id: number; name: string; ambassador: boolean }[];
 }
@@ -16,7 +17,7 @@ const OF_USER = new Statement<Memberships>(`
       FROM group_members m JOIN groups g ON g.name = m.group_name
      WHERE m.user_id = $1
   ), held AS (
-    SELECT name, permissions
+    SELECT name, permissions, built_in
       FROM roles
      WHERE name IN (SELECT role FROM user_roles WHERE holder_id = $1
                      UNION
@@ -24,6 +25,7 @@ const OF_USER = new Statement<Memberships>(`
   )
   SELECT ARRAY(SELECT name FROM held ORDER BY 1) AS roles,
          ARRAY(SELECT DISTINCT unnest(permissions) FROM held ORDER BY 1) AS permissions,
+         ARRAY(SELECT name FROM held WHERE permissions = '{}' AND NOT built_in) AS "bareRoles",
          ARRAY(SELECT name FROM joined ORDER BY 1) AS groups,
          (SELECT coalesce(json_agg(json_build_object('id', r.id, 'name', r.name, 'ambassador', m.ambassador) ORDER BY r.id), '[]')
             FROM region_members m JOIN regions r ON r.id = m.region_id

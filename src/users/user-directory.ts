@@ -3,11 +3,11 @@ import { kycBitmask } from '../access/kyc.js';
 import { Database } from '../platform/database/database.js';
 import type { SearchQuery } from '../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
-import { MembershipRepository, type Memberships } from './membership.repository.js';
+import { MembershipRepository } from './membership.repository.js';
 import { profileFieldsOf } from './profile.js';
 import { RoleAssignments } from './roles/role-assignments.js';
 import { UserRole } from './roles/user-role.entity.js';
-import type { MemberView, UserQuery, UserView } from './user.dto.js';
+import type { MembershipsView, MemberView, UserQuery, UserView } from './user.dto.js';
 import { kycOf, User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 
@@ -29,9 +29,10 @@ export class UserDirectory {
     return viewOf(user, await this.assignments.of(UserRole, [user.id]));
   }
 
-  async membershipsOf(id: string): Promise<Memberships> {
+  async membershipsOf(id: string): Promise<MembershipsView> {
     await this.users.get(id);
-    return this.memberships.of(id);
+    const { roles, permissions, groups, regions } = await this.memberships.of(id);
+    return { roles, permissions, groups, regions };
   }
 
   /** Names only, for those who may see a group or region. `memberIds` is SQL that selects them. */
@@ -56,7 +57,9 @@ export class UserDirectory {
 
     if (disabled !== undefined) builder.andWhere({ disabled });
     if (role)
-      builder.andWhere('u.id IN (SELECT holder_id FROM user_roles WHERE role = :role)', { role });
+      builder.andWhere('u.id IN (SELECT holder_id FROM user_roles WHERE role = lower(:role))', {
+        role,
+      });
     const page = await paginate(builder, query, {
       by: 'usernameKey',
       searchIn: ['usernameKey', 'emailKey', 'name'],

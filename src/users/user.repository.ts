@@ -5,6 +5,7 @@ import { requireAuthority } from '../access/authority.js';
 import { OWNER } from '../access/permissions.js';
 import { Database, lock, Statement } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
+import { missingCredentials } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { MembershipRepository } from './membership.repository.js';
@@ -15,6 +16,8 @@ const ACTIVE_OWNERS = new Statement<{ id: string }>(`
     FROM user_roles r JOIN users u ON u.id = r.holder_id
    WHERE r.role = '${OWNER}' AND NOT u.disabled
    LIMIT 2`);
+
+const SESSION = new Statement('SELECT 1 FROM sessions WHERE id = $1');
 
 /** Finds users, and keeps the rules that hold across all of them. */
 @Injectable()
@@ -43,6 +46,10 @@ export class UserRepository {
   /** Locks an account that `actor` is about to change, unless it holds more than they do. */
   async takeCharge(tx: EntityManager, actor: Actor, id: string): Promise<User> {
     const user = await this.get(id, tx);
+    // A reset that got the lock first has ended the session, and must not be undone by it.
+    if (actor.sessionId && (await this.database.run(SESSION, [actor.sessionId], tx)).length === 0) {
+      throw missingCredentials('Your session has ended. Sign in again.');
+    }
     requireAuthority(
       actor,
       await this.memberships.of(id, tx),

@@ -72,6 +72,7 @@ describe('someone with some permissions', () => {
     const service = await postern.addApp({ grantTypes: ['client_credentials'] });
     await expectAllForbidden(call, [
       ['PUT', `/users/${id}/roles`, { roles: [own, higher] }],
+      ['PUT', `/users/${id}/roles`, { roles: [own, await roleWith()] }],
       ['POST', '/users', { username: 'puppet', roles: ['admin'] }],
       ['POST', '/users', { username: 'puppet', email: 'boss@example.test', emailVerified: true }],
       ['POST', '/roles', { name: 'more', permissions: ['audit:read'] }],
@@ -96,6 +97,7 @@ describe('someone with some permissions', () => {
     await postern.admin('PUT', `/clients/${service.id}/roles`, { roles: [higher] });
     await expectAllForbidden(call, [
       ...seizures(direct.id),
+      ...seizures((await postern.addUser({ roles: [await roleWith()] })).id),
       ...seizures(byGroup.id),
       ['DELETE', `/groups/High/members/${byGroup.id}`],
       ['POST', `/clients/${service.id}/secret`],

@@ -124,17 +124,12 @@ test('starting needs the grant type and allowed scopes', async () => {
 });
 
 test("a client's requirements hold for a device too", async () => {
-  const strict = await postern.addApp({ ...SETTINGS, requiredKyc: ['identity'] });
+  const strict = await postern.addApp(SETTINGS);
   const device = await start(strict);
   const page = await postern.owner.open(device.verification_uri_complete);
-  expect(page.status).toBe(403);
-  const form = {
-    ...(await postern.owner.open('/device')).fields,
-    user_code: device.user_code,
-    decision: 'approve',
-    user: (await postern.owner.api('GET', '/api/user')).body.id,
-  };
-  expect((await postern.owner.open('/device', { form })).status).toBe(403);
+  await strict.update({ requiredKyc: ['identity'] });
+  expect((await page.approve()).status).toBe(403);
+  expect((await postern.owner.open(device.verification_uri_complete)).status).toBe(403);
   expect(outcome(await poll(device, strict))).toBe('400 authorization_pending');
 });
 

@@ -52,6 +52,9 @@ test('a built-in scope can be reworded, but not deleted or made to imply more', 
   ).toBe('Ring you');
   expect((await call('PATCH', '/scopes/phone', { implies: ['write:user'] })).status).toBe(400);
   expect((await call('DELETE', '/scopes/phone')).status).toBe(409);
+  expect(
+    (await call('PATCH', '/scopes/write:admin', { description: 'See your name' })).status,
+  ).toBe(409);
 });
 
 test('a scope in use cannot be deleted, and one made again is not already approved', async () => {
@@ -181,8 +184,13 @@ describe('a restricted client', () => {
       );
 
       await set('PUT', user);
-      const [{ refresh_token }, code] = [await app.tokens(browser), await app.code(browser)];
+      const [{ access_token, refresh_token }, code] = [
+        await app.tokens(browser),
+        await app.code(browser),
+      ];
       await set('DELETE', user);
+      for (const token of [access_token, refresh_token])
+        expect(await app.introspect(token)).toEqual({ active: false });
       for (const reply of [await app.refresh(refresh_token), await app.redeem(code)]) {
         expect(reply.body).toEqual({
           error: 'invalid_grant',

@@ -140,3 +140,34 @@ test('a user sees which apps have access, and withdrawing one ends its tokens', 
   await postern.admin('DELETE', `/consents/${user.id}/a-once`);
   expect((await postern.userinfo(onceTokens.access_token)).status).toBe(401);
 });
+
+test.each([[{ scopes: ['openid', 'write:admin'] }], [{ redirectUris: ['https://other.test/cb'] }]])(
+  'a client changed to %j while the page is open gets no approval from it',
+  async (changes) => {
+    const app = await postern.addApp({ scopes: ['openid'] });
+    const page = await postern.owner.open(app.url({ scope: undefined, redirect_uri: undefined }));
+    await app.update(changes);
+    const again = await page.approve(REMEMBER);
+    expect(again.isConsent).toBe(true);
+    expect((await again.approve()).callback.code).toBeDefined();
+  },
+);
+
+test('a scope that comes to mean more is asked for again, and opens nothing new for old tokens', async () => {
+  await postern.admin('POST', '/scopes', { name: 'inner', description: 'Inner' });
+  await postern.admin('POST', '/scopes', {
+    name: 'outer',
+    description: 'Outer',
+    implies: ['inner'],
+  });
+  const app = await postern.addApp({ scopes: ['outer'] });
+  for (const growth of [{ claims: ['email'] }, { implies: ['write:user'] }]) {
+    const { callback } = await app.authorize(postern.owner, { scope: 'outer' }, REMEMBER);
+    const { access_token, refresh_token } = (await app.redeem(callback.code)).body;
+    await postern.admin('PATCH', '/scopes/inner', growth);
+    expect((await postern.owner.open(app.url({ scope: 'outer' }))).isConsent).toBe(true);
+    for (const bearer of [access_token, (await app.refresh(refresh_token)).body.access_token]) {
+      expect((await postern.request('/api/user', { bearer })).status).toBe(403);
+    }
+  }
+});

@@ -141,7 +141,7 @@ test('kill -9 of Postern leaves no orphan, and it starts again at once', async (
   expect((await postern.owner.open('/account')).text).toContain('root');
 });
 
-test('it recovers from kill -9 of everything, even when the old process id is taken', async () => {
+test('it recovers from kill -9 of everything, even when another cluster has the old process id', async () => {
   const cluster = await prepare();
   await (await postern.start([])).setUp();
   const processes = family(keeperOf(serverPid(cluster)), serverPid(cluster));
@@ -151,10 +151,12 @@ test('it recovers from kill -9 of everything, even when the old process id is ta
     stdio: 'ignore',
   });
   await postern.stop('SIGKILL');
+  const neighbour = await (await new Postern().prepare({ DATABASE_URL: '' })).start([]);
+  const taken = String(serverPid(join(neighbour.directory, 'data/postgres')));
   if (process.platform === 'linux')
-    writeFileSync(join(cluster, 'postmaster.pid'), lockFile.replace(/^\d+/, String(process.pid)));
+    writeFileSync(join(cluster, 'postmaster.pid'), lockFile.replace(/^\d+/, taken));
 
-  await postern.start([]);
+  await postern.start([]).finally(() => neighbour.stop());
   expect((await postern.owner.open('/account')).text).toContain('root');
 });
 

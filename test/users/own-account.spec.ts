@@ -220,3 +220,20 @@ test("the operator can turn users' apps off", async () => {
   await postern.restart({ POSTERN_USER_APPLICATIONS: 'off' });
   expect((await postern.owner.api('POST', '/api/user/applications', APPLICATION)).status).toBe(403);
 });
+
+test("a change of password in flight never undoes an admin's reset", async () => {
+  for (let round = 0; round < 3; round++) {
+    const { user, browser } = await postern.signedIn();
+    await Promise.all([
+      postern.admin('PUT', `/users/${user.id}/password`, { password: 'set by the admin' }),
+      browser.api('PUT', '/api/user/password', {
+        currentPassword: PASSWORD,
+        password: 'set by the holder',
+      }),
+    ]);
+    const page = await (
+      await postern.browser().open('/login')
+    ).signIn({ ...user, password: 'set by the admin' });
+    expect(page.title).toBe('Your account');
+  }
+});

@@ -144,3 +144,12 @@ test('a list pages by cursor without gaps or repeats, and has search and filters
     });
   }
 });
+
+test('a reviewed identity does not pass to another name', async () => {
+  const { id } = await postern.addUser({ name: 'As Reviewed' });
+  await postern.admin('PUT', `/users/${id}/verifications/identity`);
+  expect(
+    (await postern.admin('PATCH', `/users/${id}`, { name: 'As Reviewed', nickname: 'N' })).kyc,
+  ).toBe(4);
+  expect((await postern.admin('PATCH', `/users/${id}`, { name: 'Someone Else' })).kyc).toBe(0);
+});

@@ -5,7 +5,7 @@ import { visitor } from '../../access/actor.js';
 import { Admission } from '../../clients/admission.js';
 import { ConsentPage } from '../../consent/consent.page.js';
 import { ConsentService } from '../../consent/consent.service.js';
-import { type Decision, readDecision } from '../../consent/decision.js';
+import { type Decision, readDecision, termsOf } from '../../consent/decision.js';
 import { Issuer, withQuery } from '../../platform/config/issuer.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
@@ -108,7 +108,8 @@ export class DeviceApprovalController {
         403,
       );
     }
-    if (decision?.userId === session.userId) {
+    const terms = termsOf(session.userId, client, scopes);
+    if (decision?.terms === terms) {
       await this.devices.decide(device, session, decision.approved);
       const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
       if (decision.approved)
@@ -128,7 +129,7 @@ export class DeviceApprovalController {
         alwaysAsked="Each device needs your approval"
         switchAccountUrl={switchAccountUrl}
         action="/device"
-        hidden={{ user_code: userCode }}
+        hidden={{ user_code: userCode, terms }}
       >
         <CodeCheck userCode={userCode} />
       </ConsentPage>,

@@ -7,7 +7,8 @@ import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 /** Sealed, this still fits the 8 kB request line that proxies allow by default. */
 const MAX_BYTES = 5000;
 const MAX_SEALED_LENGTH = 8000;
-const LIFETIME_MS = 3_600_000;
+/** Long enough for a link that was mailed on the way. */
+const LIFETIME_MS = 2 * 86_400_000;
 
 export interface Carried {
   parameters: Record<string, string>;

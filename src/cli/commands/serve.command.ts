@@ -9,6 +9,7 @@ import { Settings } from '../../platform/config/settings.js';
 import { Migrator } from '../../platform/database/migrator.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { codeOf, messageOf } from '../../platform/errors/system.error.js';
+import { watchConnections } from '../../platform/http/graceful-close.js';
 import { createServer } from '../../platform/http/server.js';
 import { Periodic } from '../../platform/jobs/periodic.js';
 import { ApiDocument } from '../../platform/openapi/api-document.js';
@@ -18,10 +19,17 @@ import { KeysService } from '../../tokens/keys/keys.service.js';
 import { withFoundation } from '../foundation.js';
 import type { Terminal } from '../terminal.js';
 
-/** A repeated signal changes nothing: npm passes on the Ctrl-C that the terminal has also sent. */
+/** A second signal ends the process at once, unless it is npm passing on the first. */
 function stopSignal(): Promise<string> {
+  let first: number | undefined;
   return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, resolve);
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+      process.on(signal, () => {
+        first ??= Date.now();
+        if (Date.now() - first > 1000) process.exit(1);
+        resolve(signal);
+      });
+    }
   });
 }
 
@@ -60,12 +68,14 @@ async function serve(foundation: Foundation, migrate: boolean, terminal: Termina
     await app.get(BuiltInClients).synchronize();
     const setup = await app.get(SetupService).newLink();
     const stopping = stopSignal();
+    const dropConnections = watchConnections(app.getHttpServer());
     await listen(app, settings);
     app.get(Periodic).start();
 
     const addresses = { issuer: settings.issuer.id, docs: settings.issuer.url('/docs'), setup };
     terminal.print(addresses, banner(addresses.issuer, addresses.docs, setup));
     logger.info('Stopping', { signal: await stopping });
+    dropConnections();
   } finally {
     await app.close();
   }

@@ -1,8 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../../access/actor.js';
+import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
+import { UserAccessEnded } from '../../users/user-access-ended.event.js';
 import { Client } from '../client.entity.js';
 import { ClientsService, type IssuedClient } from '../clients.service.js';
 import type { NewApplication } from './application.dto.js';
@@ -15,7 +18,16 @@ export class ApplicationsService {
   constructor(
     private readonly clients: ClientsService,
     private readonly settings: Settings,
-  ) {}
+    audit: AuditLog,
+    events: Events,
+  ) {
+    // The rows go with their owner's; this puts that on the record.
+    events.on(UserAccessEnded, async ({ actor, userId, cause }, tx) => {
+      if (cause !== 'deleted') return;
+      for (const { id, name } of await tx.findBy(Client, { ownerId: userId }))
+        await audit.record(tx, actor, 'client.deleted', id, { name });
+    });
+  }
 
   async create(actor: Actor, ownerId: string, input: NewApplication): Promise<IssuedClient> {
     if (!this.settings.userApplications)

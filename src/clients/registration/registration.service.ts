@@ -74,7 +74,7 @@ export class RegistrationService {
     return this.information(await this.authenticate(id, bearer), bearer!);
   }
 
-  /** RFC 7592 §2.2: the metadata is replaced, not merged. What an admin has set stays. */
+  /** RFC 7592 §2.2: the metadata is replaced, not merged. Settings that it has no name for stay. */
   async update(id: string, { bearer, ip, body }: RegistrationCall): Promise<ClientInformation> {
     const current = await this.authenticate(id, bearer);
     const client = await this.withMetadata(body, (metadata, ceiling) => {

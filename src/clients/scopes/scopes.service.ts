@@ -10,12 +10,17 @@ import { Events } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
 import { Client } from '../client.entity.js';
-import { ADMIN_SCOPES } from './scope-catalog.js';
+import { ADMIN_SCOPES, ScopeCatalog } from './scope-catalog.js';
 import type { NewScope, ScopeChanges } from './scope.dto.js';
 import { Scope } from './scope.entity.js';
 
-/** Whatever names the scope must let go of it, or a new scope of that name would come granted. */
-export class ScopeDeleted {
+/** The scope is gone, or now opens more than was approved. Whatever was granted it loses it. */
+export class ScopeWithdrawn {
+  constructor(readonly name: string) {}
+}
+
+/** The scope now releases more claims, so users who chose "remember" are asked again. */
+export class ScopeReleasesMore {
   constructor(readonly name: string) {}
 }
 
@@ -51,13 +56,22 @@ export class ScopesService {
   update(actor: Actor, name: string, changes: ScopeChanges): Promise<Scope> {
     return this.revise(async (tx) => {
       const scope = await this.get(name, tx);
+      if (ADMIN_SCOPES.includes(name)) {
+        throw new Refusal(
+          'conflict',
+          'An admin scope cannot be changed: its consent page must say what it does.',
+        );
+      }
+      const before = new ScopeCatalog(await tx.find(Scope), 0);
       if (changes.implies && changes.implies.join() !== scope.implies.join()) {
         if (scope.builtIn)
           throw Refusal.field('implies', 'What a built-in scope implies cannot be changed.');
         await checkImplied(tx, changes.implies);
       }
       await this.audit.record(tx, actor, 'scope.updated', name, changes);
-      return tx.save(Object.assign(scope, changes));
+      await tx.save(Object.assign(scope, changes));
+      await this.announceGrowth(tx, before, new ScopeCatalog(await tx.find(Scope), 0));
+      return scope;
     });
   }
 
@@ -75,9 +89,23 @@ export class ScopesService {
           'conflict',
           `The scope "${name}" is in use. Take it from the ${user} first.`,
         );
-      await this.events.emit(tx, new ScopeDeleted(name));
+      await this.events.emit(tx, new ScopeWithdrawn(name));
       await this.audit.record(tx, actor, 'scope.deleted', name);
     });
+  }
+
+  private async announceGrowth(
+    tx: EntityManager,
+    before: ScopeCatalog,
+    after: ScopeCatalog,
+  ): Promise<void> {
+    const hasGrown = (was: Set<string>, is: Set<string>) => [...is].some((item) => !was.has(item));
+    for (const name of after.names) {
+      if (hasGrown(before.expand([name]), after.expand([name])))
+        await this.events.emit(tx, new ScopeWithdrawn(name));
+      else if (hasGrown(before.claimsOf([name]), after.claimsOf([name])))
+        await this.events.emit(tx, new ScopeReleasesMore(name));
+    }
   }
 
   /** The new revision tells every replica to read the scopes again, and orders changes. */

@@ -10,6 +10,7 @@ const KINDS = {
   unauthorized_client: 'invalid',
   unsupported_grant_type: 'invalid',
   unsupported_response_type: 'invalid',
+  unsupported_token_type: 'invalid',
   access_denied: 'invalid',
   login_required: 'invalid',
   consent_required: 'invalid',

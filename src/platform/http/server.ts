@@ -26,6 +26,20 @@ function logRequests(fastify: FastifyInstance, logger: Logger): void {
   });
 }
 
+function warnOfUntrustedProxy(fastify: FastifyInstance, logger: Logger): void {
+  let warned = false;
+  fastify.addHook('onRequest', (request, _reply, done) => {
+    if (!warned && request.headers['x-forwarded-for']) {
+      warned = true;
+      logger.warn(
+        'A request came through a proxy. Set POSTERN_TRUST_PROXY, or all visitors share its rate limits.',
+        { proxy: request.ip },
+      );
+    }
+    done();
+  });
+}
+
 /** The application on Fastify, ready to listen. */
 export async function createServer(
   root: DynamicModule,
@@ -61,6 +75,7 @@ export async function createServer(
   registerBodyParsers(fastify);
   registerResponseHeaders(fastify, issuer);
   if (app.get(Logger).debugging) logRequests(fastify, app.get(Logger));
+  if (trustedProxies.length === 0) warnOfUntrustedProxy(fastify, app.get(Logger));
   app.useGlobalFilters(app.get(ErrorFilter));
   app.useGlobalPipes(new InputPipe());
   app.get(ApiDocument).describe(app);

@@ -1,4 +1,4 @@
-import { Type } from 'class-transformer';
+import { Transform } from 'class-transformer';
 import { IsInt, IsOptional, IsString, Max, MaxLength, Min } from 'class-validator';
 import { Omittable, Text, Trimmed } from '../validation/fields.js';
 
@@ -7,7 +7,12 @@ export class PageQuery {
   @IsOptional() @Trimmed() @MaxLength(2000) @IsString() cursor?: string;
 
   /** Items on a page; 50 by default. */
-  @Omittable() @Type(() => Number) @Max(200) @Min(1) @IsInt() limit?: number;
+  @Omittable()
+  @Transform(({ value }) => (value === '' ? undefined : Number(value)))
+  @Max(200)
+  @Min(1)
+  @IsInt()
+  limit?: number;
 }
 
 export class SearchQuery extends PageQuery {

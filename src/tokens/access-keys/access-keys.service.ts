@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { isSelf, requireFreshSignIn } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
@@ -7,10 +8,9 @@ import { isConfidential } from '../../clients/client.entity.js';
 import { ClientRepository } from '../../clients/client.repository.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
-import { ScopeDeleted } from '../../clients/scopes/scopes.service.js';
+import { ScopeWithdrawn } from '../../clients/scopes/scopes.service.js';
 import { Database } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
-import { missingCredentials } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { Sweeper } from '../../platform/jobs/sweeper.js';
@@ -18,7 +18,6 @@ import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
-import { Session } from '../../sessions/session.entity.js';
 import { UserAccessEnded } from '../../users/user-access-ended.event.js';
 import { UserRepository } from '../../users/user.repository.js';
 import type { AccessKeyView, IssuedAccessKey, NewAccessKey } from './access-key.dto.js';
@@ -41,10 +40,12 @@ export class AccessKeysService {
   ) {
     // An expired key stays in its owner's list for a while, to explain why a script has stopped.
     sweeper.register('access_keys', `expires_at < now() - interval '30 days'`);
-    events.on(UserAccessEnded, async ({ userId, cause }, tx) => {
-      if (cause === 'password_reset') await tx.delete(AccessKey, { userId });
+    events.on(UserAccessEnded, async ({ actor, userId, cause }, tx) => {
+      if (cause !== 'password_reset') return;
+      for (const { id } of await tx.findBy(AccessKey, { userId }))
+        await this.delete(tx, actor, userId, id);
     });
-    events.on(ScopeDeleted, ({ name }, tx) =>
+    events.on(ScopeWithdrawn, ({ name }, tx) =>
       tx.query('UPDATE access_keys SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
         name,
       ]),
@@ -77,9 +78,7 @@ export class AccessKeysService {
     };
     return this.database.transaction(async (tx) => {
       await this.users.takeCharge(tx, actor, userId);
-      // A reset that has just ended this session must not leave a key behind that the session made.
-      if (actor.sessionId && !(await tx.existsBy(Session, { id: actor.sessionId })))
-        throw missingCredentials('Your session has ended. Sign in again.');
+
       if ((await tx.countBy(AccessKey, { userId })) >= MAX_PER_USER) {
         throw new Refusal(
           'conflict',
@@ -99,10 +98,14 @@ export class AccessKeysService {
     return this.database.transaction(async (tx) => {
       if (isSelf(actor, userId)) requireFreshSignIn(actor);
       await this.users.takeCharge(tx, actor, userId);
-      if (!(await tx.delete(AccessKey, { id, userId })).affected)
-        throw Refusal.notFound('access key', id);
-      await this.audit.record(tx, actor, 'user.access_key_deleted', userId, { keyId: id });
+      await this.delete(tx, actor, userId, id);
     });
+  }
+
+  private async delete(tx: EntityManager, actor: Actor, userId: string, id: string): Promise<void> {
+    if (!(await tx.delete(AccessKey, { id, userId })).affected)
+      throw Refusal.notFound('access key', id);
+    await this.audit.record(tx, actor, 'user.access_key_deleted', userId, { keyId: id });
   }
 
   private async checkScopes(scopes: string[], clientId: string | null): Promise<void> {

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Requirements } from '../../clients/admission.js';
 import type { Client } from '../../clients/client.entity.js';
 import { SCOPE_REVISION_SQL } from '../../clients/scopes/scope-catalogs.js';
 import { BatchedLookup } from '../../platform/database/batched-lookup.js';
@@ -9,18 +10,22 @@ import type { RequestedClaims } from '../grants/grant.entity.js';
 import type { AccessTokenClaims } from './access-tokens.js';
 import { RevokedToken } from './revoked-token.entity.js';
 
-/** What stands behind a token that is still good. `origin` and `scopes` are its client's. */
-export interface TokenStatus extends Pick<Client, 'origin' | 'scopes'> {
+/** What stands behind a token that is still good. The settings are its client's. */
+export interface TokenStatus extends Pick<Client, 'origin' | 'scopes'>, Requirements {
   key: string;
   revision: number;
   user?: Profile;
+  grantScopes?: string[];
   claims?: RequestedClaims | null;
 }
 
 // A key is the token's jti, a space, and its grant's id or its client's uid.
 function statusQuery(columns: string, joins: string): Statement<TokenStatus> {
   return new Statement(`
-    SELECT t.key, c.origin, c.scopes, ${SCOPE_REVISION_SQL} AS revision ${columns}
+    SELECT t.key, c.origin, c.scopes,
+           c.required_regions AS "requiredRegions", c.required_groups AS "requiredGroups",
+           c.required_roles AS "requiredRoles", c.required_kyc AS "requiredKyc",
+           ${SCOPE_REVISION_SQL} AS revision ${columns}
       FROM (SELECT key, left(key, 36)::uuid AS jti, right(key, 36)::uuid AS source
               FROM unnest($1::text[]) AS key) t
       ${joins}
@@ -28,7 +33,7 @@ function statusQuery(columns: string, joins: string): Statement<TokenStatus> {
 }
 
 const OF_USERS = statusQuery(
-  `, g.claims, ${PROFILE_SQL} AS user`,
+  `, g.claims, g.scopes AS "grantScopes", ${PROFILE_SQL} AS user`,
   `JOIN grants g ON g.id = t.source
    JOIN clients c ON c.id = g.client_id
    JOIN users u ON u.id = g.user_id AND NOT u.disabled`,

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Admission } from '../../clients/admission.js';
 import type { ScopeCatalog } from '../../clients/scopes/scope-catalog.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
@@ -10,7 +11,7 @@ import { TokenStatusRepository } from './token-status.repository.js';
 
 export interface ActiveToken {
   claims: AccessTokenClaims;
-  /** The token's scopes, less any that its client has lost since. */
+  /** The token's scopes, less any that its grant or its client has lost since. */
   scopes: string[];
   catalog: ScopeCatalog;
   /** Absent when a client acts in its own name. */
@@ -27,6 +28,7 @@ export class TokenVerifier {
     private readonly statuses: TokenStatusRepository,
     private readonly catalogs: ScopeCatalogs,
     private readonly policy: ScopePolicy,
+    private readonly admission: Admission,
     private readonly issuer: Issuer,
   ) {}
 
@@ -34,10 +36,13 @@ export class TokenVerifier {
     const claims = await this.tokens.read(token);
     const status = claims && (await this.statuses.find(claims));
     if (!claims || !status) return undefined;
+    if (status.user && (await this.admission.objection(status, status.user))) return undefined;
     const catalog = await this.catalogs.at(status.revision);
+    const granted = status.grantScopes && catalog.expand(status.grantScopes);
+    const scopes = claims.scope.split(' ').filter((name) => granted?.has(name) ?? true);
     return {
       claims,
-      scopes: this.policy.stillAllowed(claims.scope.split(' '), status, catalog),
+      scopes: this.policy.stillAllowed(scopes, status, catalog),
       catalog,
       user: status.user,
       requestedClaims: this.policy.releasable(status.claims?.userinfo, status, catalog),

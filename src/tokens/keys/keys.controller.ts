@@ -1,7 +1,10 @@
-import { Body, Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { AdminAccess } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
+import { ApiPage } from '../../platform/paging/api-page.decorator.js';
+import { PageQuery } from '../../platform/paging/paging.dto.js';
+import type { Page } from '../../platform/paging/paging.js';
 import { KeyRotation, KeyView } from './key.dto.js';
 import { KeysService } from './keys.service.js';
 
@@ -13,8 +16,9 @@ export class KeysController {
   /** List the signing keys, newest first */
   @Get()
   @AdminAccess('keys:read')
-  listKeys(): Promise<KeyView[]> {
-    return this.keys.list();
+  @ApiPage(KeyView)
+  listKeys(@Query() query: PageQuery): Promise<Page<KeyView>> {
+    return this.keys.page(query);
   }
 
   /** Add a key, which is published first and then takes over */

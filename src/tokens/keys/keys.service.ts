@@ -8,6 +8,8 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import type { PageQuery } from '../../platform/paging/paging.dto.js';
+import { decodeCursor, DEFAULT_LIMIT, type Page, pageOf } from '../../platform/paging/paging.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { secondsFromNow } from '../../platform/time.js';
 import { KeyFiles, privatePem } from './key-files.js';
@@ -52,6 +54,13 @@ export class KeysService {
       const { id, algorithm, createdAt, signsFrom } = key;
       return { id, algorithm, state: stateOf(key, ring), createdAt, signsFrom };
     });
+  }
+
+  /** A key's state depends on the whole ring, so the page is cut from that. */
+  async page({ cursor, limit = DEFAULT_LIMIT }: PageQuery): Promise<Page<KeyView>> {
+    const keys = await this.list();
+    const after = cursor && decodeCursor(cursor, /./);
+    return pageOf(keys.slice(keys.findIndex(({ id }) => id === after) + 1), limit, ({ id }) => id);
   }
 
   async rotate(actor: Actor, now = false): Promise<KeyView> {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { foldCase } from '../../platform/validation/fields.js';
+import { inTurn } from './hashing-queue.js';
 import { verifyPassword } from './passwords.js';
 
 /** Counted for each network, so that an outsider's guesses do not lock the user out. */
@@ -35,13 +36,17 @@ export class PasswordCheck {
         this.throttle.check(FOR_ANY_NAME, network),
       ]);
 
-    await checkLimits();
-    if (!(await verifyPassword(password, stored))) {
+    // Within its turn, so that a burst of guesses is refused after the first few, unhashed.
+    const isRight = await inTurn(async () => {
+      await checkLimits();
+      return verifyPassword(password, stored);
+    });
+    if (!isRight) {
       await this.throttle.strike(FOR_ONE_NAME, name);
       await this.throttle.strike(FOR_ANY_NAME, network);
       return false;
     }
-    // Guesses sent together all pass the first check. Past the limit, a right one looks like the rest.
+    // Others may have used the limit up meanwhile. Past it, a right guess looks like the rest.
     await checkLimits();
     await this.throttle.forgive(FOR_ONE_NAME, name);
     return true;

@@ -90,5 +90,8 @@ export function holdingsOf(roles: Role[]): Holdings {
   return {
     roles: roles.map(({ name }) => name),
     permissions: [...new Set(roles.flatMap(({ permissions }) => permissions))],
+    bareRoles: roles
+      .filter((role) => !role.builtIn && role.permissions.length === 0)
+      .map(({ name }) => name),
   };
 }

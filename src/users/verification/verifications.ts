@@ -25,11 +25,15 @@ export function withoutMark(verifications: Verifications, mark: KycMark): Verifi
   return Object.fromEntries(Object.entries(verifications).filter(([name]) => name !== mark));
 }
 
-/** A mark is for one address or number, and goes when that changes. */
+const IDENTITY_FIELDS = ['name', 'givenName', 'middleName', 'familyName', 'birthdate'] as const;
+
+/** A mark is for one address, number or identity, and goes when that changes. */
 export function keptVerifications(before: User, after: User): Verifications {
   let kept = before.verifications;
   // Stricter than the folding of look-ups, which also joins addresses that only look alike.
   if (after.email?.toLowerCase() !== before.email?.toLowerCase()) kept = withoutMark(kept, 'email');
   if (after.phoneNumber !== before.phoneNumber) kept = withoutMark(kept, 'phone');
+  if (IDENTITY_FIELDS.some((field) => after[field] !== before[field]))
+    kept = withoutMark(kept, 'identity');
   return kept;
 }

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../../errors/system.error.js';
 
@@ -21,23 +21,37 @@ function readIfPresent(path: string): string | undefined {
   }
 }
 
-/** After a crash the recorded id may belong to a zombie or to another program. */
-function isPostgres(pid: number): boolean {
+/** A server works in its cluster. Where we may not look, the owner has to tell. */
+function worksIn(pid: number, cluster: string): boolean {
+  const ours = statSync(cluster);
+  try {
+    const theirs = statSync(`/proc/${pid}/cwd`);
+    return theirs.dev === ours.dev && theirs.ino === ours.ino;
+  } catch {
+    return statSync(`/proc/${pid}`, { throwIfNoEntry: false })?.uid === ours.uid;
+  }
+}
+
+/** After a crash the recorded id may belong to a zombie, another program or another cluster. */
+function isServerOf(cluster: string, pid: number): boolean {
   if (!(pid > 0)) return false;
   if (process.platform !== 'linux') return isAlive(pid);
-  return /^\d+ \(postgres\) [^ZX]/.test(readIfPresent(`/proc/${pid}/stat`) ?? '');
+  return (
+    /^\d+ \(postgres\) [^ZX]/.test(readIfPresent(`/proc/${pid}/stat`) ?? '') &&
+    worksIn(pid, cluster)
+  );
 }
 
 /** The process id of the cluster's server, if one runs. */
 export function runningServer(cluster: string): number | undefined {
   const pid = Number.parseInt(readIfPresent(join(cluster, 'postmaster.pid')) ?? '');
-  return isPostgres(pid) ? pid : undefined;
+  return isServerOf(cluster, pid) ? pid : undefined;
 }
 
 /** PostgreSQL takes a lock file for live whenever its process id exists, whoever has it now. */
 export function removeStaleLocks(cluster: string): void {
   for (const path of [join(cluster, 'postmaster.pid'), join(cluster, `${SOCKET}.lock`)]) {
     const pid = Number.parseInt(readIfPresent(path) ?? '');
-    if (pid > 0 && !isPostgres(pid)) rmSync(path, { force: true });
+    if (pid > 0 && !isServerOf(cluster, pid)) rmSync(path, { force: true });
   }
 }

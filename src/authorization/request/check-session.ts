@@ -1,0 +1,18 @@
+import type { LiveSession } from '../../sessions/session.repository.js';
+import type { AuthorizationRequest } from './request-reader.js';
+
+/** How long the pages between signing in and the code may take. */
+const GRACE_MS = 300_000;
+
+export function isSubject(session: LiveSession, { subject }: AuthorizationRequest): boolean {
+  return session.userId === (subject ?? session.userId);
+}
+
+/**
+ * Age counts from the request's start, so that a sign-in made for it satisfies it. A link that is
+ * opened again much later counts from then.
+ */
+export function isRecent(session: LiveSession, { prompt, carried }: AuthorizationRequest): boolean {
+  const asked = Math.max(carried.startedAt, Date.now() - GRACE_MS);
+  return session.authTime.getTime() >= asked - prompt.maxAge * 1000;
+}
