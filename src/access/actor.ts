@@ -6,7 +6,8 @@ import type { Principal } from './principal.js';
 
 /** Who makes a change: what the services check, and what the audit log records. */
 export interface Actor extends Holdings, Pick<Principal, 'clientId' | 'sessionId' | 'fresh'> {
-  type: Principal['type'] | 'operator' | 'anonymous';
+  /** `link` is whoever holds a link that Postern has mailed. */
+  type: Principal['type'] | 'link' | 'operator' | 'anonymous';
   id?: string;
   ip?: string;
 }

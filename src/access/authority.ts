@@ -41,10 +41,12 @@ export function isSelf(actor: Actor, userId: string): boolean {
   return actor.type === 'user' && actor.id === userId;
 }
 
+export class StaleSignIn extends Refusal {}
+
 /** No app can take over an account, whatever its token's scope. */
 export function requireFreshSignIn(actor: Pick<Actor, 'fresh'>): void {
   if (actor.fresh) return;
-  throw new Refusal(
+  throw new StaleSignIn(
     'forbidden',
     'This change needs a fresh sign-in in the browser; a token or key cannot make it. Sign in again at /login?again=1.',
     { missing: { methods: ['session'] } },

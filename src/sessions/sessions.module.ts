@@ -1,12 +1,23 @@
 /**
- * Signing in and staying signed in: the first owner's set-up, the sign-in page, and the
- * server-side sessions behind the browser's cookie.
+ * Signing in and staying signed in: the first owner's set-up, the sign-in page, mailed links,
+ * the server-side sessions behind the browser's cookie, and the pages of one's own account.
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { Mailer } from '../platform/mail/mailer.js';
 import { UsersModule } from '../users/users.module.js';
+import { AccountChangesController } from './account/account-changes.controller.js';
+import { AccountData } from './account/account-data.js';
+import { AccountSections } from './account/account-sections.js';
 import { AccountController } from './account/account.controller.js';
 import { BrowserSessions } from './browser-sessions.js';
+import { AskForLinkController } from './links/ask-for-link.controller.js';
+import { InvitationsController } from './links/invitations.controller.js';
+import { InvitationsService } from './links/invitations.service.js';
+import { LinkActions } from './links/link-actions.js';
+import { LinkRequests } from './links/link-requests.js';
+import { MailLinks } from './links/mail-links.js';
+import { UseLinkController } from './links/use-link.controller.js';
 import { SessionRepository } from './session.repository.js';
 import { SessionStrategy } from './session.strategy.js';
 import { SessionsController } from './sessions.controller.js';
@@ -17,16 +28,30 @@ import { SignInLink } from './sign-in/sign-in-link.js';
 import { SignInController } from './sign-in/sign-in.controller.js';
 import { SignInService } from './sign-in/sign-in.service.js';
 
-const shared = [BrowserSessions, SignInLink];
+const shared = [AccountSections, BrowserSessions, SessionsService, SignInLink];
 
 @Module({
   imports: [AuditModule, UsersModule],
-  controllers: [AccountController, SetupController, SignInController, SessionsController],
+  controllers: [
+    AccountChangesController,
+    AccountController,
+    AskForLinkController,
+    InvitationsController,
+    SessionsController,
+    SetupController,
+    SignInController,
+    UseLinkController,
+  ],
   providers: [
     ...shared,
+    AccountData,
+    InvitationsService,
+    LinkActions,
+    LinkRequests,
+    Mailer,
+    MailLinks,
     SessionRepository,
     SessionStrategy,
-    SessionsService,
     SetupService,
     SignInService,
   ],

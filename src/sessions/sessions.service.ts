@@ -7,7 +7,7 @@ import { Refusal } from '../platform/errors/refusal.js';
 import { Events } from '../platform/events.js';
 import { Sweeper } from '../platform/jobs/sweeper.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
-import { UserAccessEnded } from '../users/user-access-ended.event.js';
+import { UserAccessEnded } from '../users/user.events.js';
 import { UserRepository } from '../users/user.repository.js';
 import type { SessionQuery, SessionView } from './session.dto.js';
 import { Session } from './session.entity.js';

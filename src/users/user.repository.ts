@@ -47,7 +47,7 @@ export class UserRepository {
   async takeCharge(tx: EntityManager, actor: Actor, id: string): Promise<User> {
     const user = await this.get(id, tx);
     // A reset that got the lock first has ended the session, and must not be undone by it.
-    if (actor.sessionId && (await this.database.run(SESSION, [actor.sessionId], tx)).length === 0) {
+    if (actor.sessionId && !(await this.hasSession(tx, actor.sessionId))) {
       throw missingCredentials('Your session has ended. Sign in again.');
     }
     requireAuthority(
@@ -56,6 +56,10 @@ export class UserRepository {
       `change the account "${user.username}"`,
     );
     return user;
+  }
+
+  async hasSession(tx: EntityManager, sessionId: string): Promise<boolean> {
+    return (await this.database.run(SESSION, [sessionId], tx)).length > 0;
   }
 
   /** One field takes both at sign-in, so a name may not be anyone else's address either. */

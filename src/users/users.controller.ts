@@ -108,12 +108,12 @@ export class UsersController {
   @Put(':id/password')
   @AdminAccess('users:write')
   @HttpCode(204)
-  resetUserPassword(
+  async resetUserPassword(
     @Acting() actor: Actor,
     @Param('id') id: string,
     @Body() { password }: NewPassword,
   ): Promise<void> {
-    return this.passwords.reset(actor, id, password);
+    await this.passwords.reset(actor, id, password);
   }
 
   /** Set the roles that a user holds directly */

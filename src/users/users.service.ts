@@ -8,17 +8,17 @@ import { AuditLog } from '../audit/audit-log.js';
 import { Database } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
 import { foldCase } from '../platform/validation/fields.js';
-import { hashPassword } from './passwords/passwords.js';
+import { hashNewPassword } from './passwords/new-password.js';
 import { profileFieldsOf } from './profile.js';
 import { RoleAssignments } from './roles/role-assignments.js';
 import { UserRole } from './roles/user-role.entity.js';
-import { UserAccessEnded } from './user-access-ended.event.js';
+import { UserAccessEnded, UserAddressChanged } from './user.events.js';
 import type { NewUser, UserChanges } from './user.dto.js';
 import { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 import { keptVerifications, withMark } from './verification/verifications.js';
 
-const DEFAULT_ROLE = 'member';
+export const DEFAULT_ROLE = 'member';
 
 function keysOf({ username, email }: Pick<User, 'username' | 'email'>) {
   return { usernameKey: foldCase(username), emailKey: email === null ? null : foldCase(email) };
@@ -50,7 +50,8 @@ export class UsersService {
       id: randomUUID(),
       username,
       email,
-      passwordHash: password === undefined ? null : await hashPassword(password),
+      passwordHash:
+        password === undefined ? null : await hashNewPassword(password, { username, email }),
       disabled: false,
       verifications: {},
       createdAt: new Date(),
@@ -69,19 +70,40 @@ export class UsersService {
   }
 
   update(actor: Actor, id: string, changes: UserChanges): Promise<User> {
-    return this.database.transaction(async (tx) => {
-      const before = await this.users.takeCharge(tx, actor, id);
-      const user: User = { ...before, ...changes, updatedAt: new Date() };
-      if (user.username !== before.username || user.email !== before.email) {
-        if (isSelf(actor, id)) requireFreshSignIn(actor);
-        await this.users.claimLogins(tx, user);
-      }
-      Object.assign(user, keysOf(user));
-      user.verifications = keptVerifications(before, user);
-      await tx.update(User, { id }, user);
-      await this.audit.record(tx, actor, 'user.updated', id, { fields: Object.keys(changes) });
-      return user;
-    });
+    return this.database.transaction((tx) => this.apply(tx, actor, id, changes));
+  }
+
+  /** The user has shown that they read mail at this address, which may be a new one. */
+  async confirmEmail(tx: EntityManager, actor: Actor, id: string, email: string): Promise<void> {
+    let user = await this.users.takeCharge(tx, actor, id);
+    if (user.email !== email) user = await this.apply(tx, actor, id, { email });
+    if (user.verifications.email) return;
+    await tx.update(
+      User,
+      { id },
+      { verifications: withMark(actor, user, 'email'), updatedAt: new Date() },
+    );
+    await this.audit.record(tx, actor, 'user.verified', id, { mark: 'email' });
+  }
+
+  private async apply(
+    tx: EntityManager,
+    actor: Actor,
+    id: string,
+    changes: UserChanges,
+  ): Promise<User> {
+    const before = await this.users.takeCharge(tx, actor, id);
+    const user: User = { ...before, ...changes, updatedAt: new Date() };
+    if (user.username !== before.username || user.email !== before.email) {
+      if (isSelf(actor, id)) requireFreshSignIn(actor);
+      await this.users.claimLogins(tx, user);
+    }
+    Object.assign(user, keysOf(user));
+    user.verifications = keptVerifications(before, user);
+    await tx.update(User, { id }, user);
+    if (user.email !== before.email) await this.events.emit(tx, new UserAddressChanged(id));
+    await this.audit.record(tx, actor, 'user.updated', id, { fields: Object.keys(changes) });
+    return user;
   }
 
   setRoles(actor: Actor, id: string, roles: string[]): Promise<User> {

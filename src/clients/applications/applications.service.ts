@@ -5,7 +5,7 @@ import { Settings } from '../../platform/config/settings.js';
 import { lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
-import { UserAccessEnded } from '../../users/user-access-ended.event.js';
+import { UserAccessEnded } from '../../users/user.events.js';
 import { Client } from '../client.entity.js';
 import { ClientsService, type IssuedClient } from '../clients.service.js';
 import type { NewApplication } from './application.dto.js';

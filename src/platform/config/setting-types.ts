@@ -80,6 +80,16 @@ export const postgresUrl: SettingType<string> = {
       : undefined,
 };
 
+export const smtpUrl: SettingType<string> = {
+  allowed: 'a URL such as smtps://user:password@host:465, with special characters percent-encoded',
+  parse: (text) => (/^smtps?:\/\/./.test(text) && URL.canParse(text) ? text : undefined),
+};
+
+export const sender = matching(
+  /^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/,
+  'an address such as id@example.com, or Name <id@example.com>',
+);
+
 export const addressRange: SettingType<string> = {
   allowed: 'an IP address, a CIDR range or "loopback"',
   parse(text) {

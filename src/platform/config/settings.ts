@@ -42,6 +42,10 @@ export class Settings {
   readonly defaultApplications: (typeof DEFAULT_APPLICATIONS)[number][];
   readonly clientRegistration: 'token' | 'open' | 'off';
   readonly registrationScopes: string[];
+  readonly signUp: 'closed' | 'invite' | 'open';
+  readonly signInLinks: boolean;
+  readonly smtpUrl: string | undefined;
+  readonly mailFrom: string;
   readonly userApplications: boolean;
   readonly userApplicationScopes: string[];
 
@@ -92,6 +96,15 @@ export class Settings {
     this.sessionTtl = read('POSTERN_SESSION_TTL', type.duration('1s', '400d'), '14d');
     this.freshSignIn = read('POSTERN_FRESH_SIGN_IN', type.duration('1s', '1d'), '10m');
     this.auditRetention = read('POSTERN_AUDIT_RETENTION', type.duration('1s', '36500d'), '365d');
+
+    this.signUp = read('POSTERN_SIGN_UP', type.oneOf('closed', 'invite', 'open'), 'closed');
+    this.signInLinks = read('POSTERN_SIGN_IN_LINKS', type.oneOf('on', 'off'), 'on') === 'on';
+    this.smtpUrl = secret('POSTERN_SMTP_URL', type.smtpUrl);
+    this.mailFrom = read(
+      'POSTERN_MAIL_FROM',
+      type.sender,
+      `no-reply@${new URL(this.issuer.id).hostname}`,
+    );
 
     this.defaultApplications = list(
       'POSTERN_DEFAULT_APPLICATIONS',

@@ -46,7 +46,8 @@ interface FieldProps {
   type?: 'text' | 'email' | 'password';
   value?: string;
   hint?: string;
-  optional?: boolean;
+  /** `unmarked` is for a form in which every field is. */
+  optional?: boolean | 'unmarked';
   autofocus?: boolean;
   refusal?: Refusal;
 }
@@ -61,11 +62,11 @@ export function Field({
   ...input
 }: FieldProps) {
   const problem = refusal?.details.fields?.find(({ field }) => field === name)?.message;
-  const note = problem?.replace(new RegExp(`^${name} `), `${label} `) ?? hint;
+  const note = problem?.replace(new RegExp(`^${name.split('.').at(-1)} `), `${label} `) ?? hint;
   return (
     <div class="field">
       <label for={name}>
-        {label} {optional && <span class="muted">(optional)</span>}
+        {label} {optional === true && <span class="muted">(optional)</span>}
       </label>
       <input
         {...input}
@@ -87,6 +88,27 @@ export function Field({
           {note}
         </p>
       )}
+    </div>
+  );
+}
+
+export function NewPasswordField({ label, refusal }: Pick<FieldProps, 'label' | 'refusal'>) {
+  return (
+    <Field
+      name="password"
+      label={label}
+      type="password"
+      autocomplete="new-password"
+      hint="At least 8 characters. Several unrelated words work well."
+      refusal={refusal}
+    />
+  );
+}
+
+export function Submit({ children }: { children: ComponentChildren }) {
+  return (
+    <div class="actions">
+      <button type="submit">{children}</button>
     </div>
   );
 }

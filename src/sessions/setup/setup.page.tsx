@@ -1,5 +1,5 @@
 import type { Refusal } from '../../platform/errors/refusal.js';
-import { Field, Form } from '../../platform/pages/form.js';
+import { Field, Form, NewPasswordField, Submit } from '../../platform/pages/form.js';
 import { Layout } from '../../platform/pages/layout.js';
 
 interface SetupPageProps {
@@ -41,17 +41,8 @@ export function SetupPage({ token, values = {}, refusal }: SetupPageProps) {
           optional
           refusal={refusal}
         />
-        <Field
-          name="password"
-          label="Password"
-          type="password"
-          autocomplete="new-password"
-          hint="At least 8 characters. Several unrelated words work well."
-          refusal={refusal}
-        />
-        <div class="actions">
-          <button type="submit">Create account</button>
-        </div>
+        <NewPasswordField label="Password" refusal={refusal} />
+        <Submit>Create account</Submit>
       </Form>
     </Layout>
   );

@@ -1,6 +1,7 @@
 import { Controller, Get, Post, Req, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Settings } from '../../platform/config/settings.js';
 import type { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
@@ -21,6 +22,7 @@ export class SignInController {
     private readonly sessions: BrowserSessions,
     private readonly link: SignInLink,
     private readonly pages: Pages,
+    private readonly settings: Settings,
   ) {}
 
   @Get('login')
@@ -71,9 +73,15 @@ export class SignInController {
   }
 
   private page(signIn: SignInRequest, username?: string, refusal?: Refusal) {
+    const ways = {
+      'Forgot your password?': '/forgot-password',
+      ...(this.settings.signInLinks && { 'Sign in by e-mail': '/login/link' }),
+      ...(this.settings.signUp === 'open' && { 'Create an account': '/register' }),
+    };
     return (
       <SignInPage
         hidden={this.link.fieldsOf(signIn)}
+        ways={ways}
         appName={signIn.appName}
         username={username}
         refusal={refusal}

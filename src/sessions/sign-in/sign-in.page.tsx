@@ -1,15 +1,18 @@
+import { withQuery } from '../../platform/config/issuer.js';
 import type { Refusal } from '../../platform/errors/refusal.js';
 import { Field, Form } from '../../platform/pages/form.js';
-import { Layout } from '../../platform/pages/layout.js';
+import { Layout, Link } from '../../platform/pages/layout.js';
 
 interface SignInPageProps {
   hidden: Record<string, string | undefined>;
+  /** The other ways in: each one's words, and its route. */
+  ways: Record<string, string>;
   appName?: string;
   username?: string;
   refusal?: Refusal;
 }
 
-export function SignInPage({ hidden, appName, username, refusal }: SignInPageProps) {
+export function SignInPage({ hidden, ways, appName, username, refusal }: SignInPageProps) {
   return (
     <Layout title="Sign in">
       {appName && (
@@ -41,6 +44,11 @@ export function SignInPage({ hidden, appName, username, refusal }: SignInPagePro
           <button type="submit">Sign in</button>
         </div>
       </Form>
+      <p class="other-ways">
+        {Object.entries(ways).map(([words, route]) => (
+          <Link to={withQuery(route, hidden)}>{words}</Link>
+        ))}
+      </p>
     </Layout>
   );
 }

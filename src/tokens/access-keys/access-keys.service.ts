@@ -18,7 +18,7 @@ import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
-import { UserAccessEnded } from '../../users/user-access-ended.event.js';
+import { UserAccessEnded } from '../../users/user.events.js';
 import { UserRepository } from '../../users/user.repository.js';
 import type { AccessKeyView, IssuedAccessKey, NewAccessKey } from './access-key.dto.js';
 import { AccessKey } from './access-key.entity.js';

@@ -8,7 +8,7 @@ import { Database } from '../../platform/database/database.js';
 import { Events } from '../../platform/events.js';
 import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { SessionEnding } from '../../sessions/sessions.service.js';
-import { UserAccessEnded } from '../../users/user-access-ended.event.js';
+import { UserAccessEnded } from '../../users/user.events.js';
 import { Grant } from './grant.entity.js';
 import type { LiveGrant } from './grant.repository.js';
 

@@ -1,16 +1,20 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { isSelf, requireFreshSignIn } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
-import { UserAccessEnded } from '../user-access-ended.event.js';
+import { UserAccessEnded } from '../user.events.js';
 import type { PasswordChange } from '../user.dto.js';
 import { User } from '../user.entity.js';
 import { UserRepository } from '../user.repository.js';
+import { hashNewPassword } from './new-password.js';
 import { PasswordCheck } from './password-check.js';
-import { hashPassword } from './passwords.js';
+
+/** Runs in the same transaction, once the account is locked. */
+type Precondition = (tx: EntityManager) => Promise<void>;
 
 @Injectable()
 export class PasswordsService {
@@ -36,9 +40,14 @@ export class PasswordsService {
     await this.set(actor, userId, password, 'password_changed');
   }
 
-  /** By an admin or the operator, who must assume that someone else had the old one. */
-  reset(actor: Actor, userId: string, password: string): Promise<void> {
-    return this.set(actor, userId, password, 'password_reset');
+  /** By an admin or by mailed link. Someone else may have had the old one. */
+  reset(
+    actor: Actor,
+    userId: string,
+    password: string,
+    precondition?: Precondition,
+  ): Promise<User> {
+    return this.set(actor, userId, password, 'password_reset', precondition);
   }
 
   private async set(
@@ -46,14 +55,17 @@ export class PasswordsService {
     userId: string,
     password: string,
     cause: 'password_changed' | 'password_reset',
-  ): Promise<void> {
+    precondition?: Precondition,
+  ): Promise<User> {
     if (isSelf(actor, userId)) requireFreshSignIn(actor);
-    const passwordHash = await hashPassword(password);
-    await this.database.transaction(async (tx) => {
-      await this.users.takeCharge(tx, actor, userId);
+    const passwordHash = await hashNewPassword(password, await this.users.get(userId));
+    return this.database.transaction(async (tx) => {
+      const user = await this.users.takeCharge(tx, actor, userId);
+      await precondition?.(tx);
       await tx.update(User, { id: userId }, { passwordHash });
       await this.events.emit(tx, new UserAccessEnded(actor, userId, cause));
       await this.audit.record(tx, actor, `user.${cause}`, userId);
+      return { ...user, passwordHash };
     });
   }
 }

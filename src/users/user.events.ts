@@ -8,3 +8,8 @@ export class UserAccessEnded {
     readonly cause: 'disabled' | 'deleted' | 'password_changed' | 'password_reset',
   ) {}
 }
+
+/** Whatever was sent to the user's former address must stop working. */
+export class UserAddressChanged {
+  constructor(readonly userId: string) {}
+}

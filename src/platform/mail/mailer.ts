@@ -1,0 +1,66 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { Settings } from '../config/settings.js';
+import { JobKind, Jobs } from '../jobs/jobs.js';
+import { Logger } from '../logger.js';
+import { Seal, Sealer } from '../sealing/sealer.js';
+
+export interface Mail {
+  to: string;
+  subject: string;
+  /** Plain text only, so nothing that a user typed can become markup. */
+  text: string;
+}
+
+/** The retries span an hour or two. A waiting mail is sealed, for it holds a link. */
+const SEND = new JobKind<{ sealed: string }>('mail', { limit: 12, firstDelay: 1 });
+const MAIL = new Seal<Mail>('mail');
+/** All of them together stay within a job's lease. */
+const TIMEOUTS = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 20_000 };
+
+/** Sends mail as jobs: by SMTP, or without a server into an outbox in the data directory. */
+@Injectable()
+export class Mailer {
+  constructor(
+    private readonly jobs: Jobs,
+    private readonly sealer: Sealer,
+    private readonly settings: Settings,
+    private readonly logger: Logger,
+  ) {
+    jobs.handle(SEND, ({ sealed }) => this.deliver(sealed));
+  }
+
+  /** The mail goes out only if `tx` commits. */
+  send(tx: EntityManager, mail: Mail): Promise<void> {
+    return this.jobs.enqueue(tx, SEND, { sealed: this.sealer.seal(MAIL, mail) });
+  }
+
+  private async deliver(sealed: string): Promise<void> {
+    const mail = this.sealer.open(MAIL, sealed);
+    if (!mail) throw new Error('The encryption key does not open the mail.');
+    const { smtpUrl, mailFrom, dataDirectory } = this.settings;
+    const { createTransport } = await import('nodemailer');
+    // As an object, so that the address is never parsed as a list.
+    const message = {
+      ...mail,
+      to: { name: '', address: mail.to },
+      from: mailFrom,
+      headers: { 'Auto-Submitted': 'auto-generated' },
+    };
+    if (smtpUrl) {
+      await createTransport({ url: smtpUrl, ...TIMEOUTS }).sendMail(message);
+      return;
+    }
+    const composed = await createTransport({ streamTransport: true, buffer: true }).sendMail(
+      message,
+    );
+    const outbox = join(dataDirectory, 'outbox');
+    const file = join(outbox, `${Date.now()}-${randomUUID()}.eml`);
+    await mkdir(outbox, { recursive: true, mode: 0o700 });
+    await writeFile(file, composed.message, { mode: 0o600 });
+    this.logger.info('POSTERN_SMTP_URL is not set, so a mail went to the outbox', { file });
+  }
+}

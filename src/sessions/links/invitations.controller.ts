@@ -1,0 +1,20 @@
+import { Body, Controller, HttpCode, Post } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { AdminAccess } from '../../access/access.decorator.js';
+import { Acting, type Actor } from '../../access/actor.js';
+import { InvitationsService } from './invitations.service.js';
+import { Recipient } from './link.dto.js';
+
+@Controller('api/admin/invitations')
+@ApiTags('Users')
+export class InvitationsController {
+  constructor(private readonly invitations: InvitationsService) {}
+
+  /** Mail someone a link with which they create their account */
+  @Post()
+  @AdminAccess('users:write')
+  @HttpCode(202)
+  inviteUser(@Acting() actor: Actor, @Body() { email }: Recipient): Promise<void> {
+    return this.invitations.invite(actor, email);
+  }
+}

@@ -1,0 +1,88 @@
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, In, MoreThan } from 'typeorm';
+import { type Actor, OPERATOR } from '../../access/actor.js';
+import { Issuer } from '../../platform/config/issuer.js';
+import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
+import { Sweeper } from '../../platform/jobs/sweeper.js';
+import { Mailer } from '../../platform/mail/mailer.js';
+import { digest, newSecret } from '../../platform/sealing/secrets.js';
+import { secondsFromNow } from '../../platform/time.js';
+import { UserAccessEnded, UserAddressChanged } from '../../users/user.events.js';
+import type { User } from '../../users/user.entity.js';
+import { LINKS, linkText } from './link-mails.js';
+import { type LinkPurpose, MailLink } from './mail-link.entity.js';
+
+export interface NewLink {
+  purpose: LinkPurpose;
+  email: string;
+  user?: Pick<User, 'id' | 'username'>;
+  returnTo: string;
+}
+
+/** Whoever holds a link may do the one thing that it is for, whatever the account holds. */
+export function linkHolder(ip: string): Actor {
+  return { ...OPERATOR, type: 'link', ip };
+}
+
+export function deadLink(): Refusal {
+  return new Refusal(
+    'forbidden',
+    'This link has been used, has expired or is incomplete. Ask for a new one.',
+  );
+}
+
+/** Links that work once. Opening one only shows a form, so a mail scanner spends nothing. */
+@Injectable()
+export class MailLinks {
+  constructor(
+    private readonly database: Database,
+    private readonly mailer: Mailer,
+    private readonly issuer: Issuer,
+    events: Events,
+    sweeper: Sweeper,
+  ) {
+    sweeper.register('mail_links');
+    // No link outlasts the password or the address that the account had when it was sent.
+    for (const event of [UserAccessEnded, UserAddressChanged]) {
+      events.on<{ userId: string }>(event, ({ userId }, tx) => tx.delete(MailLink, { userId }));
+    }
+  }
+
+  async send(tx: EntityManager, { purpose, email, user, returnTo }: NewLink): Promise<void> {
+    const kind = LINKS[purpose];
+    const token = newSecret();
+    await tx.insert(MailLink, {
+      tokenHash: digest(token),
+      purpose,
+      email,
+      userId: user?.id ?? null,
+      returnTo,
+      expiresAt: secondsFromNow(kind.lifetime[0]),
+    });
+    const text = linkText(kind, user?.username ?? '', this.issuer.url(kind.route, { token }));
+    await this.mailer.send(tx, {
+      to: email,
+      subject: `${kind.subject} at ${new URL(this.issuer.id).host}`,
+      text,
+    });
+  }
+
+  async find(token: string, ...purposes: LinkPurpose[]): Promise<MailLink> {
+    const where = {
+      tokenHash: digest(token.trim()),
+      purpose: In(purposes),
+      expiresAt: MoreThan(new Date()),
+    };
+    const link = await this.database.manager.findOneBy(MailLink, where);
+    if (!link) throw deadLink();
+    return link;
+  }
+
+  /** Only one caller wins. If `tx` fails later, the link works again. */
+  async spend(tx: EntityManager, { tokenHash }: MailLink): Promise<void> {
+    if (!(await tx.delete(MailLink, { tokenHash, expiresAt: MoreThan(new Date()) })).affected)
+      throw deadLink();
+  }
+}

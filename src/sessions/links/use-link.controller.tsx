@@ -1,0 +1,153 @@
+import { Controller, Get, Post, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import type { VNode } from 'preact';
+import { Settings } from '../../platform/config/settings.js';
+import type { Refusal } from '../../platform/errors/refusal.js';
+import { Parameters } from '../../platform/http/parameters.js';
+import { isRead, Public } from '../../platform/http/route-access.js';
+import { Surface } from '../../platform/http/surface.js';
+import { NewPasswordField } from '../../platform/pages/form.js';
+import { Pages } from '../../platform/pages/pages.js';
+import type { User } from '../../users/user.entity.js';
+import { BrowserSessions } from '../browser-sessions.js';
+import { LinkActions } from './link-actions.js';
+import { LINKS } from './link-mails.js';
+import { ConfirmedPage, LinkPage, NewAccountFields } from './link.pages.js';
+import type { LinkPurpose, MailLink } from './mail-link.entity.js';
+import { deadLink, MailLinks } from './mail-links.js';
+
+/** One kind of link: the form that it opens, and what its button does. */
+interface Step {
+  title: string;
+  button: string;
+  fields: (refusal?: Refusal) => VNode;
+  act: () => Promise<void>;
+}
+
+const PURPOSES = Object.keys(LINKS) as LinkPurpose[];
+const ROUTES = [...new Set(PURPOSES.map((purpose) => LINKS[purpose].route))];
+
+@Controller()
+@Surface('page')
+@ApiExcludeController()
+export class UseLinkController {
+  constructor(
+    private readonly links: MailLinks,
+    private readonly actions: LinkActions,
+    private readonly sessions: BrowserSessions,
+    private readonly pages: Pages,
+    private readonly settings: Settings,
+  ) {}
+
+  @Get(ROUTES)
+  @Public()
+  open(@Res() reply: FastifyReply): Promise<void> {
+    return this.answer(reply);
+  }
+
+  @Post(ROUTES)
+  @Public()
+  use(@Res() reply: FastifyReply): Promise<void> {
+    return this.answer(reply);
+  }
+
+  private async answer(reply: FastifyReply): Promise<void> {
+    const action = reply.request.routeOptions.url!;
+    const form = Parameters.of(reply.request);
+    const token = form.optional('token') ?? '';
+    const link = await this.links.find(
+      token,
+      ...PURPOSES.filter((purpose) => LINKS[purpose].route === action),
+    );
+    const { title, button, fields, act } =
+      link.userId === null
+        ? this.newAccount(reply, link, form)
+        : await this.forAccount(reply, link, form);
+    const page = (refusal?: Refusal) => (
+      <LinkPage {...{ title, button, action, token, refusal }}>{fields(refusal)}</LinkPage>
+    );
+    if (isRead(reply.request.method)) this.pages.show(reply, page());
+    else await this.pages.submit(reply, act, page);
+  }
+
+  private newAccount(reply: FastifyReply, link: MailLink, form: Parameters): Step {
+    this.actions.checkSignUp(link.purpose);
+    const values = form.pick(['username', 'name']);
+    const password = form.optional('password') ?? '';
+    return {
+      title: 'Create your account',
+      button: 'Create account',
+      fields: (refusal) => (
+        <NewAccountFields email={link.email} values={values} refusal={refusal} />
+      ),
+      act: async () =>
+        this.enter(
+          reply,
+          link,
+          await this.actions.register(link, { ...values, password }, reply.request.ip),
+        ),
+    };
+  }
+
+  private async forAccount(reply: FastifyReply, link: MailLink, form: Parameters): Promise<Step> {
+    const { ip } = reply.request;
+    const account = <strong>{(await this.actions.userOf(link)).username}</strong>;
+    if (link.purpose === 'reset_password') {
+      return {
+        title: 'Choose a new password',
+        button: 'Set the password',
+        fields: (refusal) => (
+          <>
+            <p>
+              This signs {account} out of every browser and app, and deletes the account's access
+              keys.
+            </p>
+            <NewPasswordField label="New password" refusal={refusal} />
+          </>
+        ),
+        act: async () =>
+          this.enter(
+            reply,
+            link,
+            await this.actions.resetPassword(link, form.optional('password') ?? '', ip),
+          ),
+      };
+    }
+    if (link.purpose === 'verify_email') {
+      return {
+        title: 'Confirm your address',
+        button: 'Confirm',
+        fields: (refusal) => (
+          <>
+            {refusal?.details.fields && (
+              <p class="alert" role="alert">
+                Another account has this address by now.
+              </p>
+            )}
+            <p>
+              Confirm <strong>{link.email}</strong> for the account {account}, but only if that
+              account is yours.
+            </p>
+          </>
+        ),
+        act: async () => {
+          await this.actions.confirmEmail(link, ip);
+          this.pages.show(reply, <ConfirmedPage email={link.email} next={link.returnTo} />);
+        },
+      };
+    }
+    if (!this.settings.signInLinks) throw deadLink();
+    return {
+      title: 'Sign in',
+      button: 'Sign in',
+      fields: () => <p>Sign in as {account} in this browser.</p>,
+      act: async () => this.enter(reply, link, await this.actions.signIn(link)),
+    };
+  }
+
+  private async enter(reply: FastifyReply, link: MailLink, user: User): Promise<void> {
+    await this.sessions.begin(reply, user, ['email']);
+    this.pages.goTo(reply, link.returnTo);
+  }
+}

@@ -1,0 +1,87 @@
+import { Get, Post, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { Access } from '../../access/access.decorator.js';
+import { Acting, type Actor, UserId } from '../../access/actor.js';
+import { splitList } from '../../platform/config/setting-types.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Parameters } from '../../platform/http/parameters.js';
+import { Pages } from '../../platform/pages/pages.js';
+import { allPages } from '../../platform/paging/paging.js';
+import { validate } from '../../platform/validation/validate.js';
+import { AccountPages } from '../../sessions/account/account-controller.decorator.js';
+import { AccountSections } from '../../sessions/account/account-sections.js';
+import { type AccessKeyView, NewAccessKey } from './access-key.dto.js';
+import { AccessKeysPage, KEYS_ROUTE } from './access-keys.page.js';
+import { AccessKeysService } from './access-keys.service.js';
+
+function inputOf({
+  scopes = '',
+  expiresIn: typed = '',
+  ...rest
+}: Record<string, string>): NewAccessKey {
+  const days = typed.trim();
+  if (days && !(/^\d+$/.test(days) && +days >= 1 && +days <= 3650))
+    throw Refusal.field('expiresIn', 'Enter a number from 1 to 3650, or nothing.');
+  return validate(NewAccessKey, {
+    ...rest,
+    scopes: splitList(scopes),
+    expiresIn: days ? +days * 86_400 : undefined,
+  });
+}
+
+@AccountPages()
+export class AccessKeysPageController {
+  constructor(
+    private readonly keys: AccessKeysService,
+    private readonly pages: Pages,
+    sections: AccountSections,
+  ) {
+    sections.add({
+      route: KEYS_ROUTE,
+      title: 'Access keys',
+      summary: 'For scripts that act as you',
+      dataOf: (userId) => this.keysOf(userId),
+    });
+  }
+
+  @Get(KEYS_ROUTE)
+  @Access({ fresh: true })
+  async show(@UserId() userId: string, @Res() reply: FastifyReply): Promise<void> {
+    this.pages.show(
+      reply,
+      <AccessKeysPage
+        keys={await this.keysOf(userId)}
+        done={Parameters.of(reply.request).has('done')}
+      />,
+    );
+  }
+
+  @Post(KEYS_ROUTE)
+  @Access({ fresh: true })
+  async change(
+    @Acting() actor: Actor,
+    @UserId() userId: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const form = Parameters.of(reply.request);
+    if (form.has('end')) {
+      await this.keys.remove(actor, userId, form.required('end'));
+      return this.pages.goTo(reply, KEYS_ROUTE, { done: '1' });
+    }
+    const values = form.pick(['name', 'scopes', 'expiresIn', 'clientId']);
+    const keys = await this.keysOf(userId);
+    await this.pages.submit(
+      reply,
+      async () => {
+        const issued = await this.keys.create(actor, userId, inputOf(values));
+        const { key, ...view } = issued;
+        this.pages.show(reply, <AccessKeysPage keys={[view, ...keys]} issued={key} />);
+      },
+      (refusal) => <AccessKeysPage keys={keys} values={values} refusal={refusal} />,
+    );
+  }
+
+  private keysOf(userId: string): Promise<AccessKeyView[]> {
+    return allPages((query) => this.keys.list(userId, query));
+  }
+}

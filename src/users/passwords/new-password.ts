@@ -1,0 +1,30 @@
+import { Refusal } from '../../platform/errors/refusal.js';
+import { foldCase } from '../../platform/validation/fields.js';
+import type { User } from '../user.entity.js';
+import { inTurn } from './hashing-queue.js';
+import { hashPassword } from './passwords.js';
+
+let common: Promise<Set<string>> | undefined;
+
+async function loadCommon(): Promise<Set<string>> {
+  const { dictionary } = await import('@zxcvbn-ts/language-common');
+  return new Set(dictionary['passwords-common']);
+}
+
+/** NIST SP 800-63B §5.1.1.2: no rules of composition, but nothing that would be guessed first. */
+export async function hashNewPassword(
+  password: string,
+  { username, email }: Pick<User, 'username' | 'email'>,
+): Promise<string> {
+  const folded = foldCase(password);
+  if ((await (common ??= loadCommon())).has(folded) || new Set(folded).size <= 1) {
+    throw Refusal.field(
+      'password',
+      'password is too common, and would soon be guessed. Try a few unrelated words.',
+    );
+  }
+  if ([username, email].some((name) => name !== null && foldCase(name) === folded)) {
+    throw Refusal.field('password', 'password must not be the user name or the e-mail address.');
+  }
+  return inTurn(() => hashPassword(password));
+}

@@ -1,0 +1,48 @@
+import { expect, test } from '@jest/globals';
+import { describeInChromium, problemsOf } from '../kit/chromium.js';
+import { useMailbox } from '../kit/mailbox.js';
+import { PASSWORD, usePostern } from '../kit/postern.js';
+
+describeInChromium('someone without an account', (newPage) => {
+  const mailbox = useMailbox();
+  const postern = usePostern(() => ({ POSTERN_SMTP_URL: mailbox.url, POSTERN_SIGN_UP: 'open' }));
+
+  test('registers by mail on a phone, finds every account page accessible, and leaves again', async () => {
+    const page = await newPage({ viewport: { width: 360, height: 740 } });
+    const expectAccessible = async (heading) => {
+      await page.getByRole('heading', { name: heading, level: 1 }).waitFor();
+      expect([heading, await problemsOf(page)]).toEqual([heading, []]);
+    };
+    await page.goto(postern.url('/account'));
+    await page.getByRole('link', { name: 'Create an account' }).click();
+    await expectAccessible('Create an account');
+    await page.getByLabel('E-mail address').fill('phone@example.test');
+    await page.getByRole('button').click();
+    await expectAccessible('Check your mail');
+
+    await page.goto((await mailbox.next('phone@example.test')).link);
+    await expectAccessible('Create your account');
+    await page.getByLabel('User name').fill('phone');
+    await page.getByLabel('Password').fill(PASSWORD);
+    await page.getByRole('button').click();
+    await expectAccessible('Your account');
+
+    for (const name of [
+      'Profile',
+      'E-mail address',
+      'Password',
+      'Signed-in devices',
+      'Access keys',
+      'Apps with access',
+      'Recent activity',
+      'Delete my account',
+    ]) {
+      await page.goto(postern.url('/account'));
+      await page.getByRole('link', { name }).click();
+      await expectAccessible(name);
+    }
+    await page.getByLabel('Type phone to confirm').fill('phone');
+    await page.getByRole('button').click();
+    await expectAccessible('Your account is deleted');
+  }, 120_000);
+});

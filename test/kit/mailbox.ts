@@ -1,0 +1,48 @@
+import { once } from 'node:events';
+import { afterAll, beforeAll } from '@jest/globals';
+import { simpleParser } from 'mailparser';
+import { SMTPServer } from 'smtp-server';
+import { eventually } from './processes.js';
+
+/** A real SMTP server on loopback, for the surrounding file. Call it before `usePostern`. */
+export function useMailbox() {
+  const mailbox = {
+    unread: [],
+    /** How many mails to turn away before taking one. */
+    refusals: 0,
+    /** Waits for the next mail to this address. `link` is the address in its text. */
+    async next(address) {
+      const mail = await eventually(
+        () => mailbox.unread.find(({ recipients }) => recipients.includes(address.toLowerCase())),
+        `a mail to ${address}`,
+      );
+      mailbox.unread.splice(mailbox.unread.indexOf(mail), 1);
+      return mail;
+    },
+  };
+  const server = new SMTPServer({
+    disabledCommands: ['STARTTLS'],
+    allowInsecureAuth: true,
+    disableReverseLookup: true,
+    onAuth: ({ username, password }, _, done) =>
+      done(password === 'p@ss' ? null : new Error('Wrong password'), { user: username }),
+    onData(stream, { envelope }, done) {
+      void simpleParser(stream).then((mail) => {
+        if (mailbox.refusals-- > 0)
+          return done(Object.assign(new Error('Try later'), { responseCode: 451 }));
+        mailbox.unread.push({
+          ...mail,
+          recipients: envelope.rcptTo.map(({ address }) => address.toLowerCase()),
+          link: /http\S+token=\S+/.exec(mail.text)?.[0],
+        });
+        return done();
+      });
+    },
+  });
+  beforeAll(async () => {
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    mailbox.url = `smtp://postern:p%40ss@127.0.0.1:${server.server.address().port}`;
+  });
+  afterAll(() => new Promise((resolve) => server.close(resolve)));
+  return mailbox;
+}
