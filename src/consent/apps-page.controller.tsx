@@ -40,9 +40,9 @@ export class AppsPageController {
         name: clientName,
         details: (
           <>
-            {scopes.map((name) => (
-              <div>{catalog.get(name)?.description}</div>
-            ))}
+            <div>
+              {scopes.map((name) => `${catalog.get(name)?.description ?? name}.`).join(' ')}
+            </div>
             Last used <When at={lastUsedAt} />
           </>
         ),

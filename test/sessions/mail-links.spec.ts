@@ -221,5 +221,7 @@ describe('with other settings', () => {
       0o600,
       expect.stringContaining('/reset-password?token='),
     ]);
+    const [link] = /^http\S+$/m.exec(readFileSync(file, 'utf8'));
+    expect((await postern.browser().open(link)).title).toBe('Choose a new password');
   });
 });

@@ -42,7 +42,7 @@ export class Mailer {
     const mail = this.sealer.open(MAIL, sealed);
     if (!mail) throw new Error('The encryption key does not open the mail.');
     const { smtpUrl, mailFrom, dataDirectory } = this.settings;
-    const { createTransport } = await import('nodemailer');
+
     // As an object, so that the address is never parsed as a list.
     const message = {
       ...mail,
@@ -51,16 +51,21 @@ export class Mailer {
       headers: { 'Auto-Submitted': 'auto-generated' },
     };
     if (smtpUrl) {
+      const { createTransport } = await import('nodemailer');
       await createTransport({ url: smtpUrl, ...TIMEOUTS }).sendMail(message);
       return;
     }
-    const composed = await createTransport({ streamTransport: true, buffer: true }).sendMail(
-      message,
-    );
+    // Not encoded as for SMTP, which would break the link across lines: a person reads this file.
+    const headers = [
+      `From: ${mailFrom}`,
+      `To: ${mail.to}`,
+      `Subject: ${mail.subject}`,
+      'Content-Type: text/plain; charset=utf-8',
+    ];
     const outbox = join(dataDirectory, 'outbox');
     const file = join(outbox, `${Date.now()}-${randomUUID()}.eml`);
     await mkdir(outbox, { recursive: true, mode: 0o700 });
-    await writeFile(file, composed.message, { mode: 0o600 });
+    await writeFile(file, [...headers, '', mail.text].join('\n'), { mode: 0o600 });
     this.logger.info('POSTERN_SMTP_URL is not set, so a mail went to the outbox', { file });
   }
 }

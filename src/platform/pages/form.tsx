@@ -105,6 +105,35 @@ export function NewPasswordField({ label, refusal }: Pick<FieldProps, 'label' | 
   );
 }
 
+/** Tells a password manager whose password a form sets. */
+export function KnownUsername({ username }: { username: string }) {
+  return <input hidden readonly name="username" autocomplete="username" value={username} />;
+}
+
+/** The names of a new account. */
+export function NameFields({ values, refusal }: { values: Values; refusal?: Refusal }) {
+  return (
+    <>
+      <Field
+        name="username"
+        label="User name"
+        autocomplete="username"
+        value={values.username}
+        autofocus
+        refusal={refusal}
+      />
+      <Field
+        name="name"
+        label="Full name"
+        autocomplete="name"
+        value={values.name}
+        optional
+        refusal={refusal}
+      />
+    </>
+  );
+}
+
 export function Submit({ children }: { children: ComponentChildren }) {
   return (
     <div class="actions">

@@ -1,5 +1,5 @@
 import type { Refusal } from '../../platform/errors/refusal.js';
-import { Field, Form, NewPasswordField, Submit } from '../../platform/pages/form.js';
+import { Field, Form, KnownUsername, NewPasswordField, Submit } from '../../platform/pages/form.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { User } from '../../users/user.entity.js';
 import { AccountLayout } from './account-layout.js';
@@ -50,7 +50,7 @@ export function PasswordPage({ user, done, refusal }: Props) {
         <Link to="/forgot-password">Don't know the current one?</Link>
       </p>
       <Form action="/account/password" refusal={refusal}>
-        <input hidden readonly name="username" autocomplete="username" value={user.username} />
+        <KnownUsername username={user.username} />
         <Field
           name="currentPassword"
           label="Current password"

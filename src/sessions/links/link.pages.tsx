@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import type { Refusal } from '../../platform/errors/refusal.js';
-import { Field, Form, NewPasswordField, Submit } from '../../platform/pages/form.js';
+import { Field, Form, NameFields, NewPasswordField, Submit } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
 
 const ASKING = {
@@ -102,22 +102,7 @@ export function NewAccountFields({
       <p>
         Your address is <strong>{email}</strong>.
       </p>
-      <Field
-        name="username"
-        label="User name"
-        autocomplete="username"
-        value={values.username}
-        autofocus
-        refusal={refusal}
-      />
-      <Field
-        name="name"
-        label="Full name"
-        autocomplete="name"
-        value={values.name}
-        optional
-        refusal={refusal}
-      />
+      <NameFields values={values} refusal={refusal} />
       <NewPasswordField label="Password" refusal={refusal} />
     </>
   );

@@ -7,7 +7,7 @@ import type { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { isRead, Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
-import { NewPasswordField } from '../../platform/pages/form.js';
+import { KnownUsername, NewPasswordField } from '../../platform/pages/form.js';
 import { Pages } from '../../platform/pages/pages.js';
 import type { User } from '../../users/user.entity.js';
 import { BrowserSessions } from '../browser-sessions.js';
@@ -92,7 +92,8 @@ export class UseLinkController {
 
   private async forAccount(reply: FastifyReply, link: MailLink, form: Parameters): Promise<Step> {
     const { ip } = reply.request;
-    const account = <strong>{(await this.actions.userOf(link)).username}</strong>;
+    const { username } = await this.actions.userOf(link);
+    const account = <strong>{username}</strong>;
     if (link.purpose === 'reset_password') {
       return {
         title: 'Choose a new password',
@@ -103,6 +104,7 @@ export class UseLinkController {
               This signs {account} out of every browser and app, and deletes the account's access
               keys.
             </p>
+            <KnownUsername username={username} />
             <NewPasswordField label="New password" refusal={refusal} />
           </>
         ),

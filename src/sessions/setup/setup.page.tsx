@@ -1,5 +1,5 @@
 import type { Refusal } from '../../platform/errors/refusal.js';
-import { Field, Form, NewPasswordField, Submit } from '../../platform/pages/form.js';
+import { Field, Form, NameFields, NewPasswordField, Submit } from '../../platform/pages/form.js';
 import { Layout } from '../../platform/pages/layout.js';
 
 interface SetupPageProps {
@@ -16,22 +16,7 @@ export function SetupPage({ token, values = {}, refusal }: SetupPageProps) {
         other admins.
       </p>
       <Form action="/setup" hidden={{ token }} refusal={refusal}>
-        <Field
-          name="username"
-          label="User name"
-          autocomplete="username"
-          value={values.username}
-          autofocus
-          refusal={refusal}
-        />
-        <Field
-          name="name"
-          label="Full name"
-          autocomplete="name"
-          value={values.name}
-          optional
-          refusal={refusal}
-        />
+        <NameFields values={values} refusal={refusal} />
         <Field
           name="email"
           label="E-mail address"
