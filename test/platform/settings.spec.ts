@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { decodeText } from '../../src/platform/config/environment.js';
+import { decodeText, parseEnvFile } from '../../src/platform/config/environment.js';
 import { Issuer, withQuery } from '../../src/platform/config/issuer.js';
 import { parseDuration, splitList } from '../../src/platform/config/setting-types.js';
 import { Settings } from '../../src/platform/config/settings.js';
@@ -165,5 +165,37 @@ test('text, times, lists and queries come back as they were written', () => {
         ['text', text],
       ]);
     }),
+  );
+});
+
+test('a legacy code page, or a line that is no setting, is refused rather than misread', () => {
+  expect(() => decodeText(Buffer.from('NAME=Büro', 'latin1'))).toThrow('neither UTF-8 nor UTF-16');
+  expect(() => parseEnvFile('A=1\nstray words\nPORT=4000')).toThrow('Line 2 must be NAME=value');
+  expect(parseEnvFile('# one\nOTHER="two\nlines"\nport = 4000')).toEqual({
+    OTHER: 'two\nlines',
+    PORT: '4000',
+  });
+});
+
+test('every setting in a .env is read, whatever stands around it', () => {
+  const settings = fc.dictionary(
+    fc.stringMatching(/^[A-Z][A-Z_]*$/),
+    fc.stringMatching(/^[\w:/.@-]+$/),
+    { noNullPrototype: true },
+  );
+  fc.assert(
+    fc.property(
+      settings,
+      fc.constantFrom('\n', '\r\n', ' \r\n\r\n  ', '\n# note\n'),
+      (values, gap) => {
+        expect(
+          parseEnvFile(
+            Object.entries(values)
+              .map((pair) => pair.join('='))
+              .join(gap),
+          ),
+        ).toEqual(values);
+      },
+    ),
   );
 });

@@ -5,20 +5,46 @@ import { codeOf, messageOf } from '../errors/system.error.js';
 
 export type Environment = Record<string, string | undefined>;
 
+function encodingOf([first, second]: Uint8Array): string {
+  if (first === 0xfe && second === 0xff) return 'utf-16be';
+  return (first === 0xff && second === 0xfe) || (first && second === 0) ? 'utf-16le' : 'utf-8';
+}
+
 /** Decodes text as editors and PowerShell save it: UTF-8 or UTF-16, with or without a BOM. */
 export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if (first === 0xff && second === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
-  if (first === 0xfe && second === 0xff) return new TextDecoder('utf-16be').decode(bytes);
-  if (first && second === 0) return new TextDecoder('utf-16le').decode(bytes);
-  return new TextDecoder().decode(bytes);
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    // A legacy code page cannot be told from another, and a guess would change a password.
+    throw new Refusal('invalid', 'The text is neither UTF-8 nor UTF-16. Save or send it as UTF-8.');
+  }
+}
+
+export function parseEnvFile(text: string): Environment {
+  const lines = text.split(/\r\n?|\n/).map((line) => line.trim());
+  // Node's parser would join such a line to the next one, and lose that setting. The file may be
+  // shared with programs whose quoted values span lines.
+  const unquoted = lines
+    .join('\n')
+    .replace(/=\s*(["'`])[^]*?\1/g, (value) => value.replace(/[^\n]+/g, '='));
+  const stray = unquoted.split('\n').findIndex((line) => /^[^#=][^=]*$/.test(line));
+  if (stray >= 0)
+    throw new Refusal(
+      'invalid',
+      `Line ${stray + 1} must be NAME=value, or a comment that starts with #.`,
+    );
+  return Object.fromEntries(
+    Object.entries(parseEnv(lines.join('\n'))).map(([name, value]) => [
+      name.toUpperCase(),
+      value as string,
+    ]),
+  );
 }
 
 /** The process's environment, over the `.env` file of the working directory. */
 export function readEnvironment(): Environment {
   try {
-    const text = decodeText(readFileSync('.env')).replace(/\r\n?/g, '\n');
-    return { ...parseEnv(text.replace(/^[ \t]+/gm, '')), ...process.env };
+    return { ...parseEnvFile(decodeText(readFileSync('.env'))), ...process.env };
   } catch (error) {
     if (codeOf(error) === 'ENOENT' || codeOf(error) === 'EISDIR') return process.env;
     throw new Refusal('invalid', `Cannot read .env: ${messageOf(error)}`);
