@@ -3,6 +3,8 @@ import { Clients1797811200001 } from './1797811200001-clients.js';
 import { Tokens1797811200002 } from './1797811200002-tokens.js';
 import { Webhooks1797811200003 } from './1797811200003-webhooks.js';
 import { MailLinks1797811200004 } from './1797811200004-mail-links.js';
+import { Refusals1797811200005 } from './1797811200005-refusals.js';
+import { Branding1797811200006 } from './1797811200006-branding.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -11,4 +13,6 @@ export const MIGRATIONS = [
   Tokens1797811200002,
   Webhooks1797811200003,
   MailLinks1797811200004,
+  Refusals1797811200005,
+  Branding1797811200006,
 ];

@@ -2,8 +2,10 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
 import { AuditModule } from './audit/audit.module.js';
 import { AuthorizationModule } from './authorization/authorization.module.js';
+import { BrandingModule } from './branding/branding.module.js';
 import { ClientsModule } from './clients/clients.module.js';
 import { ConsentModule } from './consent/consent.module.js';
+import { ConsoleModule } from './console/console.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
 import { TokensModule } from './tokens/tokens.module.js';
@@ -13,7 +15,9 @@ import { UsersModule } from './users/users.module.js';
 @Module({
   imports: [
     AccessModule,
+    ConsoleModule,
     AuditModule,
+    BrandingModule,
     UsersModule,
     SessionsModule,
     ClientsModule,

@@ -3,7 +3,9 @@ import { AuditEvent } from './audit/audit-event.entity.js';
 import { Webhook, WebhookDelivery } from './audit/webhooks/webhook.entity.js';
 import { DeviceCode } from './authorization/device/device-code.entity.js';
 import { SessionClient } from './authorization/logout/session-client.entity.js';
+import { Branding } from './branding/branding.entity.js';
 import { Client, ClientRole } from './clients/client.entity.js';
+import { RefusalRecord } from './clients/refusals/refusal-record.entity.js';
 import { RegistrationToken } from './clients/registration/registration-token.entity.js';
 import { Scope, ScopeRevision } from './clients/scopes/scope.entity.js';
 import { Consent } from './consent/consent.entity.js';
@@ -52,5 +54,7 @@ export const SCHEMA: Schema = {
     Consent,
     DeviceCode,
     SessionClient,
+    RefusalRecord,
+    Branding,
   ],
 };

@@ -15,9 +15,11 @@ export const PERMISSIONS = {
   'scopes:write': 'Manage scopes',
   'keys:read': 'See signing keys',
   'keys:write': 'Rotate and withdraw signing keys',
-  'audit:read': 'Search the audit log',
+  'audit:read': 'Search the audit log, and see why requests were refused',
   'webhooks:read': 'See webhooks and their deliveries',
   'webhooks:write': 'Manage webhooks, which receive the audit log',
+  'branding:read': 'See the branding settings',
+  'branding:write': 'Change the name, logo, colours, legal links and CSS of every page',
 } as const;
 
 export type Permission = keyof typeof PERMISSIONS;

@@ -51,6 +51,7 @@ export const AUDIT_ACTIONS = [
   'webhook.updated',
   'webhook.deleted',
   'webhook.secret_rotated',
+  'branding.updated',
 ] as const;
 
 export type AuditAction = (typeof AUDIT_ACTIONS)[number];

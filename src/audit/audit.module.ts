@@ -6,13 +6,16 @@ import { Module } from '@nestjs/common';
 import { AuditLog } from './audit-log.js';
 import { AuditSearch } from './audit-search.js';
 import { AuditController } from './audit.controller.js';
+import { AuditPagesController } from './pages/audit-pages.controller.js';
+import { SignInCounts } from './sign-in-counts.js';
 import { WebhookDeliveries } from './webhooks/webhook-deliveries.js';
+import { WebhookPagesController } from './webhooks/webhook-pages.controller.js';
 import { WebhooksController } from './webhooks/webhooks.controller.js';
 import { WebhooksService } from './webhooks/webhooks.service.js';
 
 @Module({
-  controllers: [AuditController, WebhooksController],
-  providers: [AuditLog, AuditSearch, WebhookDeliveries, WebhooksService],
-  exports: [AuditLog],
+  controllers: [AuditController, WebhooksController, AuditPagesController, WebhookPagesController],
+  providers: [AuditLog, AuditSearch, WebhookDeliveries, WebhooksService, SignInCounts],
+  exports: [AuditLog, SignInCounts],
 })
 export class AuditModule {}

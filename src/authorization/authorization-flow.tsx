@@ -49,13 +49,13 @@ export class AuthorizationFlow {
       this.clients.find(pending.parameters.required('client_id')),
       this.sessions.current(reply.request),
     ]);
+    reply.request.namedClientId = client?.id;
     const target = findTarget(client, pending.parameters);
     try {
       await this.advance(reply, await this.reader.read(target, pending), session, decision);
     } catch (error) {
       if (!(error instanceof OAuthError)) throw error;
-      this.errors.log(error, reply);
-      this.response.send(reply, target, errorFields(error));
+      this.response.send(reply, target, errorFields(error, this.errors.log(error, reply)));
     }
   }
 
@@ -123,12 +123,12 @@ export class AuthorizationFlow {
       reason: `${request.client.id}: user ${session.userId}`,
     });
     if (request.prompt.none) throw refusal;
-    this.errors.log(refusal, reply);
     const page = (
       <NotAdmittedPage
         appName={request.client.name}
         username={session.username}
         objection={objection}
+        reference={this.errors.log(refusal, reply)}
         switchAccountUrl={this.signInUrl(request, true)}
       />
     );

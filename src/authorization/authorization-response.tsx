@@ -9,8 +9,8 @@ import type { Target } from './request/find-target.js';
 
 type Fields = Record<string, string | undefined>;
 
-export function errorFields({ code, message }: OAuthError): Fields {
-  return { error: code, error_description: errorDescription(message) };
+export function errorFields({ code, message }: OAuthError, reference: string): Fields {
+  return { error: code, error_description: errorDescription(message, reference) };
 }
 
 /** Takes a code or an error back to the client, in the response mode that it asked for. */

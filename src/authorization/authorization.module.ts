@@ -3,6 +3,7 @@
  * approving a device, and signing out.
  */
 import { Module } from '@nestjs/common';
+import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { ConsentModule } from '../consent/consent.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
@@ -26,7 +27,7 @@ import { AdminController } from './test-client/admin.controller.js';
 import { TestClient } from './test-client/test-client.js';
 
 @Module({
-  imports: [SessionsModule, ClientsModule, TokensModule, ConsentModule],
+  imports: [AuditModule, SessionsModule, ClientsModule, TokensModule, ConsentModule],
   controllers: [
     AuthorizationController,
     DeviceController,

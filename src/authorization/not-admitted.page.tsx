@@ -4,6 +4,7 @@ interface NotAdmittedPageProps {
   appName: string;
   username: string;
   objection: string;
+  reference: string;
   switchAccountUrl: string;
 }
 
@@ -11,6 +12,7 @@ export function NotAdmittedPage({
   appName,
   username,
   objection,
+  reference,
   switchAccountUrl,
 }: NotAdmittedPageProps) {
   return (
@@ -19,6 +21,9 @@ export function NotAdmittedPage({
       <p>
         You are signed in as <strong>{username}</strong>. Ask an administrator for access, or{' '}
         <a href={switchAccountUrl}>use another account</a>.
+      </p>
+      <p class="muted">
+        Reference <code>{reference}</code>
       </p>
     </Layout>
   );

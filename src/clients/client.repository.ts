@@ -6,7 +6,12 @@ import type { ScopeCatalog } from './scopes/scope-catalog.js';
 import { SCOPE_REVISION_SQL, ScopeCatalogs } from './scopes/scope-catalogs.js';
 
 /** A client as the database has it for this request, with the scopes of the same moment. */
-export type LiveClient = Readonly<Client & { catalog: ScopeCatalog }>;
+export type LiveClient = Readonly<Client & Owned & { catalog: ScopeCatalog }>;
+
+interface Owned {
+  /** The user name of whoever registered it, for a user's app. */
+  ownerName: string | null;
+}
 
 /** The look-up behind every protocol request. */
 @Injectable()
@@ -17,8 +22,9 @@ export class ClientRepository {
     const columns = database.source
       .getMetadata(Client)
       .columns.map((column) => `${column.databaseName} AS "${column.propertyName}"`);
-    const byIds = new Statement<Client & { revision: number }>(`
-      SELECT ${columns.join(', ')}, ${SCOPE_REVISION_SQL} AS revision
+    const byIds = new Statement<Client & Owned & { revision: number }>(`
+      SELECT ${columns.join(', ')}, ${SCOPE_REVISION_SQL} AS revision,
+             (SELECT username FROM users WHERE users.id = owner_id) AS "ownerName"
         FROM clients
        WHERE id = ANY($1)`);
 

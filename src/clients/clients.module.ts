@@ -6,6 +6,7 @@ import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { Admission } from './admission.js';
+import { ApplicationPagesController } from './applications/application-pages.controller.js';
 import { ApplicationsController } from './applications/applications.controller.js';
 import { ApplicationsService } from './applications/applications.service.js';
 import { ClientAuthenticator } from './authentication/client-authenticator.js';
@@ -15,11 +16,18 @@ import { ClientRules } from './client-rules.js';
 import { ClientRepository } from './client.repository.js';
 import { ClientsController } from './clients.controller.js';
 import { ClientsService } from './clients.service.js';
+import { ClientDialogs } from './pages/client-dialogs.js';
+import { ClientPagesController } from './pages/client-pages.controller.js';
+import { RefusalPagesController } from './refusals/refusal-pages.controller.js';
+import { RefusalRecorder } from './refusals/refusal-recorder.js';
+import { RefusalsController } from './refusals/refusals.controller.js';
+import { RefusalsService } from './refusals/refusals.service.js';
 import { RegistrationTokensController } from './registration/registration-tokens.controller.js';
 import { RegistrationTokensService } from './registration/registration-tokens.service.js';
 import { RegistrationController } from './registration/registration.controller.js';
 import { RegistrationService } from './registration/registration.service.js';
 import { ScopeCatalogs } from './scopes/scope-catalogs.js';
+import { ScopePagesController } from './scopes/scope-pages.controller.js';
 import { ScopePolicy } from './scopes/scope-policy.js';
 import { ScopesController } from './scopes/scopes.controller.js';
 import { ScopesService } from './scopes/scopes.service.js';
@@ -41,6 +49,11 @@ const shared = [
     ScopesController,
     RegistrationController,
     ApplicationsController,
+    RefusalsController,
+    ClientPagesController,
+    ScopePagesController,
+    ApplicationPagesController,
+    RefusalPagesController,
   ],
   providers: [
     ...shared,
@@ -51,6 +64,9 @@ const shared = [
     RegistrationTokensService,
     ScopesService,
     ApplicationsService,
+    ClientDialogs,
+    RefusalRecorder,
+    RefusalsService,
   ],
   exports: shared,
 })

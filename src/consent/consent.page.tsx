@@ -26,6 +26,15 @@ export function ConsentPage(props: ConsentPageProps) {
     <Layout title={`Allow ${client.name}?`}>
       {!isOperators(client) && (
         <p class="alert">
+          {client.ownerName && (
+            <>
+              The user{' '}
+              <strong>
+                <bdi>{client.ownerName}</bdi>
+              </strong>{' '}
+              registered this app.{' '}
+            </>
+          )}
           No admin has checked this app, and anyone can choose its name. Go on only if you trust it.
         </p>
       )}

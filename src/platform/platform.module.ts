@@ -18,6 +18,7 @@ import { Logger } from './logger.js';
 import { ApiDocument } from './openapi/api-document.js';
 import { DocsController } from './openapi/docs.controller.js';
 import { AssetsController } from './pages/assets.controller.js';
+import { CurrentBrand } from './pages/brand.js';
 import { Pages } from './pages/pages.js';
 import { KeyDirectory } from './sealing/key-directory.js';
 import { Sealer } from './sealing/sealer.js';
@@ -41,6 +42,7 @@ export class PlatformModule {
       ApiDocument,
       Cookies,
       Csrf,
+      CurrentBrand,
       ErrorFilter,
       Events,
       Jobs,

@@ -26,9 +26,12 @@ import { RefreshTokens } from './grants/refresh-tokens.js';
 import { IntrospectionService } from './introspection.service.js';
 import { Jwts } from './keys/jwts.js';
 import { KeyFiles } from './keys/key-files.js';
+import { KeyPagesController } from './keys/key-pages.controller.js';
 import { KeyRing } from './keys/key-ring.js';
 import { KeysController } from './keys/keys.controller.js';
 import { KeysService } from './keys/keys.service.js';
+import { ClaimsPreviewController } from './preview/claims-preview.controller.js';
+import { ClaimsPreview } from './preview/claims-preview.js';
 import { RevocationService } from './revocation.service.js';
 import { TokenEndpoint } from './token-endpoint.js';
 import { TokenIssuer } from './token-issuer.js';
@@ -54,6 +57,8 @@ const shared = [
     UserinfoController,
     AccessKeysController,
     KeysController,
+    KeyPagesController,
+    ClaimsPreviewController,
   ],
   providers: [
     ...shared,
@@ -62,6 +67,7 @@ const shared = [
     AccessTokens,
     AccessTokenStrategy,
     AuthorizationCodeGrant,
+    ClaimsPreview,
     ClaimsService,
     ClientCredentialsGrant,
     DiscoveryService,

@@ -4,15 +4,19 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { GroupPagesController } from './groups/group-pages.controller.js';
 import { GroupsController } from './groups/groups.controller.js';
 import { GroupsService } from './groups/groups.service.js';
 import { MembershipRepository } from './membership.repository.js';
 import { OwnAccountController } from './own-account.controller.js';
+import { UserPagesController } from './pages/user-pages.controller.js';
 import { PasswordCheck } from './passwords/password-check.js';
 import { PasswordsService } from './passwords/passwords.service.js';
+import { RegionPagesController } from './regions/region-pages.controller.js';
 import { RegionsController } from './regions/regions.controller.js';
 import { RegionsService } from './regions/regions.service.js';
 import { RoleAssignments } from './roles/role-assignments.js';
+import { RolePagesController } from './roles/role-pages.controller.js';
 import { RolesController } from './roles/roles.controller.js';
 import { RolesService } from './roles/roles.service.js';
 import { UserDirectory } from './user-directory.js';
@@ -26,6 +30,7 @@ const shared = [
   PasswordCheck,
   PasswordsService,
   RoleAssignments,
+  RolesService,
   UserDirectory,
   UserRepository,
   UsersService,
@@ -39,8 +44,12 @@ const shared = [
     RegionsController,
     RolesController,
     OwnAccountController,
+    UserPagesController,
+    RolePagesController,
+    GroupPagesController,
+    RegionPagesController,
   ],
-  providers: [...shared, GroupsService, RegionsService, VerificationService, RolesService],
+  providers: [...shared, GroupsService, RegionsService, VerificationService],
   exports: shared,
 })
 export class UsersModule {}

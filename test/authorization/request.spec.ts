@@ -151,8 +151,8 @@ describe('PKCE', () => {
     const lenient = await postern.addApp({ allowPlainPkce: true });
     for (const code_challenge_method of ['plain', undefined]) {
       const plain = { code_challenge: lenient.pkce.verifier, code_challenge_method };
-      expect((await errorFor(app, plain)).error_description).toBe(
-        'The code_challenge_method must be S256.',
+      expect((await errorFor(app, plain)).error_description).toMatch(
+        /^The code_challenge_method must be S256\. \(reference [\da-f]{12}\)$/,
       );
       expect(outcome(await lenient.redeem(await lenient.code(postern.owner, plain)))).toBe('200');
     }

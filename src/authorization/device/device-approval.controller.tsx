@@ -7,6 +7,8 @@ import { ConsentPage } from '../../consent/consent.page.js';
 import { ConsentService } from '../../consent/consent.service.js';
 import { type Decision, readDecision } from '../../consent/decision.js';
 import { Issuer, withQuery } from '../../platform/config/issuer.js';
+import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { ErrorFilter } from '../../platform/http/error.filter.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
@@ -31,6 +33,7 @@ export class DeviceApprovalController {
     private readonly admission: Admission,
     private readonly consent: ConsentService,
     private readonly pages: Pages,
+    private readonly errors: ErrorFilter,
     private readonly issuer: Issuer,
   ) {}
 
@@ -97,12 +100,17 @@ export class DeviceApprovalController {
       verifications: session.verifications,
     });
     if (objection) {
+      reply.request.namedClientId = client.id;
+      const refusal = new OAuthError('access_denied', objection, {
+        reason: `${client.id}: user ${session.userId}`,
+      });
       return this.pages.show(
         reply,
         <NotAdmittedPage
           appName={client.name}
           username={session.username}
           objection={objection}
+          reference={this.errors.log(refusal, reply)}
           switchAccountUrl={switchAccountUrl}
         />,
         403,

@@ -76,7 +76,10 @@ function checkRedirectUri(client: LiveClient, parameters: Parameters): string {
     'invalid_request',
     `Invalid redirect_uri: "${uri.slice(0, 500)}" is not registered for the client "${client.id}". ` +
       `${nearMiss(client.redirectUris, uri) ?? 'It must match a registered one exactly.'} Correct it in the app, or add it to the client.`,
-    { reason: `registered: ${client.redirectUris.join(' ')}` },
+    {
+      reason: `registered: ${client.redirectUris.join(' ')}`,
+      mismatch: { parameter: 'redirect_uri', expected: client.redirectUris, received: uri },
+    },
   );
 }
 

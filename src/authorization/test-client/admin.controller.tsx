@@ -2,8 +2,11 @@ import { Controller, Get, Post, Req, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
-import { UserId } from '../../access/actor.js';
+import { Acting, type Actor, UserId } from '../../access/actor.js';
+import { holds } from '../../access/permissions.js';
+import { SignInCounts } from '../../audit/sign-in-counts.js';
 import { TEST_CLIENT } from '../../clients/built-in/built-in-clients.js';
+import { ConsolePages } from '../../console/console-pages.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Surface } from '../../platform/http/surface.js';
@@ -12,6 +15,7 @@ import { AdminPage, TestResultPage } from './admin.page.js';
 import { TestClient } from './test-client.js';
 
 const ADMINS = { permissions: ['clients:read'] } as const;
+const CHART_DAYS = 14;
 
 @Controller()
 @Surface('page')
@@ -21,12 +25,22 @@ export class AdminController {
     private readonly testClient: TestClient,
     private readonly pages: Pages,
     private readonly issuer: Issuer,
-  ) {}
+    private readonly signIns: SignInCounts,
+    private readonly consolePages: ConsolePages,
+  ) {
+    consolePages.addToMenu({
+      group: 'Home',
+      label: 'Overview',
+      path: '/admin',
+      permission: 'clients:read',
+    });
+  }
 
   @Get('/admin')
   @Access(ADMINS)
-  home(@Res() reply: FastifyReply): void {
-    this.pages.show(reply, <AdminPage issuer={this.issuer} />);
+  async home(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
+    const days = holds(actor, 'audit:read') ? await this.signIns.ofLast(CHART_DAYS) : undefined;
+    this.consolePages.show(reply, <AdminPage issuer={this.issuer} days={days} />);
   }
 
   @Post('/admin/try-sign-in')

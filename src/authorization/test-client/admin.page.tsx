@@ -1,13 +1,12 @@
+import { SignInChart } from '../../audit/pages/sign-in-chart.js';
+import type { SignInDay } from '../../audit/sign-in-counts.js';
+import { CLIENTS_PATH } from '../../clients/pages/client-forms.js';
+import { ConsoleLayout } from '../../console/console.layout.js';
 import type { Issuer } from '../../platform/config/issuer.js';
 import type { Refusal } from '../../platform/errors/refusal.js';
 import { Form } from '../../platform/pages/form.js';
 import { Facts, Layout, Link } from '../../platform/pages/layout.js';
 import type { TestResult } from './test-client.js';
-
-const ADD_CLIENT = `postern clients add --identifier=my-app --name="My app" \\
-  --redirect-uri=https://app.example.com/callback \\
-  --scopes=openid,profile,email \\
-  --grant-types=authorization_code,refresh_token --confidential`;
 
 function TryButton({ label }: { label: string }) {
   return (
@@ -17,10 +16,16 @@ function TryButton({ label }: { label: string }) {
   );
 }
 
-export function AdminPage({ issuer }: { issuer: Issuer }) {
+export function AdminPage({ issuer, days }: { issuer: Issuer; days?: SignInDay[] }) {
   const discovery = '/.well-known/openid-configuration';
   return (
-    <Layout title="Administration" wide>
+    <ConsoleLayout title="Administration">
+      {days && <SignInChart days={days} />}
+      <h2>Connect an app</h2>
+      <p>
+        <Link to={CLIENTS_PATH}>Add it as a client</Link>, then give it the issuer, its client id
+        and its secret.
+      </p>
       <Facts
         of={{
           Issuer: <code>{issuer.id}</code>,
@@ -33,16 +38,7 @@ export function AdminPage({ issuer }: { issuer: Issuer }) {
         A built-in test client takes you through the real flow and shows the tokens that it gets.
       </p>
       <TryButton label="Try a sign-in" />
-      <h2>Connect an app</h2>
-      <p>
-        Register it on the server, then give it the issuer, its client id and its secret. In a
-        checkout, <code>postern</code> is <code>npm run -s postern --</code>.
-      </p>
-      <pre>{ADD_CLIENT}</pre>
-      <p>
-        <Link to="/account">Your account</Link>
-      </p>
-    </Layout>
+    </ConsoleLayout>
   );
 }
 

@@ -64,6 +64,9 @@ export function checkGrantType(client: LiveClient, type: GrantType): void {
   throw new OAuthError(
     'unauthorized_client',
     `This client may not use the grant type ${type}. An admin can add it to the client.`,
-    { reason: client.id },
+    {
+      reason: client.id,
+      mismatch: { parameter: 'grant_type', expected: client.grantTypes, received: type },
+    },
   );
 }

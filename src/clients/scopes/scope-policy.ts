@@ -101,6 +101,7 @@ export class ScopePolicy {
       catalog.get(refused)
         ? `This client may not ask for the scope "${refused}". It may ask for: ${[...allowed].join(' ')}.`
         : `There is no scope "${refused}". This client may ask for: ${[...allowed].join(' ')}.`,
+      { mismatch: { parameter: 'scope', expected: [...allowed], received: refused } },
     );
   }
 }

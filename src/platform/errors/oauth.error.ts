@@ -38,11 +38,13 @@ export class OAuthError extends Refusal {
 }
 
 /** RFC 6749 §5.2: a description is printable ASCII without `"` or `\`. */
-export function errorDescription(message: string): string {
-  return message
+export function errorDescription(message: string, reference?: string): string {
+  const end = reference ? ` (reference ${reference})` : '';
+  const text = message
     .replaceAll('"', "'")
     .replace(/[^\x20-\x5B\x5D-\x7E]/gu, '?')
-    .slice(0, 500);
+    .slice(0, 500 - end.length);
+  return text + end;
 }
 
 /** RFC 6750 §3: the refusal of a Bearer token, with its challenge. */

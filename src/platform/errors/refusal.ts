@@ -19,11 +19,20 @@ export interface FieldError {
   message: string;
 }
 
+/** A value that is not among those that the client may use. */
+export interface Mismatch {
+  parameter: 'redirect_uri' | 'scope' | 'grant_type';
+  expected: string[];
+  received: string;
+}
+
 export interface RefusalDetails {
   /** The inputs at fault. */
   fields?: FieldError[];
   /** For the operator's log only; the caller never sees it. */
   reason?: string;
+  /** For admins and the app's owner; the caller never sees it. */
+  mismatch?: Mismatch;
   /** Seconds until the same request may succeed. */
   retryAfter?: number;
   /** A `WWW-Authenticate` value. */

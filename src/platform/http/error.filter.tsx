@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import { type ArgumentsHost, Catch, type ExceptionFilter, Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { errorDescription, OAuthError } from '../errors/oauth.error.js';
-import type { RefusalKind } from '../errors/refusal.js';
+import { redact } from '../errors/redact.js';
+import { Refusal, type RefusalKind } from '../errors/refusal.js';
 import { Logger } from '../logger.js';
 import { ErrorPage } from '../pages/error.page.js';
 import { Pages } from '../pages/pages.js';
@@ -22,14 +23,30 @@ const PROTOCOL_CODES: Partial<Record<RefusalKind, string>> = {
 /** Devices poll with these every few seconds, and nothing is wrong. */
 const ROUTINE_CODES = new Set<string | undefined>(['authorization_pending', 'slow_down']);
 
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** The client that a request is for, where its own parameters do not say. */
+    namedClientId?: string;
+  }
+}
+
+type Observer = (request: FastifyRequest, refusal: Refusal, reference: string) => void;
+
 /** Answers every error in the form of its route's surface, and logs the private reason. */
 @Catch()
 @Injectable()
 export class ErrorFilter implements ExceptionFilter {
+  private readonly observers: Observer[] = [];
+
   constructor(
     private readonly pages: Pages,
     private readonly logger: Logger,
   ) {}
+
+  /** Lets a later module hear of each refusal, with the reference that its caller gets. */
+  observe(observer: Observer): void {
+    this.observers.push(observer);
+  }
 
   catch(error: unknown, host: ArgumentsHost): void {
     this.answer(error, host.switchToHttp().getResponse<FastifyReply>());
@@ -62,7 +79,10 @@ export class ErrorFilter implements ExceptionFilter {
       // RFC 6749 §5.2 has one status for a malformed request.
       reply.code(refusal.kind === 'unsupported_media_type' ? 400 : refusal.status).send({
         error: code ?? PROTOCOL_CODES[refusal.kind] ?? 'invalid_request',
-        error_description: errorDescription(refusal.message),
+        error_description: errorDescription(
+          refusal.message,
+          ROUTINE_CODES.has(code) ? undefined : reference,
+        ),
       } satisfies ProtocolError);
       return;
     }
@@ -89,13 +109,15 @@ export class ErrorFilter implements ExceptionFilter {
     const why = {
       ...where,
       error: code ?? refusal.kind,
-      detail: refusal.message.slice(0, 500),
+      detail: redact(refusal.message),
       reason: refusal.details.reason,
     };
     if (refusal.kind === 'internal') this.logger.error('A request failed', error, where);
     else if (refusal.kind === 'not_found' || ROUTINE_CODES.has(code))
       this.logger.debug('Refused', why);
     else this.logger.info('Refused', why);
+    if (!ROUTINE_CODES.has(code))
+      for (const observer of this.observers) observer(request, refusal, reference);
     return reference;
   }
 }

@@ -16,7 +16,7 @@ const TYPES: Record<string, string> = {
 
 // Relative to the compiled file, in dist/src/platform/pages.
 const SOURCES = new Map([
-  ...['postern.css', 'logo.svg', 'submit.js', 'docs.js'].map(
+  ...['postern.css', 'logo.svg', 'submit.js', 'docs.js', 'console.css', 'logo-picker.js'].map(
     (name) => [name, `../../../../assets/${name}`] as const,
   ),
   ...['swagger-ui.css', 'swagger-ui-bundle.js', 'oauth2-redirect.js'].map(

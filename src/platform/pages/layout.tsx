@@ -1,5 +1,7 @@
 import type { ComponentChildren } from 'preact';
+import { BrandMark, LegalLinks } from './brand-marks.js';
 import { usePage } from './page-context.js';
+import { PageHead } from './page-head.js';
 
 interface LayoutProps {
   title: string;
@@ -10,28 +12,18 @@ interface LayoutProps {
 }
 
 export function Layout({ title, wide, script, children }: LayoutProps) {
-  const { pathTo } = usePage();
   return (
     <html lang="en">
-      <head>
-        <meta charset="utf-8" />
-        <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <meta name="color-scheme" content="light dark" />
-        <meta name="robots" content="noindex" />
-        <title>{`${title} · Postern`}</title>
-        <link rel="icon" href={pathTo('/assets/logo.svg')} />
-        <link rel="stylesheet" href={pathTo('/assets/postern.css')} />
-        {script && <script src={pathTo(`/assets/${script}`)} defer />}
-      </head>
+      <PageHead title={title} script={script} />
       <body class={wide ? 'wide' : undefined}>
         <header class="brand">
-          <img src={pathTo('/assets/logo.svg')} alt="" width="28" height="28" />
-          Postern
+          <BrandMark />
         </header>
         <main class="card">
           <h1>{title}</h1>
           {children}
         </main>
+        <LegalLinks />
       </body>
     </html>
   );

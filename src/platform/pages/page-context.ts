@@ -1,10 +1,12 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
+import type { Brand } from './brand.js';
 
 export interface PageContextValue {
   /** A route's path as the browser sees it, below the issuer's own path. */
   pathTo: (route: string) => string;
   csrfToken: () => string;
+  brand: Brand;
 }
 
 export const PageContext = createContext<PageContextValue | undefined>(undefined);

@@ -5,6 +5,7 @@ import { renderToString } from 'preact-render-to-string';
 import { Issuer } from '../config/issuer.js';
 import { Refusal } from '../errors/refusal.js';
 import { Csrf } from '../http/csrf.js';
+import { CurrentBrand } from './brand.js';
 import { PageContext, type PageContextValue } from './page-context.js';
 
 /** Answers a browser: with a page rendered on the server, or with a redirect. */
@@ -13,6 +14,7 @@ export class Pages {
   constructor(
     private readonly issuer: Issuer,
     private readonly csrf: Csrf,
+    private readonly brand: CurrentBrand,
   ) {}
 
   show(reply: FastifyReply, page: VNode, status = 200): void {
@@ -20,6 +22,7 @@ export class Pages {
     const context: PageContextValue = {
       pathTo: (route) => this.issuer.basePath + route,
       csrfToken: () => (token ??= this.csrf.tokenFor(reply)),
+      brand: this.brand.value,
     };
     const html = renderToString(
       <PageContext.Provider value={context}>{page}</PageContext.Provider>,

@@ -9,7 +9,7 @@ import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
-import { type Page, paginate } from '../../platform/paging/paging.js';
+import { allPages, type Page, paginate } from '../../platform/paging/paging.js';
 import { holdingsOf } from './role-assignments.js';
 import type { NewRole, RoleChanges } from './role.dto.js';
 import { Role } from './role.entity.js';
@@ -29,6 +29,10 @@ export class RolesService {
       by: 'name',
       searchIn: ['name', 'description'],
     });
+  }
+
+  all(): Promise<Role[]> {
+    return allPages((query) => this.list(query));
   }
 
   get(name: string, manager = this.database.manager): Promise<Role> {

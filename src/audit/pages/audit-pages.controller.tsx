@@ -1,0 +1,46 @@
+import { Readable } from 'node:stream';
+import { Get, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { Access } from '../../access/access.decorator.js';
+import { ConsoleController } from '../../console/console-controller.decorator.js';
+import { ConsolePages } from '../../console/console-pages.js';
+import { filtersOf } from '../../console/filters.js';
+import { AuditSearch } from '../audit-search.js';
+import { AuditQuery } from '../audit.dto.js';
+import { auditCsv } from './audit-csv.js';
+import { AUDIT_PATH, AuditPage } from './audit.page.js';
+
+@ConsoleController(AUDIT_PATH)
+export class AuditPagesController {
+  constructor(
+    private readonly events: AuditSearch,
+    private readonly pages: ConsolePages,
+  ) {
+    pages.addToMenu({
+      group: 'Activity',
+      label: 'Audit log',
+      path: AUDIT_PATH,
+      permission: 'audit:read',
+    });
+  }
+
+  @Get()
+  @Access({ permissions: ['audit:read'] })
+  async list(@Res() reply: FastifyReply): Promise<void> {
+    const page = await this.events.search(filtersOf(AuditQuery, reply));
+    this.pages.show(
+      reply,
+      <AuditPage page={page} usernames={await this.events.usernamesIn(page.items)} />,
+    );
+  }
+
+  @Get('export')
+  @Access({ permissions: ['audit:read'] })
+  download(@Res() reply: FastifyReply): void {
+    const rows = auditCsv(this.events, filtersOf(AuditQuery, reply));
+    reply
+      .type('text/csv; charset=utf-8')
+      .header('content-disposition', 'attachment; filename="audit-log.csv"')
+      .send(Readable.from(rows));
+  }
+}

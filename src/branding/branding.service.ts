@@ -1,0 +1,51 @@
+import { Injectable } from '@nestjs/common';
+import type { Actor } from '../access/actor.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { Issuer } from '../platform/config/issuer.js';
+import { Database } from '../platform/database/database.js';
+import { Periodic } from '../platform/jobs/periodic.js';
+import { CurrentBrand } from '../platform/pages/brand.js';
+import { BrandingSettings } from './branding.dto.js';
+import { Branding } from './branding.entity.js';
+import { checkLogo } from './logo.js';
+import { brandOf } from './theme.js';
+
+const ROW = { id: 1 };
+const REFRESH_SECONDS = 5;
+
+@Injectable()
+export class BrandingService {
+  constructor(
+    private readonly database: Database,
+    private readonly current: CurrentBrand,
+    private readonly issuer: Issuer,
+    private readonly audit: AuditLog,
+    periodic: Periodic,
+  ) {
+    // For changes made on another replica.
+    periodic.every(REFRESH_SECONDS, 'read the branding', () => this.refresh());
+  }
+
+  async get(): Promise<BrandingSettings> {
+    const { id, ...settings } = await this.database.manager.findOneByOrFail(Branding, ROW);
+    return settings;
+  }
+
+  async update(actor: Actor, changes: BrandingSettings): Promise<BrandingSettings> {
+    if (changes.logo) checkLogo(changes.logo, this.issuer);
+    const fields = Object.keys(changes);
+    if (fields.length > 0) {
+      await this.database.transaction(async (tx) => {
+        await tx.update(Branding, ROW, { ...changes });
+        await this.audit.record(tx, actor, 'branding.updated', '', { fields });
+      });
+    }
+    return this.refresh();
+  }
+
+  private async refresh(): Promise<BrandingSettings> {
+    const settings = await this.get();
+    this.current.value = brandOf(settings);
+    return settings;
+  }
+}

@@ -1,0 +1,113 @@
+import { itemPath } from '../../console/console-context.js';
+import { ConsoleLayout } from '../../console/console.layout.js';
+import type { FormField } from '../../console/forms/form-fields.js';
+import { Listing } from '../../console/listing.js';
+import { Badge, Time } from '../../console/values.js';
+import { Facts, Link } from '../../platform/pages/layout.js';
+import type { Page } from '../../platform/paging/paging.js';
+import { ClientView } from '../client.dto.js';
+import { APPLICATIONS_PATH, CLIENTS_PATH } from '../pages/client-forms.js';
+import { ClientFrame } from '../pages/client-frame.js';
+import { Comparison } from './comparison.js';
+import { FaultView, RefusalView } from './refusal.dto.js';
+
+export const REFUSALS_PATH = '/admin/refusals';
+
+const FILTERS: FormField[] = [{ name: 'search', label: 'Reference or text' }];
+
+function Explanation({ rule, mismatch, fix }: FaultView) {
+  return (
+    <>
+      <p>{rule}</p>
+      {mismatch && <Comparison {...mismatch} />}
+      <p class="notice">
+        <strong>The fix.</strong> {fix}
+      </p>
+    </>
+  );
+}
+
+export function RefusalList({ route, page }: { route: string; page: Page<RefusalView> }) {
+  return (
+    <Listing
+      route={route}
+      page={page}
+      filters={FILTERS}
+      empty="Nothing has been refused lately."
+      columns={{
+        Reference: ({ reference, at }) => (
+          <>
+            <Link to={itemPath(REFUSALS_PATH, reference)}>
+              <code>{reference}</code>
+            </Link>{' '}
+            <small class="muted">
+              <Time of={at} />
+            </small>
+          </>
+        ),
+        Error: ({ error, clientId }) => (
+          <>
+            <Badge tone="bad">{error}</Badge> <small class="muted">{clientId}</small>
+          </>
+        ),
+        Rule: ({ rule }) => rule,
+      }}
+    />
+  );
+}
+
+export function RefusalsPage({ page }: { page: Page<RefusalView> }) {
+  return (
+    <ConsoleLayout
+      title="Refusals"
+      lead="Refused sign-ins and token requests of the last week. Search for the reference that a user or an app was given."
+    >
+      <RefusalList route={REFUSALS_PATH} page={page} />
+    </ConsoleLayout>
+  );
+}
+
+export function RefusalPage({ refusal }: { refusal: RefusalView }) {
+  const { reference, at, route, error, clientId, ip, reason } = refusal;
+  return (
+    <ConsoleLayout title="Why was this refused?">
+      <Explanation {...refusal} />
+      <h2>The request</h2>
+      <Facts
+        of={{
+          Reference: <code>{reference}</code>,
+          Time: <Time of={at} />,
+          Route: <code>{route}</code>,
+          Error: <Badge tone="bad">{error}</Badge>,
+          Client: clientId && <Link to={itemPath(CLIENTS_PATH, clientId)}>{clientId}</Link>,
+          From: ip,
+          'Private reason': reason,
+        }}
+      />
+    </ConsoleLayout>
+  );
+}
+
+export function FaultsPage({ client, page }: { client: ClientView; page: Page<FaultView> }) {
+  return (
+    <ClientFrame client={client} list={APPLICATIONS_PATH}>
+      <Listing
+        route={`${itemPath(APPLICATIONS_PATH, client.id)}/faults`}
+        page={page}
+        filters={FILTERS}
+        empty="No faults lately. A request that is refused because of this app’s settings appears here, with its fix."
+        columns={{
+          Fault: (fault) => (
+            <>
+              <p>
+                <Badge tone="bad">{fault.error}</Badge> <Time of={fault.at} />{' '}
+                <code>{fault.reference}</code>
+              </p>
+              <Explanation {...fault} />
+            </>
+          ),
+        }}
+      />
+    </ClientFrame>
+  );
+}

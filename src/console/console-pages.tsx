@@ -1,0 +1,140 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import type { VNode } from 'preact';
+import { type Permission, holds } from '../access/permissions.js';
+import { Refusal, type RefusalKind } from '../platform/errors/refusal.js';
+import { Parameters } from '../platform/http/parameters.js';
+import { Pages } from '../platform/pages/pages.js';
+import { CONFIRMED, ConfirmPage, type Question } from './confirm.page.js';
+import {
+  ConsoleContext,
+  type ConsoleContextValue,
+  type MenuEntry,
+  type Rejection,
+  itemPath,
+} from './console-context.js';
+import { NOTICE_PARAMETER, filledQuery } from './filters.js';
+
+/** The address names a notice by its key, so a link cannot put words on the page. */
+const NOTICES = {
+  added: 'Added.',
+  saved: 'Saved.',
+  deleted: 'Deleted.',
+  removed: 'Removed.',
+  queued: 'The delivery is queued again.',
+};
+
+const CORRECTABLE: RefusalKind[] = ['invalid', 'conflict', 'forbidden', 'throttled'];
+
+function pathOf({ request }: FastifyReply): string {
+  return request.url.replace(/\?.*/s, '');
+}
+
+/** Answers with a page of the console, and keeps the menu that the modules fill. */
+@Injectable()
+export class ConsolePages {
+  private readonly menu: MenuEntry[] = [];
+
+  constructor(private readonly pages: Pages) {}
+
+  addToMenu(entry: MenuEntry): void {
+    this.menu.push(entry);
+  }
+
+  show(reply: FastifyReply, page: VNode, rejection?: Rejection): void {
+    const value = { ...this.contextOf(reply), rejection };
+    this.pages.show(
+      reply,
+      <ConsoleContext.Provider value={value}>{page}</ConsoleContext.Provider>,
+      rejection?.refusal.status,
+    );
+  }
+
+  /** Ends a change with a redirect, so that reloading does not repeat it. */
+  done(reply: FastifyReply, route: string, notice: keyof typeof NOTICES = 'saved'): void {
+    this.pages.goTo(reply, route, { [NOTICE_PARAMETER]: notice });
+  }
+
+  /** Runs a form's action. If it is refused, shows the form's page again with what was typed. */
+  async submit(
+    reply: FastifyReply,
+    page: () => VNode | Promise<VNode>,
+    action: () => Promise<void>,
+  ): Promise<void> {
+    try {
+      await action();
+    } catch (error) {
+      if (!(error instanceof Refusal) || !CORRECTABLE.includes(error.kind)) throw error;
+      // The right to change something must not open the page that shows it.
+      const { current, may } = this.contextOf(reply);
+      if (current && !may(current.permission)) throw error;
+      this.show(reply, await page(), { refusal: error, body: reply.request.body });
+    }
+  }
+
+  /** As `submit`, for a change that leads back to the page at `route`. */
+  save(
+    reply: FastifyReply,
+    route: string,
+    page: () => VNode | Promise<VNode>,
+    change: () => Promise<unknown>,
+  ): Promise<void> {
+    return this.submit(reply, page, async () => {
+      await change();
+      this.done(reply, route);
+    });
+  }
+
+  /** Asks first. The answer is posted to the same address, and only that runs the action. */
+  async confirm(
+    reply: FastifyReply,
+    question: Question,
+    action: () => Promise<void>,
+  ): Promise<void> {
+    const page = <ConfirmPage {...question} />;
+    if (new Parameters(reply.request.body).has(CONFIRMED))
+      await this.submit(reply, () => page, action);
+    else this.show(reply, page);
+  }
+
+  /** Asks, deletes an item and goes back to its list. */
+  confirmDeletion(
+    reply: FastifyReply,
+    {
+      list,
+      id,
+      name,
+      consequence,
+    }: { list: string; id: string; name: string; consequence: string },
+    remove: () => Promise<void>,
+  ): Promise<void> {
+    const question = {
+      title: `Delete ${name}?`,
+      consequence: `${consequence} This cannot be undone.`,
+      button: 'Delete',
+      back: itemPath(list, id),
+    };
+    return this.confirm(reply, question, async () => {
+      await remove();
+      this.done(reply, list, 'deleted');
+    });
+  }
+
+  private contextOf(reply: FastifyReply): ConsoleContextValue {
+    const { user, routeOptions } = reply.request;
+    const may = (permission: Permission) => user !== undefined && holds(user, permission);
+    // By the route's pattern: an address has many spellings.
+    const [current] = this.menu
+      .filter(({ path }) => `${routeOptions.url}/`.startsWith(`${path}/`))
+      .toSorted((a, b) => b.path.length - a.path.length);
+    const done = new Parameters(reply.request.query).optional(NOTICE_PARAMETER);
+    return {
+      menu: current ? this.menu.filter(({ permission }) => may(permission)) : [],
+      current,
+      path: pathOf(reply),
+      query: filledQuery(reply),
+      may,
+      notice: Object.entries(NOTICES).find(([key]) => key === done)?.[1],
+    };
+  }
+}

@@ -1,0 +1,10 @@
+/**
+ * What the pages of the admin console and the developer portal are built from: the frame with
+ * its menu, lists, forms and confirmations. The pages themselves belong to their modules.
+ */
+import { Global, Module } from '@nestjs/common';
+import { ConsolePages } from './console-pages.js';
+
+@Global()
+@Module({ providers: [ConsolePages], exports: [ConsolePages] })
+export class ConsoleModule {}

@@ -1,0 +1,113 @@
+import { type Choice, type FormField, choicesOf } from './form-fields.js';
+
+interface ControlProps {
+  field: FormField;
+  id: string;
+  texts: string[];
+  problem?: string;
+}
+
+/** A stored value that is not on offer is listed too, or saving the form would drop it. */
+function offered({ field: { choices = [] }, texts }: ControlProps): Choice[] {
+  const others = texts.filter((text) => !choices.some(({ value }) => value === text));
+  return [...choices, ...choicesOf(others)];
+}
+
+function stateOf({ id, field, problem }: ControlProps) {
+  return {
+    id,
+    name: field.name,
+    'aria-invalid': problem ? true : undefined,
+    'aria-describedby': (problem ?? field.hint) && `${id}-note`,
+    // Takes the reader to the fault, however far down the page it is.
+    autofocus: problem !== undefined,
+  };
+}
+
+function Entry(props: ControlProps) {
+  const { kind, required, maxLength } = props.field;
+  const [text = ''] = props.texts;
+  const shared = { ...stateOf(props), required };
+  if (kind === 'select') {
+    return (
+      <select {...shared}>
+        {offered(props).map(({ value, label }) => (
+          <option value={value} selected={value === text}>
+            {label ?? value}
+          </option>
+        ))}
+      </select>
+    );
+  }
+  if (kind === 'area' || kind === 'lines') {
+    const rows = Math.min(text.split('\n').length + (kind === 'area' ? 3 : 1), 12);
+    return (
+      <textarea {...shared} rows={rows} maxLength={maxLength} spellcheck={false} value={text} />
+    );
+  }
+  if (kind === 'password') return <input {...shared} type="password" autocomplete="new-password" />;
+  if (kind === 'date') return <input {...shared} type="date" value={text} />;
+  return (
+    <input
+      {...shared}
+      type="text"
+      value={text}
+      inputMode={kind === 'number' ? 'numeric' : undefined}
+      autocomplete="off"
+      autocapitalize="none"
+      spellcheck={false}
+    />
+  );
+}
+
+/** A field with its label, and below it its hint or what is wrong with it. */
+export function Control(props: ControlProps) {
+  const { field, id, texts, problem } = props;
+  const note = (problem ?? field.hint) && (
+    <p id={`${id}-note`} class={problem ? 'problem' : 'muted'} role={problem ? 'alert' : undefined}>
+      {problem ?? field.hint}
+    </p>
+  );
+  if (field.kind === 'flag') {
+    return (
+      <div class="flag">
+        <label class="check">
+          <input {...stateOf(props)} type="checkbox" checked={texts.length > 0} />
+          {field.label}
+        </label>
+        {note}
+      </div>
+    );
+  }
+  if (field.kind === 'choices') {
+    return (
+      <fieldset aria-describedby={note && `${id}-note`}>
+        <legend>{field.label}</legend>
+        <div class="choices">
+          {offered(props).map(({ value, label, hint }, index) => (
+            <label class="check">
+              <input
+                type="checkbox"
+                name={field.name}
+                value={value}
+                checked={texts.includes(value)}
+                autofocus={index === 0 && problem !== undefined}
+              />
+              <span>
+                {label ?? value} {hint && <small class="muted">{hint}</small>}
+              </span>
+            </label>
+          ))}
+        </div>
+        {note}
+      </fieldset>
+    );
+  }
+  return (
+    <div class={`field ${field.kind ?? 'line'}`}>
+      <label for={id}>{field.label}</label>
+      <Entry {...props} />
+      {note}
+    </div>
+  );
+}

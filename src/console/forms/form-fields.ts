@@ -1,0 +1,99 @@
+import type { FastifyReply } from 'fastify';
+import { isRecord } from '../../platform/http/parameters.js';
+
+export interface Choice {
+  value: string;
+  label?: string;
+  hint?: string;
+}
+
+/** One input, described once for drawing it and for reading it back. `name` is the DTO's. */
+export interface FormField {
+  name: string;
+  label: string;
+  /** A line of text by default. `lines` is a list with an item on each line. */
+  kind?: 'password' | 'date' | 'number' | 'area' | 'lines' | 'flag' | 'select' | 'choices';
+  choices?: readonly Choice[];
+  /** For `lines` that the DTO takes as numbers. */
+  numeric?: boolean;
+  hint?: string;
+  required?: boolean;
+  maxLength?: number;
+}
+
+export function choicesOf(values: readonly string[]): Choice[] {
+  return values.map((value) => ({ value }));
+}
+
+/** What the browser sent for a field. */
+export function typedTexts({ name }: FormField, body: unknown): string[] {
+  return [isRecord(body) ? body[name] : []].flat().filter((item) => typeof item === 'string');
+}
+
+/** What the browser would send for a field that shows its stored value. */
+export function storedTexts({ name, kind }: FormField, values: object): string[] {
+  const value: unknown = Reflect.get(values, name);
+  if (kind === 'flag') return value ? ['on'] : [];
+  const texts = [value]
+    .flat()
+    .filter((item) => typeof item === 'string' || typeof item === 'number')
+    .map(String);
+  return kind === 'lines' ? [texts.join('\n')] : texts;
+}
+
+/** Anything but digits stays text, for the DTO to refuse. */
+function toNumber(text: string): number | string {
+  return /^\d+$/.test(text) ? Number(text) : text;
+}
+
+function valueOf({ kind, numeric }: FormField, texts: string[]): unknown {
+  const [first = ''] = texts;
+  const text = first.replaceAll('\r\n', '\n').trim();
+  switch (kind) {
+    case 'flag':
+      return texts.length > 0;
+    case 'choices':
+      return texts;
+    case 'lines': {
+      const lines = text
+        .split('\n')
+        .map((line) => line.trim())
+        .filter(Boolean);
+      return numeric ? lines.map(toNumber) : lines;
+    }
+    case 'password':
+      return first || null;
+    case 'number':
+      return text ? toNumber(text) : null;
+    default:
+      return text || null;
+  }
+}
+
+/** The input for something new. Empty fields are left out, so that they take their defaults. */
+export function readForm(
+  fields: readonly FormField[],
+  { request }: FastifyReply,
+): Record<string, unknown> {
+  const entries = fields.map(
+    (field) => [field.name, valueOf(field, typedTexts(field, request.body))] as const,
+  );
+  return Object.fromEntries(entries.filter(([, value]) => value !== null));
+}
+
+/** Only the fields that differ from `stored`, as in a PATCH. An emptied one is null. */
+export function readChanges(
+  fields: readonly FormField[],
+  { request }: FastifyReply,
+  stored: object,
+): Record<string, unknown> {
+  const changes: Record<string, unknown> = {};
+  for (const field of fields) {
+    const typed = typedTexts(field, request.body);
+    const [before, after] = [storedTexts(field, stored), typed].map((texts) =>
+      JSON.stringify(valueOf(field, texts.toSorted())),
+    );
+    if (before !== after) changes[field.name] = valueOf(field, typed);
+  }
+  return changes;
+}

@@ -1,0 +1,103 @@
+import type { ComponentChildren } from 'preact';
+import { withQuery } from '../platform/config/issuer.js';
+import { Link } from '../platform/pages/layout.js';
+import { usePage } from '../platform/pages/page-context.js';
+import type { Page } from '../platform/paging/paging.js';
+import { useConsole } from './console-context.js';
+import { Control } from './forms/control.js';
+import { type FormField, storedTexts } from './forms/form-fields.js';
+
+const SEARCH: FormField = { name: 'search', label: 'Search' };
+
+interface FilterFormProps {
+  /** The page's own route. */
+  route: string;
+  fields: readonly FormField[];
+  button: string;
+  problems?: Record<string, string | undefined>;
+}
+
+/** A form that only reads, so its values are in the address. */
+export function FilterForm({ route, fields, button, problems }: FilterFormProps) {
+  const { query } = useConsole();
+  return (
+    <form method="get" action={usePage().pathTo(route)} class="filters" role="search">
+      {fields.map((field) => (
+        <Control
+          field={field}
+          id={`filter-${field.name}`}
+          texts={storedTexts(field, query)}
+          problem={problems?.[field.name]}
+        />
+      ))}
+      <button type="submit" class="quiet">
+        {button}
+      </button>
+    </form>
+  );
+}
+
+type Columns<T> = Record<string, (item: T) => ComponentChildren>;
+
+/** Each cell carries its heading, which a narrow screen shows beside it. */
+export function Table<T>({ items, columns }: { items: readonly T[]; columns: Columns<T> }) {
+  return (
+    <table class="list">
+      <thead>
+        <tr>
+          {Object.keys(columns).map((heading) => (
+            <th scope="col">{heading}</th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {items.map((item) => (
+          <tr>
+            {Object.entries(columns).map(([heading, cell]) => (
+              <td data-label={heading}>
+                <div>{cell(item)}</div>
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+interface ListingProps<T> {
+  route: string;
+  page: Page<T>;
+  columns: Columns<T>;
+  /** What to say while there is nothing to list. */
+  empty: string;
+  /** A search field by default. */
+  filters?: readonly FormField[];
+}
+
+/** One page of a list, with its search and the way to the next page. */
+export function Listing<T>({ route, page, columns, empty, filters = [SEARCH] }: ListingProps<T>) {
+  const { cursor, ...query } = useConsole().query;
+  const isFiltered = Object.keys(query).length > 0;
+  if (page.items.length === 0 && !isFiltered && !cursor) return <p class="empty">{empty}</p>;
+  return (
+    <>
+      <FilterForm route={route} fields={filters} button="Search" />
+      {page.items.length > 0 ? (
+        <Table items={page.items} columns={columns} />
+      ) : (
+        <p class="empty">
+          Nothing matches. <Link to={route}>Show all</Link>
+        </p>
+      )}
+      {(cursor ?? page.nextCursor) && (
+        <nav class="row" aria-label="Pages">
+          {cursor && <Link to={withQuery(route, query)}>First page</Link>}
+          {page.nextCursor && (
+            <Link to={withQuery(route, { ...query, cursor: page.nextCursor })}>Next page</Link>
+          )}
+        </nav>
+      )}
+    </>
+  );
+}

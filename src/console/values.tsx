@@ -1,0 +1,27 @@
+import type { ComponentChildren } from 'preact';
+
+export function Badge({ tone, children }: { tone?: 'good' | 'bad'; children: ComponentChildren }) {
+  return <span class={`badge ${tone ?? ''}`}>{children}</span>;
+}
+
+export function Badges({ of }: { of: readonly string[] }) {
+  if (of.length === 0) return <span class="muted">None</span>;
+  return (
+    <span class="badges">
+      {of.map((name) => (
+        <Badge>{name}</Badge>
+      ))}
+    </span>
+  );
+}
+
+/** In UTC: the server does not know the reader's zone. */
+export function Time({ of }: { of: Date }) {
+  const iso = of.toISOString();
+  return <time dateTime={iso}>{`${iso.slice(0, 10)} ${iso.slice(11, 19)} UTC`}</time>;
+}
+
+/** Text that one click selects whole. */
+export function Copyable({ children }: { children: string }) {
+  return <code class="copyable">{children}</code>;
+}

@@ -1,0 +1,60 @@
+import { Injectable } from '@nestjs/common';
+import { IsOptional } from 'class-validator';
+import { Admission } from '../../clients/admission.js';
+import type { LiveClient } from '../../clients/client.repository.js';
+import type { Claims } from '../../clients/scopes/claims.js';
+import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { epochSeconds } from '../../platform/time.js';
+import { Text } from '../../platform/validation/fields.js';
+import { User } from '../../users/user.entity.js';
+import { UserRepository } from '../../users/user.repository.js';
+import { ClaimsService, accessClaimsAmong, pickClaims } from '../claims.service.js';
+
+export class PreviewQuery {
+  /** A user name or an e-mail address. */
+  @IsOptional() @Text(254) user?: string;
+  /** As an app would send it. The client's defaults without it. */
+  @IsOptional() @Text(2000) scope?: string;
+}
+
+export interface Preview {
+  scopes: string[];
+  /** Why the user would get no tokens at all. */
+  objection?: string;
+  identity: Claims;
+  access: Claims;
+}
+
+/** What a client would learn of a user, by the rules of a real sign-in. Nothing is issued. */
+@Injectable()
+export class ClaimsPreview {
+  constructor(
+    private readonly users: UserRepository,
+    private readonly policy: ScopePolicy,
+    private readonly admission: Admission,
+    private readonly claims: ClaimsService,
+  ) {}
+
+  async of(client: LiveClient, login: string, scope?: string): Promise<Preview> {
+    const user = await this.users.findByLogin(login);
+    if (!user) throw Refusal.field('user', `There is no user "${login}".`);
+    const scopes = this.policy.resolveForUser(client, scope);
+    const released = client.catalog.claimsOf(scopes);
+    const claims = await this.claims.ofUser(
+      { ...user, updatedAt: epochSeconds(user.updatedAt) },
+      released,
+    );
+    return {
+      scopes,
+      objection: await this.objection(client, user),
+      identity: { sub: user.id, ...claims },
+      access: { sub: user.id, ...pickClaims(claims, accessClaimsAmong(released)) },
+    };
+  }
+
+  private async objection(client: LiveClient, user: User): Promise<string | undefined> {
+    if (!client.active) return 'The client is not active.';
+    return user.disabled ? 'The account is disabled.' : this.admission.objection(client, user);
+  }
+}
