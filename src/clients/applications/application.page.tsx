@@ -27,7 +27,7 @@ export function ApplicationsPage({ page, scopes, open }: ApplicationsPageProps) 
   return (
     <ConsoleLayout
       title="Your applications"
-      lead="OAuth apps that you have registered. Their users are always asked for consent, and see your user name."
+      lead="OAuth apps that you have registered. Their consent page shows your user name."
     >
       {open ? (
         <FoldedForm

@@ -28,6 +28,7 @@ const MARK_LABELS: Record<KycMark, string> = {
 
 const FILTERS: FormField[] = [
   { name: 'search', label: 'Search' },
+  { name: 'role', label: 'Role' },
   {
     name: 'disabled',
     label: 'State',
