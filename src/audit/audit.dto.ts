@@ -28,7 +28,7 @@ export class AuditEventView {
   at!: Date;
   /** The part before the dot is the kind of thing that `targetId` names. */
   @ApiProperty({ enum: AUDIT_ACTIONS }) action!: string;
-  /** `user`, `client`, `operator` (the command line) or `anonymous`. */
+  /** `user`, `client`, `operator` (the command line), `link` (a mailed one) or `anonymous`. */
   actorType!: string;
   actorId!: string | null;
   /** The app through which the actor called. */

@@ -6,8 +6,6 @@ import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
-import { AccessKeysPageController } from '../tokens/access-keys/access-keys-page.controller.js';
-import { TokensModule } from '../tokens/tokens.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AppAccessService } from './app-access.service.js';
 import { AppsPageController } from './apps-page.controller.js';
@@ -15,8 +13,8 @@ import { ConsentService } from './consent.service.js';
 import { ConsentsController } from './consents.controller.js';
 
 @Module({
-  imports: [AuditModule, UsersModule, SessionsModule, ClientsModule, TokensModule],
-  controllers: [AccessKeysPageController, AppsPageController, ConsentsController],
+  imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
+  controllers: [AppsPageController, ConsentsController],
   providers: [AppAccessService, ConsentService],
   exports: [ConsentService],
 })

@@ -5,9 +5,11 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AccessKeyRepository } from './access-keys/access-key.repository.js';
 import { AccessKeyStrategy } from './access-keys/access-key.strategy.js';
+import { AccessKeysPageController } from './access-keys/access-keys-page.controller.js';
 import { AccessKeysController } from './access-keys/access-keys.controller.js';
 import { AccessKeysService } from './access-keys/access-keys.service.js';
 import { AccessTokenStrategy } from './access-tokens/access-token.strategy.js';
@@ -40,7 +42,6 @@ import { UserinfoController } from './userinfo/userinfo.controller.js';
 import { UserinfoService } from './userinfo/userinfo.service.js';
 
 const shared = [
-  AccessKeysService,
   GrantRepository,
   Jwts,
   RevocationService,
@@ -50,12 +51,13 @@ const shared = [
 ];
 
 @Module({
-  imports: [AuditModule, UsersModule, ClientsModule],
+  imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
   controllers: [
     DiscoveryController,
     TokenController,
     UserinfoController,
     AccessKeysController,
+    AccessKeysPageController,
     KeysController,
     KeyPagesController,
     ClaimsPreviewController,
@@ -63,6 +65,7 @@ const shared = [
   providers: [
     ...shared,
     AccessKeyRepository,
+    AccessKeysService,
     AccessKeyStrategy,
     AccessTokens,
     AccessTokenStrategy,

@@ -2,7 +2,7 @@ import { Get, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
-import { holds, PERMISSIONS } from '../../access/permissions.js';
+import { holds } from '../../access/permissions.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
@@ -43,9 +43,7 @@ export class AccountController {
     @UserId() id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const isAdmin = Object.keys(PERMISSIONS).some(
-      (permission) => permission.endsWith(':read') && holds(actor, permission),
-    );
+    const isAdmin = holds(actor, 'clients:read');
     this.pages.show(
       reply,
       <AccountPage
