@@ -78,7 +78,11 @@ export class ClientsService {
     changes: ClientChanges & Partial<Pick<Client, 'registrationMetadata'>>,
   ): Promise<Client> {
     return this.change(actor, key, async (tx, before) => {
-      const client = await this.rules.check(tx, { ...before, ...changes }, changes);
+      // A scope that is taken away leaves the defaults too.
+      const isKept = (name: string) =>
+        !before.scopes.includes(name) || (changes.scopes ?? before.scopes).includes(name);
+      const defaultScopes = before.defaultScopes?.filter(isKept) ?? null;
+      const client = await this.rules.check(tx, { ...before, defaultScopes, ...changes }, changes);
       await tx.update(Client, { id: client.id }, client);
       await this.audit.record(tx, actor, 'client.updated', client.id, changes);
       return client;

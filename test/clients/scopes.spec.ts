@@ -91,6 +91,8 @@ test("a request with no scope gets the client's defaults", async () => {
   );
   await app.update({ defaultScopes: ['email'] });
   expect((await app.tokens(postern.owner, { scope: ' ' })).scope).toBe('email');
+  await app.update({ defaultScopes: ['openid', 'email'] });
+  expect((await app.update({ scopes: ['openid', 'profile'] })).defaultScopes).toEqual(['openid']);
 });
 
 test('groups, regions, roles, permissions and kyc are claims, in the ID token too', async () => {

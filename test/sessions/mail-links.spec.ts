@@ -184,6 +184,8 @@ describe('with other settings', () => {
     for (const url of ['/register', uninvited, '/login/link'])
       expect((await postern.browser().open(url)).status).toBe(403);
 
+    await invite('Guest@example.test');
+    const spare = (await mailbox.next('guest@example.test')).link;
     await invite('guest@example.test');
     const form = await postern.browser().open((await mailbox.next('guest@example.test')).link);
     for (const username of ['ROOT', 'boss@example.test'])
@@ -203,6 +205,7 @@ describe('with other settings', () => {
       roles: ['member'],
     });
     expect((await invite('guest@example.test')).status).toBe(409);
+    expect((await postern.browser().open(spare)).status).toBe(403);
   });
 
   test('by default sign-up is closed, and without a mail server mail goes to a private outbox', async () => {

@@ -216,6 +216,17 @@ test("no user can read or change another's objects by id, not even an admin by t
   expect(await lists(browser)).toEqual(before);
 });
 
+test('disabling a user stops their apps', async () => {
+  const { user, browser } = await postern.signedIn();
+  const app = new App(
+    postern,
+    (await browser.api('POST', '/api/user/applications', APPLICATION)).body,
+  );
+  const { refresh_token } = await app.tokens(postern.owner);
+  await postern.admin('POST', `/users/${user.id}/disable`);
+  expect(outcome(await app.refresh(refresh_token))).toBe('401 invalid_client');
+});
+
 test("the operator can turn users' apps off", async () => {
   await postern.restart({ POSTERN_USER_APPLICATIONS: 'off' });
   expect((await postern.owner.api('POST', '/api/user/applications', APPLICATION)).status).toBe(403);

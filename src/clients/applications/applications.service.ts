@@ -21,8 +21,14 @@ export class ApplicationsService {
     audit: AuditLog,
     events: Events,
   ) {
-    // The rows go with their owner's; this puts that on the record.
+    // A disabled owner's apps stop. A deleted one's rows go by themselves, and are put on the record.
     events.on(UserAccessEnded, async ({ actor, userId, cause }, tx) => {
+      if (cause === 'disabled') {
+        for (const { id } of await tx.findBy(Client, { ownerId: userId, active: true })) {
+          await tx.update(Client, { id }, { active: false });
+          await audit.record(tx, actor, 'client.updated', id, { active: false });
+        }
+      }
       if (cause !== 'deleted') return;
       for (const { id, name } of await tx.findBy(Client, { ownerId: userId }))
         await audit.record(tx, actor, 'client.deleted', id, { name });

@@ -3,7 +3,7 @@ import type { Permission } from '../../access/permissions.js';
 import { Form } from '../../platform/pages/form.js';
 import { type Rejection, useConsole } from '../console-context.js';
 import { Control } from './control.js';
-import { type FormField, storedTexts, typedTexts } from './form-fields.js';
+import { type FormField, shownFields, storedTexts, typedTexts } from './form-fields.js';
 
 interface ConsoleFormProps {
   action: string;
@@ -36,7 +36,7 @@ export function ConsoleForm({
       .find(({ field }) => field === name)
       ?.message.replace(new RegExp(`^(each value in )?${name}:? `), `${label} `);
   return (
-    <Form action={action}>
+    <Form action={action} hidden={shownFields(fields, values, rejection?.body)}>
       {rejection && !fields.some(problemOf) && (
         <p class="alert" role="alert" tabIndex={-1} autofocus>
           {rejection.refusal.message}

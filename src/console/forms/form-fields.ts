@@ -1,5 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import { isRecord } from '../../platform/http/parameters.js';
+import { digest } from '../../platform/sealing/secrets.js';
 
 export interface Choice {
   value: string;
@@ -81,7 +82,32 @@ export function readForm(
   return Object.fromEntries(entries.filter(([, value]) => value !== null));
 }
 
-/** Only the fields that differ from `stored`, as in a PATCH. An emptied one is null. */
+function fingerprint(field: FormField, texts: string[]): string {
+  return digest(JSON.stringify(valueOf(field, texts.toSorted()))).toString('base64url');
+}
+
+function shownEarlier({ name }: FormField, body: unknown): string | undefined {
+  return typedTexts({ name: `shown.${name}`, label: '' }, body)[0];
+}
+
+/** Hidden fields that say what the form first showed. A refused form's `body` passes them on. */
+export function shownFields(
+  fields: readonly FormField[],
+  values: object,
+  body: unknown,
+): Record<string, string> {
+  return Object.fromEntries(
+    fields.map((field) => [
+      `shown.${field.name}`,
+      shownEarlier(field, body) ?? fingerprint(field, storedTexts(field, values)),
+    ]),
+  );
+}
+
+/**
+ * Only the fields that the user has changed, as in a PATCH, so that a page which has been open for
+ * a while undoes nobody else's change. An emptied one is null.
+ */
 export function readChanges(
   fields: readonly FormField[],
   { request }: FastifyReply,
@@ -90,10 +116,11 @@ export function readChanges(
   const changes: Record<string, unknown> = {};
   for (const field of fields) {
     const typed = typedTexts(field, request.body);
-    const [before, after] = [storedTexts(field, stored), typed].map((texts) =>
-      JSON.stringify(valueOf(field, texts.toSorted())),
-    );
-    if (before !== after) changes[field.name] = valueOf(field, typed);
+    const unchanged = [
+      shownEarlier(field, request.body),
+      fingerprint(field, storedTexts(field, stored)),
+    ];
+    if (!unchanged.includes(fingerprint(field, typed))) changes[field.name] = valueOf(field, typed);
   }
   return changes;
 }

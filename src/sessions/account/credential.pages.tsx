@@ -46,7 +46,8 @@ export function PasswordPage({ user, done, refusal }: Props) {
   return (
     <AccountLayout title="Password" notice={done && 'Your password is changed.'}>
       <p>
-        Changing it signs you out of your other browsers and of every app.{' '}
+        Changing it signs you out of your other browsers and of every app. Access keys stay: if
+        someone else knew it, <Link to="/account/access-keys">check yours</Link>.{' '}
         <Link to="/forgot-password">Don't know the current one?</Link>
       </p>
       <Form action="/account/password" refusal={refusal}>

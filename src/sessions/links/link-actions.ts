@@ -43,8 +43,12 @@ export class LinkActions {
   register(link: MailLink, fields: object, ip: string): Promise<User> {
     this.checkSignUp(link.purpose);
     const input = validate(NewUser, { ...fields, email: link.email, emailVerified: true });
-    if (input.username.includes('@') && input.username.toLowerCase() !== link.email.toLowerCase()) {
-      throw Refusal.field('username', 'username may hold @ only if it is your own address.');
+    // A name in the form of an address would keep that address from whoever has it next.
+    if (input.username.includes('@')) {
+      throw Refusal.field(
+        'username',
+        'username must not hold @. Your address signs you in as well.',
+      );
     }
     return this.users.create(linkHolder(ip), input, (tx) => this.links.spend(tx, link));
   }

@@ -54,7 +54,11 @@ export class LinkRequests {
 
   async take(request: LinkRequest, ip: string): Promise<void> {
     await this.throttle.strike(FROM_ONE_NETWORK, networkOf(ip));
-    await this.throttle.strike(FOR_ONE_NAME, foldCase(request.login));
+    // Counted apart, or asking to confirm someone's address would use up their resets unseen.
+    await this.throttle.strike(
+      FOR_ONE_NAME,
+      `${request.asker ? 'confirm' : 'enter'} ${foldCase(request.login)}`,
+    );
     await this.database.transaction((tx) =>
       this.jobs.enqueue(tx, ANSWER, { sealed: this.sealer.seal(REQUEST, request) }),
     );

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { type EntityManager, In, MoreThan } from 'typeorm';
 import { type Actor, OPERATOR } from '../../access/actor.js';
 import { Issuer } from '../../platform/config/issuer.js';
-import { Database } from '../../platform/database/database.js';
+import { Database, lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { Sweeper } from '../../platform/jobs/sweeper.js';
@@ -81,8 +81,14 @@ export class MailLinks {
   }
 
   /** Only one caller wins. If `tx` fails later, the link works again. */
-  async spend(tx: EntityManager, { tokenHash }: MailLink): Promise<void> {
+  async spend(tx: EntityManager, { tokenHash, userId, email }: MailLink): Promise<void> {
+    // One account for an address, however often it was invited. The lock orders two such links.
+    if (userId === null) await lock(tx, `links to ${email.toLowerCase()}`);
     if (!(await tx.delete(MailLink, { tokenHash, expiresAt: MoreThan(new Date()) })).affected)
       throw deadLink();
+    if (userId === null)
+      await tx.query('DELETE FROM mail_links WHERE user_id IS NULL AND lower(email) = lower($1)', [
+        email,
+      ]);
   }
 }

@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import type { Permission } from '../../access/permissions.js';
+import { holds, type Permission } from '../../access/permissions.js';
 import type { Question } from '../../console/confirm.page.js';
 import { itemPath, useConsole } from '../../console/console-context.js';
 import { ActionButton, FoldedForm } from '../../console/forms/console-form.js';
@@ -8,7 +8,7 @@ import { Listing } from '../../console/listing.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { Text } from '../../platform/validation/fields.js';
+import { foldCase, Text } from '../../platform/validation/fields.js';
 import { validate } from '../../platform/validation/validate.js';
 import { MemberView } from '../user.dto.js';
 import { User } from '../user.entity.js';
@@ -29,7 +29,10 @@ class Login {
 export async function namedMember(users: UserRepository, reply: FastifyReply): Promise<User> {
   const { login } = validate(Login, readForm([MEMBER_FIELD], reply));
   const user = await users.findByLogin(login);
-  if (!user) throw Refusal.field('login', `There is no user "${login}".`);
+  // Whose address is whose takes the permission to see users.
+  const mayMatch =
+    user?.usernameKey === foldCase(login) || holds(reply.request.user!, 'users:read');
+  if (!user || !mayMatch) throw Refusal.field('login', `There is no user "${login}".`);
   return user;
 }
 

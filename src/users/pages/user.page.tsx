@@ -9,9 +9,8 @@ import { Badge, Badges, Copyable, Time } from '../../console/values.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import { Facts, Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import type { Memberships } from '../membership.repository.js';
 import { RoleView } from '../roles/role.dto.js';
-import { UserView } from '../user.dto.js';
+import { type MembershipsView, UserView } from '../user.dto.js';
 import {
   NEW_USER_FIELDS,
   PASSWORD_FIELDS,
@@ -112,7 +111,7 @@ export function UserPage({
   roles,
 }: {
   user: UserView;
-  memberships: Memberships;
+  memberships: MembershipsView;
   roles: RoleView[];
 }) {
   const path = itemPath(USERS_PATH, user.id);
