@@ -92,9 +92,9 @@ test('a scope with a slash in its name can be added, changed and deleted', async
 
 test('a key is rotated and withdrawn after a question', async () => {
   const page = await confirm(await open('/admin/keys'), '/admin/keys/rotate');
-  const [{ id }] = await postern.admin('GET', '/keys');
+  const [{ id }] = (await postern.admin('GET', '/keys')).items;
   await confirm(page, `/admin/keys/${id}/withdraw`);
-  expect((await postern.admin('GET', '/keys')).map(({ state }) => state)).toEqual([
+  expect((await postern.admin('GET', '/keys')).items.map(({ state }) => state)).toEqual([
     'withdrawn',
     'signing',
   ]);

@@ -110,7 +110,9 @@ test('it works for an ordinary user, and for root, from a checkout that only the
   try {
     for (const name of ['package.json', 'dist', 'assets'])
       cpSync(join(ROOT, name), join(home, name), { recursive: true });
-    execFileSync('cp', ['-Rp', join(ROOT, 'node_modules'), home]);
+    // Hard links where the file system has them, since a copy takes far longer.
+    const copy = 'cp -al "$1" "$2" 2>/dev/null || { rm -rf "$2"; cp -Rp "$1" "$2"; }';
+    execFileSync('sh', ['-c', copy, 'sh', join(ROOT, 'node_modules'), join(home, 'node_modules')]);
     const main = join(home, 'dist/src/main.js');
     const accounts = process.getuid() === 0 ? [{}, { uid: NOBODY, gid: NOBODY }] : [{}];
     for (const account of accounts) {

@@ -8,13 +8,22 @@ import { eventually } from '../kit/processes.js';
 const postern = usePostern();
 
 test('SIGTERM lets a request in flight finish, and does not wait for a silent connection', async () => {
-  const [silent, busy] = [connect(postern.port, '127.0.0.1'), connect(postern.port, '127.0.0.1')];
+  const silent = connect(postern.port, '127.0.0.1');
+  await once(silent, 'connect');
   const dropped = once(silent.resume(), 'close');
+
+  // "100 Continue" shows that the server has taken this request, and the connection before it.
+  const busy = connect(postern.port, '127.0.0.1');
   const body = 'grant_type=refresh_token&client_id=nobody';
-  busy.write(
-    `POST /oauth/token HTTP/1.1\r\nhost: x\r\ncontent-type: application/x-www-form-urlencoded\r\ncontent-length: ${body.length}\r\n\r\n`,
-  );
-  await postern.request('/health/ready');
+  const headers = [
+    'host: x',
+    'expect: 100-continue',
+    'content-type: application/x-www-form-urlencoded',
+    `content-length: ${body.length}`,
+  ];
+  busy.write(['POST /oauth/token HTTP/1.1', ...headers, '', ''].join('\r\n'));
+  await once(busy, 'data');
+  busy.pause();
 
   const { server } = postern;
   const stopped = postern.stop();
