@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { encodeParameters, Issuer, withQuery } from '../platform/config/issuer.js';
 import { errorDescription, type OAuthError } from '../platform/errors/oauth.error.js';
-import { HiddenFields } from '../platform/pages/form.js';
+import { HiddenFields, Submit } from '../platform/pages/form.js';
 import { Layout } from '../platform/pages/layout.js';
 import { Pages } from '../platform/pages/pages.js';
 import type { Target } from './request/find-target.js';
@@ -52,9 +52,7 @@ function FormPostPage({
     <Layout title={`Returning to ${appName}`} script="submit.js">
       <form method="post" action={action}>
         <HiddenFields values={fields} />
-        <div class="actions">
-          <button type="submit">Continue</button>
-        </div>
+        <Submit>Continue</Submit>
       </form>
     </Layout>
   );

@@ -1,5 +1,5 @@
 import type { Refusal } from '../../platform/errors/refusal.js';
-import { Field, Form } from '../../platform/pages/form.js';
+import { Field, Form, Submit } from '../../platform/pages/form.js';
 import { Layout } from '../../platform/pages/layout.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { parseUserCode } from './user-code.js';
@@ -28,9 +28,7 @@ export function CodeEntryPage({ typed, refusal }: { typed?: string; refusal?: Re
           autofocus
           refusal={refusal}
         />
-        <div class="actions">
-          <button type="submit">Continue</button>
-        </div>
+        <Submit>Continue</Submit>
       </Form>
       <QrCode userCode={userCode} open={userCode !== undefined} />
     </Layout>

@@ -1,6 +1,6 @@
 import { withQuery } from '../../platform/config/issuer.js';
 import type { Refusal } from '../../platform/errors/refusal.js';
-import { Field, Form } from '../../platform/pages/form.js';
+import { Field, Form, Submit } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
 
 interface SignInPageProps {
@@ -40,9 +40,7 @@ export function SignInPage({ hidden, ways, appName, username, refusal }: SignInP
           autofocus={Boolean(username)}
           refusal={refusal}
         />
-        <div class="actions">
-          <button type="submit">Sign in</button>
-        </div>
+        <Submit>Sign in</Submit>
       </Form>
       <p class="other-ways">
         {Object.entries(ways).map(([words, route]) => (

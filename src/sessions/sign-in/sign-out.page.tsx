@@ -1,4 +1,4 @@
-import { Form } from '../../platform/pages/form.js';
+import { Form, Submit } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
 
 interface SignOutPageProps {
@@ -15,9 +15,7 @@ export function SignOutPage({ username, action, hidden }: SignOutPageProps) {
         that you reached through Postern in this browser.
       </p>
       <Form action={action} hidden={hidden}>
-        <div class="actions">
-          <button type="submit">Sign out</button>
-        </div>
+        <Submit>Sign out</Submit>
       </Form>
       <p>
         <Link to="/account">Stay signed in</Link>
