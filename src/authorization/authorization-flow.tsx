@@ -9,6 +9,8 @@ import { type Decision, termsOf } from '../consent/decision.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { ErrorFilter } from '../platform/http/error.filter.js';
 import { Pages } from '../platform/pages/pages.js';
+import { Sentence } from '../platform/pages/sentence.js';
+import { firstLanguage } from '../platform/translations/languages.js';
 import { BrowserSessions } from '../sessions/browser-sessions.js';
 import type { LiveSession } from '../sessions/session.repository.js';
 import { SignInLink } from '../sessions/sign-in/sign-in-link.js';
@@ -46,6 +48,7 @@ export class AuthorizationFlow {
   ) {}
 
   async run(reply: FastifyReply, pending: PendingRequest, decision?: Decision): Promise<void> {
+    reply.request.uiLocales = pending.parameters.optional('ui_locales');
     const [client, session] = await Promise.all([
       this.clients.find(pending.parameters.required('client_id')),
       this.sessions.current(reply.request),
@@ -176,7 +179,12 @@ export class AuthorizationFlow {
           terms: termsFor(request, session),
         }}
       >
-        <p class="muted">You will be sent to {destinationOf(request.redirectUri)}.</p>
+        <p class="muted">
+          <Sentence
+            text="You will be sent to {place}."
+            values={{ place: destinationOf(request.redirectUri) }}
+          />
+        </p>
       </ConsentPage>,
     );
   }
@@ -186,11 +194,12 @@ export class AuthorizationFlow {
   }
 
   private signInUrl(request: AuthorizationRequest, again: boolean): string {
-    const loginHint = request.carried.parameters.login_hint;
+    const { login_hint: loginHint, ui_locales } = request.carried.parameters;
     return this.signInLink.to({
       returnTo: this.resumeRoute(request),
       appName: request.client.name,
       loginHint,
+      language: firstLanguage(ui_locales),
       again,
     });
   }

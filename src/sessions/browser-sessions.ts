@@ -30,7 +30,9 @@ export class BrowserSessions {
 
   async current(request: FastifyRequest): Promise<LiveSession | undefined> {
     const token = this.cookies.get(request, COOKIE);
-    return token ? this.repository.findByToken(token) : undefined;
+    const session = token ? await this.repository.findByToken(token) : undefined;
+    request.profileLocale = session?.locale;
+    return session;
   }
 
   /**

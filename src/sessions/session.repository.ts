@@ -7,11 +7,11 @@ import type { Session } from './session.entity.js';
 
 /** A session that has not ended, of a user who is not disabled. */
 export type LiveSession = Pick<Session, 'id' | 'userId' | 'authTime' | 'amr' | 'tokenHash'> &
-  Pick<User, 'username' | 'verifications'>;
+  Pick<User, 'username' | 'verifications' | 'locale'>;
 
 const LIVE = new Statement<LiveSession>(`
   SELECT s.id, s.user_id AS "userId", s.auth_time AS "authTime", s.amr,
-         s.token_hash AS "tokenHash", u.username, u.verifications
+         s.token_hash AS "tokenHash", u.username, u.verifications, u.locale
     FROM sessions s JOIN users u ON u.id = s.user_id
    WHERE s.token_hash = ANY($1) AND s.expires_at > now() AND NOT u.disabled`);
 

@@ -24,11 +24,12 @@ import { SessionsController } from './sessions.controller.js';
 import { SessionsService } from './sessions.service.js';
 import { SetupController } from './setup/setup.controller.js';
 import { SetupService } from './setup/setup.service.js';
+import { Entrance } from './sign-in/entrance.js';
 import { SignInLink } from './sign-in/sign-in-link.js';
 import { SignInController } from './sign-in/sign-in.controller.js';
 import { SignInService } from './sign-in/sign-in.service.js';
 
-const shared = [AccountSections, BrowserSessions, SessionsService, SignInLink];
+const shared = [AccountSections, BrowserSessions, Entrance, SessionsService, SignInLink];
 
 @Module({
   imports: [AuditModule, UsersModule],

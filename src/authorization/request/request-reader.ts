@@ -23,9 +23,10 @@ const CARRIED = [
   'prompt',
   'max_age',
   'login_hint',
+  'ui_locales',
 ];
 /** Accepted, and without effect. Repeating one is a fault all the same. */
-const IGNORED = ['display', 'ui_locales', 'claims_locales', 'acr_values'];
+const IGNORED = ['display', 'claims_locales', 'acr_values'];
 
 /** An authorization request that has passed every check which does not depend on the user. */
 export interface AuthorizationRequest extends Target {

@@ -1,5 +1,7 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
+import type { Language } from '../translations/languages.js';
+import type { Translate } from '../translations/translate.js';
 import type { Brand } from './brand.js';
 
 export interface PageContextValue {
@@ -7,6 +9,8 @@ export interface PageContextValue {
   pathTo: (route: string) => string;
   csrfToken: () => string;
   brand: Brand;
+  language: Language;
+  t: Translate;
 }
 
 export const PageContext = createContext<PageContextValue | undefined>(undefined);

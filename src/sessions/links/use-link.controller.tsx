@@ -9,8 +9,9 @@ import { isRead, Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { KnownUsername, NewPasswordField } from '../../platform/pages/form.js';
 import { Pages } from '../../platform/pages/pages.js';
+import { askedLanguage } from '../../platform/translations/request-language.js';
 import type { User } from '../../users/user.entity.js';
-import { BrowserSessions } from '../browser-sessions.js';
+import { Entrance } from '../sign-in/entrance.js';
 import { LinkActions } from './link-actions.js';
 import { LINKS } from './link-mails.js';
 import { ConfirmedPage, LinkPage, NewAccountFields } from './link.pages.js';
@@ -35,7 +36,7 @@ export class UseLinkController {
   constructor(
     private readonly links: MailLinks,
     private readonly actions: LinkActions,
-    private readonly sessions: BrowserSessions,
+    private readonly entrance: Entrance,
     private readonly pages: Pages,
     private readonly settings: Settings,
   ) {}
@@ -149,7 +150,9 @@ export class UseLinkController {
   }
 
   private async enter(reply: FastifyReply, link: MailLink, user: User): Promise<void> {
-    await this.sessions.begin(reply, user, ['email']);
-    this.pages.goTo(reply, link.returnTo);
+    await this.entrance.enter(reply, user, ['email'], {
+      returnTo: link.returnTo,
+      language: askedLanguage(reply.request),
+    });
   }
 }

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Issuer } from '../../platform/config/issuer.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
+import { firstLanguage, type Language } from '../../platform/translations/languages.js';
 
 const HOME = '/account';
 const MAX_ROUTE_LENGTH = 14_000;
@@ -13,6 +14,8 @@ export interface SignInRequest {
   returnTo: string;
   appName?: string;
   loginHint?: string;
+  /** The language that the app has asked for. */
+  language?: Language;
   /** Ask even a browser that is signed in. */
   again?: boolean;
 }
@@ -38,8 +41,12 @@ export class SignInLink {
     });
   }
 
-  fieldsOf({ returnTo, appName }: SignInRequest): Record<string, string | undefined> {
-    return { return_to: returnTo, app: appName && this.sealer.seal(APP_NAME, appName) };
+  fieldsOf({ returnTo, appName, language }: SignInRequest): Record<string, string | undefined> {
+    return {
+      return_to: returnTo,
+      app: appName && this.sealer.seal(APP_NAME, appName),
+      ui_locales: language,
+    };
   }
 
   read(parameters: Parameters): SignInRequest {
@@ -47,6 +54,7 @@ export class SignInLink {
       returnTo: localRoute(parameters.optional('return_to', MAX_ROUTE_LENGTH)),
       appName: this.sealer.open(APP_NAME, parameters.optional('app') ?? ''),
       loginHint: parameters.optional('login_hint'),
+      language: firstLanguage(parameters.optional('ui_locales')),
       again: parameters.optional('again') !== undefined,
     };
   }

@@ -1,0 +1,32 @@
+import type { FastifyRequest } from 'fastify';
+import { isRecord } from '../http/parameters.js';
+import { acceptedLanguage, firstLanguage, type Language } from './languages.js';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** The `ui_locales` of the app's request that this one carries on. */
+    uiLocales?: string;
+    /** From the profile of whoever is signed in. */
+    profileLocale?: string | null;
+  }
+}
+
+function parameterOf({ method, body, query }: FastifyRequest): string | undefined {
+  const source = method === 'POST' ? body : query;
+  return isRecord(source) && typeof source.ui_locales === 'string' ? source.ui_locales : undefined;
+}
+
+/** The language that the app has asked for, if Postern has it. */
+export function askedLanguage(request: FastifyRequest): Language | undefined {
+  return firstLanguage(request.uiLocales ?? parameterOf(request));
+}
+
+/** By `ui_locales`, else by the profile, else by the browser. */
+export function languageOf(request: FastifyRequest): Language {
+  return (
+    askedLanguage(request) ??
+    firstLanguage(request.profileLocale) ??
+    acceptedLanguage(request.headers['accept-language']) ??
+    'en'
+  );
+}
