@@ -5,6 +5,7 @@ import { Webhooks1797811200003 } from './1797811200003-webhooks.js';
 import { MailLinks1797811200004 } from './1797811200004-mail-links.js';
 import { Refusals1797811200005 } from './1797811200005-refusals.js';
 import { Branding1797811200006 } from './1797811200006-branding.js';
+import { SecondFactors1797811200007 } from './1797811200007-second-factors.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -15,4 +16,5 @@ export const MIGRATIONS = [
   MailLinks1797811200004,
   Refusals1797811200005,
   Branding1797811200006,
+  SecondFactors1797811200007,
 ];

@@ -11,7 +11,10 @@ import { Scope, ScopeRevision } from './clients/scopes/scope.entity.js';
 import { Consent } from './consent/consent.entity.js';
 import type { Schema } from './platform/database/database.js';
 import { ThrottleCounter } from './platform/throttle/throttle-counter.entity.js';
+import { SpentChallenge } from './sessions/challenges/spent-challenge.entity.js';
+import { Factor, RecoveryCode } from './sessions/factors/factor.entity.js';
 import { MailLink } from './sessions/links/mail-link.entity.js';
+import { PhoneCode } from './sessions/phone/phone-code.entity.js';
 import { Session } from './sessions/session.entity.js';
 import { SetupLink } from './sessions/setup/setup-link.entity.js';
 import { AccessKey } from './tokens/access-keys/access-key.entity.js';
@@ -42,6 +45,10 @@ export const SCHEMA: Schema = {
     Session,
     SetupLink,
     MailLink,
+    Factor,
+    RecoveryCode,
+    SpentChallenge,
+    PhoneCode,
     Client,
     ClientRole,
     RegistrationToken,

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { visitor } from '../access/actor.js';
+import { isMultiFactor } from '../access/assurance.js';
 import { Admission } from '../clients/admission.js';
 import { ClientRepository } from '../clients/client.repository.js';
 import { ConsentPage } from '../consent/consent.page.js';
@@ -13,7 +14,7 @@ import { Sentence } from '../platform/pages/sentence.js';
 import { firstLanguage } from '../platform/translations/languages.js';
 import { BrowserSessions } from '../sessions/browser-sessions.js';
 import type { LiveSession } from '../sessions/session.repository.js';
-import { SignInLink } from '../sessions/sign-in/sign-in-link.js';
+import { SignInLink, type SignInRequest } from '../sessions/sign-in/sign-in-link.js';
 import { AuthorizationResponse, errorFields } from './authorization-response.js';
 import { CodeIssuer } from './code-issuer.js';
 import { destinationOf, whyAlwaysAsked } from './consent-rules.js';
@@ -84,6 +85,9 @@ export class AuthorizationFlow {
     });
     if (objection) return this.turnAway(reply, request, session, objection);
 
+    if (request.needsSecondFactor && !isMultiFactor(session.amr))
+      return this.stepUp(reply, request);
+
     if (decision?.terms === termsFor(request, session)) {
       const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
       await this.consent.approve(
@@ -120,6 +124,15 @@ export class AuthorizationFlow {
       );
     }
     this.pages.redirect(reply, this.signInUrl(request, session !== undefined));
+  }
+
+  private stepUp(reply: FastifyReply, request: AuthorizationRequest): void {
+    if (request.prompt.none)
+      throw new OAuthError(
+        'login_required',
+        'The user has to show a second factor, and prompt=none forbids asking.',
+      );
+    this.pages.redirect(reply, this.signInLink.toSecondStep(this.signInRequest(request)));
   }
 
   private turnAway(
@@ -194,14 +207,17 @@ export class AuthorizationFlow {
   }
 
   private signInUrl(request: AuthorizationRequest, again: boolean): string {
+    return this.signInLink.to({ ...this.signInRequest(request), again });
+  }
+
+  private signInRequest(request: AuthorizationRequest): SignInRequest {
     const { login_hint: loginHint, ui_locales } = request.carried.parameters;
-    return this.signInLink.to({
+    return {
       returnTo: this.resumeRoute(request),
       appName: request.client.name,
       loginHint,
       language: firstLanguage(ui_locales),
-      again,
-    });
+    };
   }
 }
 

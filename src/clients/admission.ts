@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { isMultiFactor } from '../access/assurance.js';
 import type { KycMark } from '../access/kyc.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { MembershipRepository } from '../users/membership.repository.js';
@@ -7,7 +8,7 @@ import type { Client } from './client.entity.js';
 
 export type Requirements = Pick<
   Client,
-  'requiredRegions' | 'requiredGroups' | 'requiredRoles' | 'requiredKyc'
+  'requiredRegions' | 'requiredGroups' | 'requiredRoles' | 'requiredKyc' | 'requireSecondFactor'
 >;
 
 const MARK_NAMES: Record<KycMark, string> = {
@@ -25,9 +26,11 @@ export function isRestricted({
   requiredGroups,
   requiredRoles,
   requiredKyc,
+  requireSecondFactor,
 }: Requirements): boolean {
-  return [requiredRegions, requiredGroups, requiredRoles, requiredKyc].some(
-    (list) => list.length > 0,
+  return (
+    requireSecondFactor ||
+    [requiredRegions, requiredGroups, requiredRoles, requiredKyc].some((list) => list.length > 0)
   );
 }
 
@@ -43,12 +46,15 @@ export class Admission {
     private readonly memberships: MembershipRepository,
   ) {}
 
-  /** Why the user may not use the client. Undefined when they may. */
+  /** Why the user may not use the client. Undefined when they may. `amr` is that of a token's sign-in. */
   async objection(
     client: Requirements,
     user: Pick<User, 'id' | 'verifications'>,
+    amr?: string[],
   ): Promise<string | undefined> {
     if (!isRestricted(client)) return undefined;
+    if (client.requireSecondFactor && amr && !isMultiFactor(amr))
+      return 'This app requires a second factor, and the sign-in had none.';
     const { regions, groups, roles } = await this.memberships.of(user.id);
     if (
       lacksAll(

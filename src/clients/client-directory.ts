@@ -67,6 +67,7 @@ const SHOWN = [
   'requiredGroups',
   'requiredRoles',
   'requiredKyc',
+  'requireSecondFactor',
   'createdAt',
 ] as const satisfies (keyof Client)[];
 

@@ -70,6 +70,9 @@ export class ClientSettings extends ApplicationSettings {
   @Names()
   @ApiProperty({ enum: KYC_MARKS, isArray: true })
   requiredKyc?: KycMark[];
+
+  /** Users must sign in with a second factor. Whoever has none is asked to add one. */
+  @Omittable() @IsBoolean() requireSecondFactor?: boolean;
 }
 
 export class NewClient extends ClientSettings {
@@ -129,6 +132,7 @@ export class ClientView {
   requiredGroups!: string[];
   requiredRoles!: string[];
   @ApiProperty({ enum: KYC_MARKS, isArray: true }) requiredKyc!: KycMark[];
+  requireSecondFactor!: boolean;
   confidential!: boolean;
   /** A built-in client is locked. */
   @ApiProperty({ enum: CLIENT_ORIGINS }) origin!: Client['origin'];

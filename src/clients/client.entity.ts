@@ -54,6 +54,7 @@ export class Client {
   @Column('text', { array: true }) requiredGroups!: string[];
   @Column('text', { array: true }) requiredRoles!: string[];
   @Column('text', { array: true }) requiredKyc!: KycMark[];
+  @Column('boolean', { default: false }) requireSecondFactor!: boolean;
 
   /** For a self-registered client: its RFC 7592 token, and the metadata that is only echoed. */
   @Column('bytea', { nullable: true }) registrationTokenHash!: Buffer | null;

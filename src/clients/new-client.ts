@@ -29,6 +29,7 @@ export function newClient(
     requiredGroups: [],
     requiredRoles: [],
     requiredKyc: [],
+    requireSecondFactor: false,
     registrationTokenHash: null,
     registrationMetadata: null,
     createdAt: new Date(),

@@ -5,14 +5,16 @@ import { visitor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
-import { Refusal } from '../platform/errors/refusal.js';
 import { Cookies } from '../platform/http/cookies.js';
 import { digest, newSecret } from '../platform/sealing/secrets.js';
 import { secondsFromNow } from '../platform/time.js';
 import { User } from '../users/user.entity.js';
+import { accountChanged, UserRepository } from '../users/user.repository.js';
+import { FactorRepository } from './factors/factor.repository.js';
 import { Session } from './session.entity.js';
 import { type LiveSession, SessionRepository } from './session.repository.js';
 import { SessionsService } from './sessions.service.js';
+import { HalfSignIns } from './sign-in/half-sign-ins.js';
 
 const COOKIE = 'session';
 
@@ -23,6 +25,9 @@ export class BrowserSessions {
     private readonly database: Database,
     private readonly repository: SessionRepository,
     private readonly sessions: SessionsService,
+    private readonly users: UserRepository,
+    private readonly factors: FactorRepository,
+    private readonly halves: HalfSignIns,
     private readonly cookies: Cookies,
     private readonly settings: Settings,
     private readonly audit: AuditLog,
@@ -33,6 +38,10 @@ export class BrowserSessions {
     const session = token ? await this.repository.findByToken(token) : undefined;
     request.profileLocale = session?.locale;
     return session;
+  }
+
+  isFresh({ authTime }: LiveSession): boolean {
+    return Date.now() - authTime.getTime() < this.settings.freshSignIn * 1000;
   }
 
   /**
@@ -54,14 +63,9 @@ export class BrowserSessions {
     };
 
     await this.database.transaction(async (tx) => {
-      // A reset or a disabling that came during the password check must win.
-      const now = await tx.findOne(User, {
-        where: { id: user.id },
-        lock: { mode: 'pessimistic_read' },
-      });
-      if (!now || now.disabled || now.passwordHash !== user.passwordHash) {
-        throw new Refusal('conflict', 'This account has just been changed. Please sign in again.');
-      }
+      await this.users.checkUnchanged(tx, user, 'pessimistic_read');
+      // Here, under the lock, so that no way in can skip it.
+      if (await this.factors.isDue(user.id, amr, tx)) throw accountChanged();
       if (previous && previous.userId !== user.id)
         await this.sessions.endWhere(tx, actor, { id: previous.id });
       const renewed = previous && (await tx.update(Session, { id: previous.id }, proof)).affected;
@@ -70,6 +74,7 @@ export class BrowserSessions {
         await tx.insert(Session, { ...proof, id, userId: user.id, createdAt: proof.authTime });
       await this.audit.record(tx, actor, 'user.signed_in', user.id, { sessionId: id, amr });
     });
+    this.halves.forget(reply);
     this.cookies.set(reply, COOKIE, token, this.settings.sessionTtl);
   }
 
@@ -82,6 +87,7 @@ export class BrowserSessions {
         this.sessions.endWhere(tx, actor, { id: session.id }),
       );
     }
+    this.halves.forget(reply);
     this.cookies.clear(reply, COOKIE);
   }
 }

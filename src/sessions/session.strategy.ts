@@ -3,7 +3,6 @@ import { PassportStrategy } from '@nestjs/passport';
 import type { FastifyRequest } from 'fastify';
 import { Strategy } from 'passport-custom';
 import type { Principal } from '../access/principal.js';
-import { Settings } from '../platform/config/settings.js';
 import { credentialsOf } from '../platform/http/authorization-header.js';
 import { MembershipRepository } from '../users/membership.repository.js';
 import { kycOf } from '../users/user.entity.js';
@@ -14,7 +13,6 @@ export class SessionStrategy extends PassportStrategy(Strategy, 'session') {
   constructor(
     private readonly sessions: BrowserSessions,
     private readonly memberships: MembershipRepository,
-    private readonly settings: Settings,
   ) {
     super();
   }
@@ -33,7 +31,7 @@ export class SessionStrategy extends PassportStrategy(Strategy, 'session') {
       permissions,
       kyc: kycOf(session),
       sessionId: session.id,
-      fresh: Date.now() - session.authTime.getTime() < this.settings.freshSignIn * 1000,
+      fresh: this.sessions.isFresh(session),
     };
   }
 }

@@ -1,6 +1,6 @@
 /**
  * Signing in and staying signed in: the first owner's set-up, the sign-in page, mailed links,
- * the server-side sessions behind the browser's cookie, and the pages of one's own account.
+ * second factors, the sessions behind the browser's cookie, and the pages of one's own account.
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
@@ -10,7 +10,18 @@ import { AccountChangesController } from './account/account-changes.controller.j
 import { AccountData } from './account/account-data.js';
 import { AccountSections } from './account/account-sections.js';
 import { AccountController } from './account/account.controller.js';
+import { OwnProfileController } from './account/own-profile.controller.js';
 import { BrowserSessions } from './browser-sessions.js';
+import { Challenges } from './challenges/challenges.js';
+import { AuthenticatorApps } from './factors/authenticator-apps.js';
+import { EnrolmentFlow } from './factors/enrolment-flow.js';
+import { FactorNotices } from './factors/factor-notices.js';
+import { FactorRepository } from './factors/factor.repository.js';
+import { FactorsPageController } from './factors/factors-page.controller.js';
+import { FactorsController } from './factors/factors.controller.js';
+import { FactorsService } from './factors/factors.service.js';
+import { Passkeys } from './factors/passkeys.js';
+import { RecoveryCodes } from './factors/recovery-codes.js';
 import { AskForLinkController } from './links/ask-for-link.controller.js';
 import { InvitationsController } from './links/invitations.controller.js';
 import { InvitationsService } from './links/invitations.service.js';
@@ -18,6 +29,10 @@ import { LinkActions } from './links/link-actions.js';
 import { LinkRequests } from './links/link-requests.js';
 import { MailLinks } from './links/mail-links.js';
 import { UseLinkController } from './links/use-link.controller.js';
+import { PhonePageController } from './phone/phone-page.controller.js';
+import { PhoneController } from './phone/phone.controller.js';
+import { PhoneService } from './phone/phone.service.js';
+import { SmsGateway } from './phone/sms-gateway.js';
 import { SessionRepository } from './session.repository.js';
 import { SessionStrategy } from './session.strategy.js';
 import { SessionsController } from './sessions.controller.js';
@@ -25,6 +40,9 @@ import { SessionsService } from './sessions.service.js';
 import { SetupController } from './setup/setup.controller.js';
 import { SetupService } from './setup/setup.service.js';
 import { Entrance } from './sign-in/entrance.js';
+import { HalfSignIns } from './sign-in/half-sign-ins.js';
+import { SecondStepController } from './sign-in/second-step.controller.js';
+import { SecondStepService } from './sign-in/second-step.service.js';
 import { SignInLink } from './sign-in/sign-in-link.js';
 import { SignInController } from './sign-in/sign-in.controller.js';
 import { SignInService } from './sign-in/sign-in.service.js';
@@ -37,7 +55,13 @@ const shared = [AccountSections, BrowserSessions, Entrance, SessionsService, Sig
     AccountChangesController,
     AccountController,
     AskForLinkController,
+    FactorsController,
+    FactorsPageController,
     InvitationsController,
+    OwnProfileController,
+    PhoneController,
+    PhonePageController,
+    SecondStepController,
     SessionsController,
     SetupController,
     SignInController,
@@ -46,15 +70,27 @@ const shared = [AccountSections, BrowserSessions, Entrance, SessionsService, Sig
   providers: [
     ...shared,
     AccountData,
+    AuthenticatorApps,
+    Challenges,
+    EnrolmentFlow,
+    FactorNotices,
+    FactorRepository,
+    FactorsService,
+    HalfSignIns,
     InvitationsService,
     LinkActions,
     LinkRequests,
     Mailer,
     MailLinks,
+    Passkeys,
+    PhoneService,
+    RecoveryCodes,
+    SecondStepService,
     SessionRepository,
     SessionStrategy,
     SetupService,
     SignInService,
+    SmsGateway,
   ],
   exports: shared,
 })

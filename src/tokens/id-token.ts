@@ -1,8 +1,5 @@
 import type { TimedClaims } from './keys/jwts.js';
 
-/** The `acr` of a sign-in with one factor, the only kind there is. */
-export const SINGLE_FACTOR = '1';
-
 export interface IdTokenClaims extends TimedClaims {
   sub: string;
   aud: string;

@@ -120,7 +120,7 @@ export class IntrospectionService {
     const grant = await this.grants.find(token.id);
     if (grant?.clientId !== caller.id || grant.generation !== token.generation || grant.expired)
       return undefined;
-    if (await this.admission.objection(caller, grant.user)) return undefined;
+    if (await this.admission.objection(caller, grant.user, grant.amr)) return undefined;
     return {
       active: true,
       scope: this.policy.stillAllowed(grant.scopes, caller, caller.catalog).join(' '),

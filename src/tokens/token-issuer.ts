@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { acrOf } from '../access/assurance.js';
 import { Admission } from '../clients/admission.js';
 import type { LiveClient } from '../clients/client.repository.js';
 import { ScopePolicy } from '../clients/scopes/scope-policy.js';
@@ -11,7 +12,7 @@ import { accessClaimsAmong, ClaimsService, pickClaims } from './claims.service.j
 import { invalidGrant } from './grants/grant-handler.js';
 import type { LiveGrant } from './grants/grant.repository.js';
 import { RefreshTokens } from './grants/refresh-tokens.js';
-import { type IdTokenClaims, SINGLE_FACTOR } from './id-token.js';
+import type { IdTokenClaims } from './id-token.js';
 import { Jwts } from './keys/jwts.js';
 import { lifetimesOf } from './lifetimes.js';
 import type { TokenResponse } from './token.dto.js';
@@ -35,7 +36,7 @@ export class TokenIssuer {
   ) {}
 
   async checkAdmission(client: LiveClient, grant: LiveGrant): Promise<void> {
-    const objection = await this.admission.objection(client, grant.user);
+    const objection = await this.admission.objection(client, grant.user, grant.amr);
     if (objection) throw invalidGrant(client, objection, `user ${grant.user.id}`);
   }
 
@@ -64,7 +65,7 @@ export class TokenIssuer {
     const signIn = {
       sub: grant.user.id,
       auth_time: epochSeconds(grant.authTime),
-      acr: SINGLE_FACTOR,
+      acr: grant.claims?.acr ?? acrOf(grant.amr),
       amr: grant.amr,
       sid: grant.sessionId ?? undefined,
     };

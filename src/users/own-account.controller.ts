@@ -1,17 +1,15 @@
-import { Body, Controller, Get, HttpCode, Patch, Put } from '@nestjs/common';
+import { Body, Controller, Get, HttpCode, Put } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { Access, OwnAccess } from '../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../access/actor.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { UserDirectory } from './user-directory.js';
-import { MembershipsView, PasswordChange, ProfileInput, UserView } from './user.dto.js';
-import { UsersService } from './users.service.js';
+import { MembershipsView, PasswordChange, UserView } from './user.dto.js';
 
 @Controller('api/user')
 @ApiTags('Your account')
 export class OwnAccountController {
   constructor(
-    private readonly users: UsersService,
     private readonly directory: UserDirectory,
     private readonly passwords: PasswordsService,
   ) {}
@@ -21,17 +19,6 @@ export class OwnAccountController {
   @OwnAccess()
   getOwnAccount(@UserId() id: string): Promise<UserView> {
     return this.directory.get(id);
-  }
-
-  /** Change your profile; the e-mail address only from a fresh browser sign-in */
-  @Patch()
-  @OwnAccess()
-  async updateOwnAccount(
-    @Acting() actor: Actor,
-    @UserId() id: string,
-    @Body() changes: ProfileInput,
-  ): Promise<UserView> {
-    return this.directory.show(await this.users.update(actor, id, changes));
   }
 
   /** Get your roles, permissions, groups and regions */

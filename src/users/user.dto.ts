@@ -85,7 +85,7 @@ export class UserQuery extends SearchQuery {
 
 export class VerificationView {
   @ApiProperty({ format: 'date-time' }) at!: string;
-  /** The id of the user or client that vouched for it, `operator`, or `link` for a mailed one. */
+  /** The id of the user or client that vouched for it, `operator`, `link` (mailed) or `code` (texted). */
   by!: string;
 }
 

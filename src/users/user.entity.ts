@@ -12,7 +12,7 @@ export interface PostalAddress {
 export interface Verification {
   /** An ISO 8601 time. */
   at: string;
-  /** The id of the user or client that vouched for it, `operator`, or `link` for a mailed one. */
+  /** The id of the user or client that vouched for it, `operator`, `link` (mailed) or `code` (texted). */
   by: string;
 }
 

@@ -7,6 +7,7 @@ import { Database, lock, Statement } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
 import { missingCredentials } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
+import { phrase } from '../platform/translations/translate.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { MembershipRepository } from './membership.repository.js';
 import { User } from './user.entity.js';
@@ -18,6 +19,13 @@ const ACTIVE_OWNERS = new Statement<{ id: string }>(`
    LIMIT 2`);
 
 const SESSION = new Statement('SELECT 1 FROM sessions WHERE id = $1');
+
+export function accountChanged(): Refusal {
+  return new Refusal(
+    'conflict',
+    phrase('This account has just been changed. Please sign in again.'),
+  );
+}
 
 /** Finds users, and keeps the rules that hold across all of them. */
 @Injectable()
@@ -56,6 +64,16 @@ export class UserRepository {
       `change the account "${user.username}"`,
     );
     return user;
+  }
+
+  /** Locks the account. A reset or a disabling that came since `user` was read must win. */
+  async checkUnchanged(
+    tx: EntityManager,
+    user: User,
+    mode: 'pessimistic_read' | 'pessimistic_write',
+  ): Promise<void> {
+    const now = await tx.findOne(User, { where: { id: user.id }, lock: { mode } });
+    if (!now || now.disabled || now.passwordHash !== user.passwordHash) throw accountChanged();
   }
 
   async hasSession(tx: EntityManager, sessionId: string): Promise<boolean> {

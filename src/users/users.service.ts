@@ -12,11 +12,11 @@ import { hashNewPassword } from './passwords/new-password.js';
 import { profileFieldsOf } from './profile.js';
 import { RoleAssignments } from './roles/role-assignments.js';
 import { UserRole } from './roles/user-role.entity.js';
-import { UserAccessEnded, UserAddressChanged } from './user.events.js';
 import type { NewUser, UserChanges } from './user.dto.js';
 import { User } from './user.entity.js';
+import { UserAccessEnded, UserAddressChanged } from './user.events.js';
 import { UserRepository } from './user.repository.js';
-import { keptVerifications, withMark } from './verification/verifications.js';
+import { keptVerifications, marked, withMark } from './verification/verifications.js';
 
 export const DEFAULT_ROLE = 'member';
 
@@ -84,6 +84,18 @@ export class UsersService {
       { verifications: withMark(actor, user, 'email'), updatedAt: new Date() },
     );
     await this.audit.record(tx, actor, 'user.verified', id, { mark: 'email' });
+  }
+
+  /** The user has shown that they get messages at this number, which may be a new one. */
+  async confirmPhone(
+    tx: EntityManager,
+    actor: Actor,
+    id: string,
+    phoneNumber: string,
+  ): Promise<void> {
+    const user = await this.apply(tx, actor, id, { phoneNumber });
+    await tx.update(User, { id }, { verifications: marked(user.verifications, 'phone', 'code') });
+    await this.audit.record(tx, actor, 'user.verified', id, { mark: 'phone' });
   }
 
   private async apply(

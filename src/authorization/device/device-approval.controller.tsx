@@ -2,6 +2,7 @@ import { Controller, Get, Post, Req, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { visitor } from '../../access/actor.js';
+import { isMultiFactor } from '../../access/assurance.js';
 import { Admission } from '../../clients/admission.js';
 import { ConsentPage } from '../../consent/consent.page.js';
 import { ConsentService } from '../../consent/consent.service.js';
@@ -13,9 +14,10 @@ import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { Pages } from '../../platform/pages/pages.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
 import type { LiveSession } from '../../sessions/session.repository.js';
-import { SignInLink } from '../../sessions/sign-in/sign-in-link.js';
+import { SignInLink, type SignInRequest } from '../../sessions/sign-in/sign-in-link.js';
 import { NotAdmittedPage } from '../not-admitted.page.js';
 import { CodeCheck, CodeEntryPage, DeviceDonePage } from './device.page.js';
 import { DeviceService } from './device.service.js';
@@ -116,6 +118,9 @@ export class DeviceApprovalController {
         403,
       );
     }
+    if (client.requireSecondFactor && !isMultiFactor(session.amr))
+      return this.pages.redirect(reply, this.signInLink.toSecondStep(signInFor(userCode)));
+
     const terms = termsOf(session.userId, client, scopes);
     if (decision?.terms === terms) {
       await this.devices.decide(device, session, decision.approved);
@@ -134,7 +139,7 @@ export class DeviceApprovalController {
         session={session}
         scopes={scopes}
         remembered={await this.consent.remembered(session.userId, client)}
-        alwaysAsked="Each device needs your approval"
+        alwaysAsked={phrase('Each device needs your approval')}
         switchAccountUrl={switchAccountUrl}
         action="/device"
         hidden={{ user_code: userCode, terms }}
@@ -145,6 +150,10 @@ export class DeviceApprovalController {
   }
 
   private signInUrl(typed: string, again: boolean): string {
-    return this.signInLink.to({ returnTo: withQuery('/device', { user_code: typed }), again });
+    return this.signInLink.to({ ...signInFor(typed), again });
   }
+}
+
+function signInFor(userCode: string): SignInRequest {
+  return { returnTo: withQuery('/device', { user_code: userCode }) };
 }

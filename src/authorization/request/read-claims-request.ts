@@ -1,12 +1,14 @@
+import { ACR_VALUES } from '../../access/assurance.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { isRecord } from '../../platform/http/parameters.js';
-import { SINGLE_FACTOR } from '../../tokens/id-token.js';
 
 export interface ClaimsRequest {
   idToken: string[];
   userinfo: string[];
   /** The one user for whom the request may succeed. */
   subject: string | undefined;
+  /** The `acr` values asked for. An essential one has to be met. */
+  acr: { values: string[]; essential: boolean };
 }
 
 function malformed(): OAuthError {
@@ -31,18 +33,20 @@ function parse(text: string): unknown {
 }
 
 /** §5.5.1.1: an essential `acr` that cannot be met fails the sign-in. `acr_values` never does. */
-function checkAcr({
+function readAcr({
   essential,
   value,
   values = value === undefined ? [] : [value],
-}: Record<string, unknown>): void {
+}: Record<string, unknown>): ClaimsRequest['acr'] {
   if (!Array.isArray(values)) throw malformed();
-  if (essential === true && values.length > 0 && !values.includes(SINGLE_FACTOR)) {
+  const known = ACR_VALUES.filter((acr) => values.includes(acr));
+  if (essential === true && values.length > 0 && known.length === 0) {
     throw new OAuthError(
       'unmet_authentication_requirements',
-      `The only acr that Postern can meet is ${SINGLE_FACTOR}.`,
+      `The acr values that Postern can meet are ${ACR_VALUES.join(' and ')}.`,
     );
   }
+  return { values: known, essential: essential === true };
 }
 
 /** OpenID Connect Core §5.5. */
@@ -51,10 +55,11 @@ export function readClaimsRequest(text: string | undefined): ClaimsRequest {
   const idToken = objectIn(request.id_token);
   const { value: subject } = objectIn(idToken.sub);
   if (subject !== undefined && typeof subject !== 'string') throw malformed();
-  checkAcr(objectIn(idToken.acr));
+
   return {
     idToken: Object.keys(idToken),
     userinfo: Object.keys(objectIn(request.userinfo)),
     subject,
+    acr: readAcr(objectIn(idToken.acr)),
   };
 }

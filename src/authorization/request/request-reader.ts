@@ -7,7 +7,8 @@ import { checkPkce } from './check-pkce.js';
 import { checkResponseType, refuseRequestObjects } from './check-response-type.js';
 import type { Target } from './find-target.js';
 import { type Carried, checkSize, type PendingRequest } from './pending-request.js';
-import { readClaimsRequest } from './read-claims-request.js';
+import { readAssurance } from './read-assurance.js';
+import { type ClaimsRequest, readClaimsRequest } from './read-claims-request.js';
 import { type Prompt, readPrompt } from './read-prompt.js';
 
 const CARRIED = [
@@ -24,9 +25,10 @@ const CARRIED = [
   'max_age',
   'login_hint',
   'ui_locales',
+  'acr_values',
 ];
 /** Accepted, and without effect. Repeating one is a fault all the same. */
-const IGNORED = ['display', 'claims_locales', 'acr_values'];
+const IGNORED = ['display', 'claims_locales'];
 
 /** An authorization request that has passed every check which does not depend on the user. */
 export interface AuthorizationRequest extends Target {
@@ -36,6 +38,7 @@ export interface AuthorizationRequest extends Target {
   claims: RequestedClaims | null;
   codeChallenge: string | null;
   prompt: Prompt;
+  needsSecondFactor: boolean;
   /** The one user for whom it may succeed. */
   subject: string | undefined;
   carried: Carried;
@@ -78,13 +81,15 @@ export class RequestReader {
 
     // Of a hint, only its subject travels on: a whole ID token does not belong in more addresses.
     const carried = parameters.pick(CARRIED);
-    if (subject !== undefined || single.length > 0)
-      carried.claims = claimsParameter(claims, subject);
+    if (subject !== undefined || single.length > 0 || asked.acr.values.length > 0)
+      carried.claims = claimsParameter(claims, subject, asked.acr);
+    const { needsSecondFactor, acr } = readAssurance(client, parameters, asked.acr);
     return {
       ...target,
       scopes,
       consentScopes: this.policy.withScopesFor(single, scopes, client),
-      claims: single.length > 0 ? claims : null,
+      claims: single.length > 0 || acr ? { ...claims, acr } : null,
+      needsSecondFactor,
       codeChallenge,
       prompt,
       subject,
@@ -96,10 +101,11 @@ export class RequestReader {
 function claimsParameter(
   { idToken, userinfo }: RequestedClaims,
   subject: string | undefined,
+  acr: ClaimsRequest['acr'],
 ): string {
   const members = (names: string[]) => Object.fromEntries(names.map((name) => [name, null]));
   return JSON.stringify({
-    id_token: { ...members(idToken), sub: { value: subject } },
+    id_token: { ...members(idToken), sub: { value: subject }, acr },
     userinfo: members(userinfo),
   });
 }

@@ -13,6 +13,7 @@ export type ClientFlags = Omit<ClientChanges, 'grantTypes'> & {
 
 const SWITCHES = {
   'require-pkce': 'demand PKCE although the client is confidential',
+  'require-second-factor': 'users must sign in with a second factor',
   'allow-plain-pkce': 'accept the PKCE method "plain"',
   'skip-consent': 'first-party: do not ask users for consent',
   'resource-server': "may introspect every client's access tokens",

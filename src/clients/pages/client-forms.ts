@@ -1,5 +1,5 @@
 import { KYC_MARKS } from '../../access/kyc.js';
-import { type FormField, choicesOf } from '../../console/forms/form-fields.js';
+import { choicesOf, type FormField } from '../../console/forms/form-fields.js';
 import { DEVICE_CODE, GRANT_TYPES, type GrantType } from '../client.entity.js';
 
 export const CLIENTS_PATH = '/admin/oauthclients';
@@ -101,6 +101,12 @@ export const POLICY_FIELDS: FormField[] = [
     label: 'Resource server',
     kind: 'flag',
     hint: 'May introspect the access tokens of every client.',
+  },
+  {
+    name: 'requireSecondFactor',
+    label: 'Require a second factor',
+    kind: 'flag',
+    hint: 'Whoever has none is asked to add one.',
   },
   { name: 'allowPlainPkce', label: 'Allow plain PKCE', kind: 'flag' },
   ...Object.entries(LIFETIMES).map(([name, label]): FormField => ({

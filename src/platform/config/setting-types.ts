@@ -85,6 +85,11 @@ export const smtpUrl: SettingType<string> = {
   parse: (text) => (/^smtps?:\/\/./.test(text) && URL.canParse(text) ? text : undefined),
 };
 
+export const httpUrl: SettingType<string> = {
+  allowed: 'an http or https URL',
+  parse: (text) => (/^https?:\/\/./.test(text) && URL.canParse(text) ? text : undefined),
+};
+
 export const sender = matching(
   /^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/,
   'an address such as id@example.com, or Name <id@example.com>',

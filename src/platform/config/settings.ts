@@ -46,6 +46,9 @@ export class Settings {
   readonly signInLinks: boolean;
   readonly smtpUrl: string | undefined;
   readonly mailFrom: string;
+  readonly smsUrl: string | undefined;
+  readonly smsToken: string | undefined;
+  readonly smsPrefixes: string[];
   readonly userApplications: boolean;
   readonly userApplicationScopes: string[];
 
@@ -104,6 +107,17 @@ export class Settings {
       'POSTERN_MAIL_FROM',
       type.sender,
       `no-reply@${new URL(this.issuer.id).hostname}`,
+    );
+
+    this.smsUrl = secret('POSTERN_SMS_URL', type.httpUrl);
+    this.smsToken = secret(
+      'POSTERN_SMS_TOKEN',
+      type.matching(/^[\x21-\x7E]+$/, 'ASCII without spaces'),
+    );
+    this.smsPrefixes = list(
+      'POSTERN_SMS_PREFIXES',
+      type.matching(/^\+[1-9]\d*$/, 'the start of a number, such as +49'),
+      'none',
     );
 
     this.defaultApplications = list(

@@ -16,9 +16,15 @@ const TYPES: Record<string, string> = {
 
 // Relative to the compiled file, in dist/src/platform/pages.
 const SOURCES = new Map([
-  ...['postern.css', 'logo.svg', 'submit.js', 'docs.js', 'console.css', 'logo-picker.js'].map(
-    (name) => [name, `../../../../assets/${name}`] as const,
-  ),
+  ...[
+    'postern.css',
+    'logo.svg',
+    'submit.js',
+    'docs.js',
+    'console.css',
+    'logo-picker.js',
+    'passkey.js',
+  ].map((name) => [name, `../../../../assets/${name}`] as const),
   ...['swagger-ui.css', 'swagger-ui-bundle.js', 'oauth2-redirect.js'].map(
     (name) => [name, `swagger-ui-dist/${name}`] as const,
   ),

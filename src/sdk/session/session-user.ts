@@ -41,6 +41,7 @@ export function namesIn(value: unknown): string[] {
 function providerOf({ amr, sub, client_id }: Json): string {
   if (sub === client_id) return 'client';
   const [first = 'postern'] = namesIn(amr);
+  if (first === 'hwk' || first === 'swk') return 'passkey';
   return first === 'pwd' ? 'password' : first;
 }
 

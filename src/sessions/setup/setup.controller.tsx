@@ -5,7 +5,7 @@ import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { Pages } from '../../platform/pages/pages.js';
-import { BrowserSessions } from '../browser-sessions.js';
+import { Entrance } from '../sign-in/entrance.js';
 import { SetupPage } from './setup.page.js';
 import { SetupService } from './setup.service.js';
 
@@ -15,7 +15,7 @@ import { SetupService } from './setup.service.js';
 export class SetupController {
   constructor(
     private readonly setup: SetupService,
-    private readonly sessions: BrowserSessions,
+    private readonly entrance: Entrance,
     private readonly pages: Pages,
   ) {}
 
@@ -42,8 +42,7 @@ export class SetupController {
           { ...values, password: form.optional('password') ?? '' },
           request.ip,
         );
-        await this.sessions.begin(reply, owner, ['pwd']);
-        this.pages.goTo(reply, '/admin');
+        await this.entrance.enter(reply, owner, ['pwd'], { returnTo: '/admin' });
       },
       (refusal) => <SetupPage token={token} values={values} refusal={refusal} />,
     );

@@ -4,6 +4,8 @@ import type { Parameters } from '../../platform/http/parameters.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { firstLanguage, type Language } from '../../platform/translations/languages.js';
 
+export const SECOND_STEP_ROUTE = '/login/second-factor';
+
 const HOME = '/account';
 const MAX_ROUTE_LENGTH = 14_000;
 /** Sealed, so that no link can put its own words on the sign-in page. */
@@ -39,6 +41,10 @@ export class SignInLink {
       login_hint: request.loginHint,
       again: request.again ? '1' : undefined,
     });
+  }
+
+  toSecondStep(request: SignInRequest): string {
+    return this.issuer.url(SECOND_STEP_ROUTE, this.fieldsOf(request));
   }
 
   fieldsOf({ returnTo, appName, language }: SignInRequest): Record<string, string | undefined> {

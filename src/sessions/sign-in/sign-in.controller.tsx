@@ -3,11 +3,16 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Settings } from '../../platform/config/settings.js';
 import type { Refusal } from '../../platform/errors/refusal.js';
+import { ErrorFilter } from '../../platform/http/error.filter.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { Pages } from '../../platform/pages/pages.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { BrowserSessions } from '../browser-sessions.js';
+import { MAX_PASSKEY_ANSWER } from '../factors/enrolment-flow.js';
+import { Passkeys } from '../factors/passkeys.js';
+import { Entrance } from './entrance.js';
 import { SignInLink, type SignInRequest } from './sign-in-link.js';
 import { SignInPage } from './sign-in.page.js';
 import { SignInService } from './sign-in.service.js';
@@ -20,6 +25,9 @@ export class SignInController {
   constructor(
     private readonly service: SignInService,
     private readonly sessions: BrowserSessions,
+    private readonly entrance: Entrance,
+    private readonly passkeys: Passkeys,
+    private readonly errors: ErrorFilter,
     private readonly link: SignInLink,
     private readonly pages: Pages,
     private readonly settings: Settings,
@@ -48,10 +56,26 @@ export class SignInController {
           password: form.optional('password') ?? '',
           ip: request.ip,
         });
-        await this.sessions.begin(reply, user, ['pwd']);
-        this.pages.goTo(reply, signIn.returnTo);
+        await this.entrance.enter(reply, user, ['pwd'], signIn);
       },
-      (refusal) => this.page(signIn, login, refusal),
+      (refusal) => this.page(signIn, login, refusal, this.errors.log(refusal, reply)),
+    );
+  }
+
+  @Post('login/passkey')
+  @Public()
+  signInWithPasskey(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const form = Parameters.of(request);
+    const signIn = this.link.read(form);
+    return this.pages.submit(
+      reply,
+      async () => {
+        const { user, amr } = await this.service.withPasskey(
+          form.optional('passkey', MAX_PASSKEY_ANSWER) ?? '{}',
+        );
+        await this.entrance.enter(reply, user, amr, signIn);
+      },
+      (refusal) => this.page(signIn, undefined, refusal, this.errors.log(refusal, reply)),
     );
   }
 
@@ -72,11 +96,11 @@ export class SignInController {
     this.pages.goTo(reply, '/logout');
   }
 
-  private page(signIn: SignInRequest, username?: string, refusal?: Refusal) {
+  private page(signIn: SignInRequest, username?: string, refusal?: Refusal, reference?: string) {
     const ways = {
-      'Forgot your password?': '/forgot-password',
-      ...(this.settings.signInLinks && { 'Sign in by e-mail': '/login/link' }),
-      ...(this.settings.signUp === 'open' && { 'Create an account': '/register' }),
+      [phrase('Forgot your password?')]: '/forgot-password',
+      ...(this.settings.signInLinks && { [phrase('Sign in by e-mail')]: '/login/link' }),
+      ...(this.settings.signUp === 'open' && { [phrase('Create an account')]: '/register' }),
     };
     return (
       <SignInPage
@@ -85,6 +109,8 @@ export class SignInController {
         appName={signIn.appName}
         username={username}
         refusal={refusal}
+        reference={reference}
+        passkeyOptions={this.passkeys.arePossible ? this.passkeys.signInOptions() : undefined}
       />
     );
   }

@@ -1,32 +1,53 @@
 import { withQuery } from '../../platform/config/issuer.js';
-import type { Refusal } from '../../platform/errors/refusal.js';
+import { Refusal } from '../../platform/errors/refusal.js';
 import { Field, Form, Submit } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { Reference } from '../../platform/pages/reference.js';
+import { Sentence } from '../../platform/pages/sentence.js';
+import { PasskeyForm } from '../factors/passkey-form.js';
 
 interface SignInPageProps {
   hidden: Record<string, string | undefined>;
-  /** The other ways in: each one's words, and its route. */
+  /** The other ways in: each one's words in English, and its route. */
   ways: Record<string, string>;
+  passkeyOptions?: object;
   appName?: string;
   username?: string;
   refusal?: Refusal;
+  reference?: string;
 }
 
-export function SignInPage({ hidden, ways, appName, username, refusal }: SignInPageProps) {
+export function SignInPage({
+  hidden,
+  ways,
+  passkeyOptions,
+  appName,
+  username,
+  refusal,
+  reference,
+}: SignInPageProps) {
+  const { t } = usePage();
   return (
-    <Layout title="Sign in">
+    <Layout title={t('Sign in')}>
       {appName && (
         <p>
-          to continue to{' '}
-          <strong>
-            <bdi>{appName}</bdi>
-          </strong>
+          <Sentence
+            text="to continue to {app}"
+            values={{
+              app: (
+                <strong>
+                  <bdi>{appName}</bdi>
+                </strong>
+              ),
+            }}
+          />
         </p>
       )}
       <Form action="/login" hidden={hidden} refusal={refusal}>
         <Field
           name="username"
-          label="User name or e-mail address"
+          label={t('User name or e-mail address')}
           autocomplete="username"
           value={username}
           autofocus={!username}
@@ -34,19 +55,29 @@ export function SignInPage({ hidden, ways, appName, username, refusal }: SignInP
         />
         <Field
           name="password"
-          label="Password"
+          label={t('Password')}
           type="password"
           autocomplete="current-password"
           autofocus={Boolean(username)}
           refusal={refusal}
         />
-        <Submit>Sign in</Submit>
+        <Submit>{t('Sign in')}</Submit>
       </Form>
+      {passkeyOptions && (
+        <PasskeyForm
+          action="/login/passkey"
+          hidden={hidden}
+          options={passkeyOptions}
+          label={t('Use a passkey')}
+          quiet
+        />
+      )}
       <p class="other-ways">
         {Object.entries(ways).map(([words, route]) => (
-          <Link to={withQuery(route, hidden)}>{words}</Link>
+          <Link to={withQuery(route, hidden)}>{t(words)}</Link>
         ))}
       </p>
+      <Reference of={reference} />
     </Layout>
   );
 }

@@ -1,11 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { visitor } from '../../access/actor.js';
+import { withSecondFactor } from '../../access/assurance.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { type PasswordAttempt, PasswordCheck } from '../../users/passwords/password-check.js';
 import type { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
+import { Passkeys } from '../factors/passkeys.js';
+import type { FirstStep } from './half-sign-ins.js';
+
+export function disabledAccount({ id }: User): Refusal {
+  return new Refusal(
+    'forbidden',
+    phrase('This account is disabled. Ask an administrator to enable it.'),
+    { reason: `disabled ${id}` },
+  );
+}
 
 @Injectable()
 export class SignInService {
@@ -13,14 +25,15 @@ export class SignInService {
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly passwords: PasswordCheck,
+    private readonly passkeys: Passkeys,
     private readonly audit: AuditLog,
   ) {}
 
   /** A wrong password and an unknown name take the same steps and get the same answer. */
   async withPassword(attempt: PasswordAttempt): Promise<User> {
     if (attempt.login.trim() === '')
-      throw Refusal.field('username', 'Enter your user name or e-mail address.');
-    if (attempt.password === '') throw Refusal.field('password', 'Enter your password.');
+      throw Refusal.field('username', phrase('Enter your user name or e-mail address.'));
+    if (attempt.password === '') throw Refusal.field('password', phrase('Enter your password.'));
 
     const user = await this.users.findByLogin(attempt.login);
     const matches = await this.passwords.matches(attempt, user?.passwordHash);
@@ -31,11 +44,17 @@ export class SignInService {
     await this.database.transaction((tx) =>
       this.audit.record(tx, visitor(attempt.ip), 'user.sign_in_failed', user?.id ?? '', { reason }),
     );
-    if (matches)
-      throw new Refusal(
-        'forbidden',
-        'This account is disabled. Ask an administrator to enable it.',
-      );
-    throw new Refusal('invalid', 'The user name or password is wrong.');
+    if (user && matches) throw disabledAccount(user);
+    throw new Refusal('invalid', phrase('The user name or password is wrong.'), {
+      reason: user ? `${reason} ${user.id}` : reason,
+    });
+  }
+
+  /** The device has checked a PIN or a fingerprint, so this is two factors in one step. */
+  async withPasskey(answer: string): Promise<FirstStep> {
+    const { userId, method } = await this.passkeys.verify(answer, null);
+    const user = await this.users.get(userId);
+    if (user.disabled) throw disabledAccount(user);
+    return { user, amr: withSecondFactor([method], 'user') };
   }
 }

@@ -6,6 +6,7 @@ import { BatchedLookup } from '../../platform/database/batched-lookup.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
+import { satisfiesRolesSql } from '../../users/roles/second-factor-rule.js';
 import type { RequestedClaims } from '../grants/grant.entity.js';
 import type { AccessTokenClaims } from './access-tokens.js';
 import { RevokedToken } from './revoked-token.entity.js';
@@ -25,6 +26,7 @@ function statusQuery(columns: string, joins: string): Statement<TokenStatus> {
     SELECT t.key, c.origin, c.scopes,
            c.required_regions AS "requiredRegions", c.required_groups AS "requiredGroups",
            c.required_roles AS "requiredRoles", c.required_kyc AS "requiredKyc",
+           c.require_second_factor AS "requireSecondFactor",
            ${SCOPE_REVISION_SQL} AS revision ${columns}
       FROM (SELECT key, left(key, 36)::uuid AS jti, right(key, 36)::uuid AS source
               FROM unnest($1::text[]) AS key) t
@@ -36,7 +38,7 @@ const OF_USERS = statusQuery(
   `, g.claims, g.scopes AS "grantScopes", ${PROFILE_SQL} AS user`,
   `JOIN grants g ON g.id = t.source
    JOIN clients c ON c.id = g.client_id
-   JOIN users u ON u.id = g.user_id AND NOT u.disabled`,
+   JOIN users u ON u.id = g.user_id AND NOT u.disabled AND ${satisfiesRolesSql('g')}`,
 );
 
 const OF_CLIENTS = statusQuery('', 'JOIN clients c ON c.uid = t.source');

@@ -36,7 +36,8 @@ export class TokenVerifier {
     const claims = await this.tokens.read(token);
     const status = claims && (await this.statuses.find(claims));
     if (!claims || !status) return undefined;
-    if (status.user && (await this.admission.objection(status, status.user))) return undefined;
+    if (status.user && (await this.admission.objection(status, status.user, claims.amr)))
+      return undefined;
     const catalog = await this.catalogs.at(status.revision);
     const granted = status.grantScopes && catalog.expand(status.grantScopes);
     const scopes = claims.scope.split(' ').filter((name) => granted?.has(name) ?? true);

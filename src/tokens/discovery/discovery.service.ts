@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { ACR_VALUES } from '../../access/assurance.js';
 import {
   AUTHENTICATION_METHODS,
   SECRET_METHODS,
@@ -6,7 +7,6 @@ import {
 import { CLAIM_NAMES } from '../../clients/scopes/claims.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { Settings } from '../../platform/config/settings.js';
-import { SINGLE_FACTOR } from '../id-token.js';
 import { TokenEndpoint } from '../token-endpoint.js';
 import type { ServerMetadata } from './discovery.dto.js';
 
@@ -43,7 +43,7 @@ export class DiscoveryService {
       // `plain` works only for a client that an admin has allowed it, so it is not offered.
       code_challenge_methods_supported: ['S256'],
       prompt_values_supported: ['none', 'login', 'consent', 'select_account'],
-      acr_values_supported: [SINGLE_FACTOR],
+      acr_values_supported: ACR_VALUES,
       subject_types_supported: ['public'],
       id_token_signing_alg_values_supported: ['RS256'],
       token_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,

@@ -6,6 +6,8 @@ import { User } from '../../users/user.entity.js';
 export interface RequestedClaims {
   idToken: string[];
   userinfo: string[];
+  /** An essential `acr` below what a sign-in may have reached. It has to come back as it was asked. */
+  acr?: string;
 }
 
 /**

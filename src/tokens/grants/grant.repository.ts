@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Database, Statement } from '../../platform/database/database.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
+import { satisfiesRolesSql } from '../../users/roles/second-factor-rule.js';
 import type { Lifetimes } from '../lifetimes.js';
 import type { Grant } from './grant.entity.js';
 
@@ -68,6 +69,7 @@ function advance(condition: string): Statement<LiveGrant> {
       FROM users u
      WHERE u.id = g.user_id AND NOT u.disabled
        AND g.client_id = $1 AND g.usable_until > now()
+       AND ${satisfiesRolesSql('g')}
        AND ${condition}
     RETURNING ${LIVE}`);
 }
@@ -86,7 +88,7 @@ function inspect(condition: string): Statement<InspectedGrant> {
            g.usable_until <= now() AS expired,
            date_part('epoch', clock_timestamp() - g.rotated_at) AS "secondsSinceRotation"
       FROM grants g JOIN users u ON u.id = g.user_id
-     WHERE ${condition} AND NOT u.disabled`);
+     WHERE ${condition} AND NOT u.disabled AND ${satisfiesRolesSql('g')}`);
 }
 
 const BY_CODE = inspect('g.code_hash = $1');

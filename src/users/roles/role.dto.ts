@@ -1,5 +1,5 @@
 import { Transform } from 'class-transformer';
-import { IsOptional, Matches } from 'class-validator';
+import { IsBoolean, IsOptional, Matches } from 'class-validator';
 import { Names, Omittable, Text } from '../../platform/validation/fields.js';
 
 export class RoleChanges {
@@ -13,6 +13,9 @@ export class RoleChanges {
   })
   @Names(100)
   permissions?: string[];
+
+  /** Its holders' sessions and tokens count only if their sign-in had a second factor. */
+  @Omittable() @IsBoolean() requireSecondFactor?: boolean;
 }
 
 export class NewRole extends RoleChanges {
@@ -38,6 +41,7 @@ export class RoleView {
   description!: string | null;
   /** `*` stands for every permission. */
   permissions!: string[];
+  requireSecondFactor!: boolean;
   builtIn!: boolean;
 }
 

@@ -5,5 +5,6 @@ export class Role {
   @PrimaryColumn('text') name!: string;
   @Column('text', { nullable: true }) description!: string | null;
   @Column('text', { array: true }) permissions!: string[];
+  @Column('boolean', { default: false }) requireSecondFactor!: boolean;
   @Column('boolean') builtIn!: boolean;
 }

@@ -22,6 +22,13 @@ export const NEW_ROLE_FIELDS: FormField[] = [
   DESCRIPTION,
 ];
 
+const SECOND_FACTOR: FormField = {
+  name: 'requireSecondFactor',
+  label: 'Require a second factor',
+  kind: 'flag',
+  hint: 'Holders who signed in with one factor, you included, have to sign in again and add one.',
+};
+
 const PERMISSION_FIELDS: FormField[] = [
   {
     name: 'permissions',
@@ -40,8 +47,8 @@ const PERMISSION_FIELDS: FormField[] = [
 /** A role that holds every permission always will. */
 function fieldsFor(role: RoleView): FormField[] {
   return role.permissions.includes(EVERY_PERMISSION)
-    ? [DESCRIPTION]
-    : [DESCRIPTION, ...PERMISSION_FIELDS];
+    ? [DESCRIPTION, SECOND_FACTOR]
+    : [DESCRIPTION, SECOND_FACTOR, ...PERMISSION_FIELDS];
 }
 
 export function readRoleChanges(role: RoleView, reply: FastifyReply): RoleChanges {

@@ -41,7 +41,13 @@ export class RolesService {
 
   create(actor: Actor, input: NewRole): Promise<Role> {
     return this.database.transaction(async (tx) => {
-      const role: Role = { description: null, permissions: [], ...input, builtIn: false };
+      const role: Role = {
+        description: null,
+        permissions: [],
+        requireSecondFactor: false,
+        ...input,
+        builtIn: false,
+      };
       if (role.name === RESERVED)
         throw Refusal.field('name', `The role name "${RESERVED}" is reserved.`, 'conflict');
       requireAuthority(actor, holdingsOf([role]), 'define this role');

@@ -15,10 +15,11 @@ export function withMark(actor: Actor, user: User, mark: KycMark): Verifications
     throw Refusal.field('phoneNumber', 'The user has no phone number to verify.');
   if (mark === 'identity' && isSelf(actor, user.id))
     throw new Refusal('forbidden', 'Nobody reviews their own identity.');
-  return {
-    ...user.verifications,
-    [mark]: { at: new Date().toISOString(), by: actor.id ?? actor.type },
-  };
+  return marked(user.verifications, mark, actor.id ?? actor.type);
+}
+
+export function marked(verifications: Verifications, mark: KycMark, by: string): Verifications {
+  return { ...verifications, [mark]: { at: new Date().toISOString(), by } };
 }
 
 export function withoutMark(verifications: Verifications, mark: KycMark): Verifications {
