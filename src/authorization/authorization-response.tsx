@@ -4,6 +4,7 @@ import { encodeParameters, Issuer, withQuery } from '../platform/config/issuer.j
 import { errorDescription, type OAuthError } from '../platform/errors/oauth.error.js';
 import { HiddenFields, Submit } from '../platform/pages/form.js';
 import { Layout } from '../platform/pages/layout.js';
+import { usePage } from '../platform/pages/page-context.js';
 import { Pages } from '../platform/pages/pages.js';
 import type { Target } from './request/find-target.js';
 
@@ -48,11 +49,12 @@ function FormPostPage({
   action: string;
   fields: Fields;
 }) {
+  const { t } = usePage();
   return (
-    <Layout title={`Returning to ${appName}`} script="submit.js">
+    <Layout title={t('Returning to {app}', { app: appName })} script="submit.js">
       <form method="post" action={action}>
         <HiddenFields values={fields} />
-        <Submit>Continue</Submit>
+        <Submit>{t('Continue')}</Submit>
       </form>
     </Layout>
   );

@@ -1,4 +1,7 @@
 import { Layout } from '../platform/pages/layout.js';
+import { usePage } from '../platform/pages/page-context.js';
+import { Sentence } from '../platform/pages/sentence.js';
+import { translateMessage } from '../platform/translations/translate-message.js';
 
 interface NotAdmittedPageProps {
   appName: string;
@@ -15,15 +18,21 @@ export function NotAdmittedPage({
   reference,
   switchAccountUrl,
 }: NotAdmittedPageProps) {
+  const { language, t } = usePage();
   return (
-    <Layout title={`You cannot use ${appName}`}>
-      <p class="alert">{objection}</p>
+    <Layout title={t('You cannot use {app}', { app: appName })}>
+      <p class="alert">{translateMessage(language, objection)}</p>
       <p>
-        You are signed in as <strong>{username}</strong>. Ask an administrator for access, or{' '}
-        <a href={switchAccountUrl}>use another account</a>.
+        <Sentence
+          text="You are signed in as {username}. Ask an administrator for access, or {useAnotherAccount}."
+          values={{
+            username: <strong>{username}</strong>,
+            useAnotherAccount: <a href={switchAccountUrl}>{t('use another account')}</a>,
+          }}
+        />
       </p>
       <p class="muted">
-        Reference <code>{reference}</code>
+        <Sentence text="Reference {reference}" values={{ reference: <code>{reference}</code> }} />
       </p>
     </Layout>
   );

@@ -1,15 +1,16 @@
 import { createHash } from 'node:crypto';
 import { withQuery } from '../platform/config/issuer.js';
 import { type Brand, DEFAULT_BRAND } from '../platform/pages/brand.js';
+import { phrase } from '../platform/translations/translate.js';
 import { BrandingSettings } from './branding.dto.js';
 
 export const THEME_ROUTE = '/branding/theme.css';
 export const LOGO_ROUTE = '/branding/logo';
 
 const LEGAL_LINKS = {
-  Terms: 'termsUrl',
-  Privacy: 'privacyUrl',
-  'Legal notice': 'imprintUrl',
+  [phrase('Terms')]: 'termsUrl',
+  [phrase('Privacy')]: 'privacyUrl',
+  [phrase('Legal notice')]: 'imprintUrl',
 } as const;
 
 const BRAND_STYLES = `.brand img { max-width: 10rem; object-fit: contain; }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { KycMark } from '../access/kyc.js';
 import { Database, Statement } from '../platform/database/database.js';
+import { phrase } from '../platform/translations/translate.js';
 import { MembershipRepository } from '../users/membership.repository.js';
 import { kycOf, type User } from '../users/user.entity.js';
 import type { Client } from './client.entity.js';
@@ -11,9 +12,9 @@ export type Requirements = Pick<
 >;
 
 const MARK_NAMES: Record<KycMark, string> = {
-  email: 'e-mail address',
-  phone: 'phone number',
-  identity: 'identity',
+  email: phrase('e-mail address'),
+  phone: phrase('phone number'),
+  identity: phrase('identity'),
 };
 
 const REGION_NAMES = new Statement<{ name: string }>(
@@ -59,16 +60,28 @@ export class Admission {
       const names = (await this.database.run(REGION_NAMES, [client.requiredRegions])).map(
         ({ name }) => name,
       );
-      return `User not in required regions: this app is for members of ${names.join(' or ') || 'a region that no longer exists'}.`;
+      return names.length === 0
+        ? phrase(
+            'User not in required regions: this app is for members of a region that no longer exists.',
+          )
+        : phrase('User not in required regions: this app is for members of {anyOf}.', {
+            anyOf: names.join(' or '),
+          });
     }
     if (lacksAll(client.requiredGroups, groups)) {
-      return `User not in required groups: this app is for members of ${client.requiredGroups.join(' or ')}.`;
+      return phrase('User not in required groups: this app is for members of {anyOf}.', {
+        anyOf: client.requiredGroups.join(' or '),
+      });
     }
     if (lacksAll(client.requiredRoles, roles)) {
-      return `User lacks a required role: this app is for holders of the role ${client.requiredRoles.join(' or ')}.`;
+      return phrase('User lacks a required role: this app is for holders of the role {anyOf}.', {
+        anyOf: client.requiredRoles.join(' or '),
+      });
     }
     const unverified = client.requiredKyc.filter((mark) => !kycOf(user).includes(mark));
     if (unverified.length === 0) return undefined;
-    return `User not verified: this app needs a verified ${unverified.map((mark) => MARK_NAMES[mark]).join(' and ')}.`;
+    return phrase('User not verified: this app needs a verified {what}.', {
+      what: unverified.map((mark) => MARK_NAMES[mark]).join(' and '),
+    });
   }
 }

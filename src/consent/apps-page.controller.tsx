@@ -6,14 +6,12 @@ import { ScopeCatalogs } from '../clients/scopes/scope-catalogs.js';
 import { Parameters } from '../platform/http/parameters.js';
 import { Pages } from '../platform/pages/pages.js';
 import { allPages } from '../platform/paging/paging.js';
+import { phrase } from '../platform/translations/translate.js';
 import { AccountPages } from '../sessions/account/account-controller.decorator.js';
-import { AccountLayout, Entries, When } from '../sessions/account/account-layout.js';
 import { AccountSections } from '../sessions/account/account-sections.js';
 import { AppAccessService } from './app-access.service.js';
+import { APPS_ROUTE, AppsPage } from './apps.page.js';
 import type { ConsentView } from './consent.dto.js';
-
-const ROUTE = '/account/apps';
-const TITLE = 'Apps with access';
 
 @AccountPages()
 export class AppsPageController {
@@ -24,47 +22,27 @@ export class AppsPageController {
     sections: AccountSections,
   ) {
     sections.add({
-      route: ROUTE,
-      title: TITLE,
-      summary: 'See what they can do, and take it back',
+      route: APPS_ROUTE,
+      title: phrase('Apps with access'),
+      summary: phrase('See what they can do, and take it back'),
       dataOf: (userId) => this.appsOf(userId),
     });
   }
 
-  @Get(ROUTE)
+  @Get(APPS_ROUTE)
   @Access()
   async show(@UserId() userId: string, @Res() reply: FastifyReply): Promise<void> {
-    const catalog = await this.catalogs.current();
-    const entries = (await this.appsOf(userId)).map(
-      ({ clientId, clientName, scopes, lastUsedAt }) => ({
-        name: clientName,
-        details: (
-          <>
-            <div>
-              {scopes.map((name) => `${catalog.get(name)?.description ?? name}.`).join(' ')}
-            </div>
-            Last used <When at={lastUsedAt} />
-          </>
-        ),
-        action: { id: clientId, label: 'Withdraw' },
-      }),
-    );
     this.pages.show(
       reply,
-      <AccountLayout
-        title={TITLE}
-        notice={Parameters.of(reply.request).has('done') && 'That app no longer has access.'}
-      >
-        <Entries
-          route={ROUTE}
-          entries={entries}
-          empty="No app has access to your account. One that you sign in to will be listed here."
-        />
-      </AccountLayout>,
+      <AppsPage
+        apps={await this.appsOf(userId)}
+        catalog={await this.catalogs.current()}
+        done={Parameters.of(reply.request).has('done')}
+      />,
     );
   }
 
-  @Post(ROUTE)
+  @Post(APPS_ROUTE)
   @Access()
   async withdraw(
     @Acting() actor: Actor,
@@ -72,7 +50,7 @@ export class AppsPageController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     await this.access.withdraw(actor, userId, Parameters.of(reply.request).required('end'));
-    this.pages.goTo(reply, ROUTE, { done: '1' });
+    this.pages.goTo(reply, APPS_ROUTE, { done: '1' });
   }
 
   private appsOf(userId: string): Promise<ConsentView[]> {

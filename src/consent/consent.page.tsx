@@ -3,7 +3,10 @@ import { isOperators } from '../clients/client.entity.js';
 import type { LiveClient } from '../clients/client.repository.js';
 import { Form } from '../platform/pages/form.js';
 import { Layout } from '../platform/pages/layout.js';
+import { usePage } from '../platform/pages/page-context.js';
+import { Sentence } from '../platform/pages/sentence.js';
 import type { LiveSession } from '../sessions/session.repository.js';
+import { describeScope } from './scope-descriptions.js';
 
 interface ConsentPageProps {
   client: LiveClient;
@@ -11,7 +14,7 @@ interface ConsentPageProps {
   scopes: string[];
   /** What the user approved before, so that the rest stands out. */
   remembered: ReadonlySet<string>;
-  /** Why remembering will not spare the user this page, if it will not. */
+  /** Why remembering will not spare the user this page, if it will not. A `phrase`. */
   alwaysAsked?: string;
   switchAccountUrl: string;
   action: string;
@@ -22,37 +25,58 @@ interface ConsentPageProps {
 
 export function ConsentPage(props: ConsentPageProps) {
   const { client, session, scopes, remembered, alwaysAsked } = props;
+  const { brand, t } = usePage();
+  const describe = (name: string) => {
+    const scope = client.catalog.get(name);
+    return scope && describeScope(scope, t);
+  };
   return (
-    <Layout title={`Allow ${client.name}?`}>
+    <Layout title={t('Allow {app}?', { app: client.name })}>
       {!isOperators(client) && (
         <p class="alert">
           {client.ownerName && (
             <>
-              The user{' '}
-              <strong>
-                <bdi>{client.ownerName}</bdi>
-              </strong>{' '}
-              registered this app.{' '}
+              <Sentence
+                text="The user {owner} registered this app."
+                values={{
+                  owner: (
+                    <strong>
+                      <bdi>{client.ownerName}</bdi>
+                    </strong>
+                  ),
+                }}
+              />{' '}
             </>
           )}
-          No admin has checked this app, and anyone can choose its name. Go on only if you trust it.
+          {t(
+            'No admin has checked this app, and anyone can choose its name. Go on only if you trust it.',
+          )}
         </p>
       )}
       <p>
-        You are signed in as <strong>{session.username}</strong>.{' '}
-        <a href={props.switchAccountUrl}>Not you?</a>
+        <Sentence
+          text="You are signed in as {username}."
+          values={{ username: <strong>{session.username}</strong> }}
+        />{' '}
+        <a href={props.switchAccountUrl}>{t('Not you?')}</a>
       </p>
       <p>
-        <strong>
-          <bdi>{client.name}</bdi>
-        </strong>{' '}
-        asks to:
+        <Sentence
+          text="{app} asks to:"
+          values={{
+            app: (
+              <strong>
+                <bdi>{client.name}</bdi>
+              </strong>
+            ),
+          }}
+        />
       </p>
       <ul class="scopes">
         {scopes.map((name) => (
           <li>
-            {client.catalog.get(name)?.description}
-            {remembered.size > 0 && !remembered.has(name) && <strong> (new)</strong>}
+            {describe(name)}
+            {remembered.size > 0 && !remembered.has(name) && <strong> {t('(new)')}</strong>}
             <code>{[...client.catalog.expand([name])].join(', ')}</code>
           </li>
         ))}
@@ -61,17 +85,22 @@ export function ConsentPage(props: ConsentPageProps) {
       <Form action={props.action} hidden={{ ...props.hidden, user: session.userId }}>
         <label class="check">
           <input type="checkbox" name="remember" value="on" />
-          Remember my choice
+          {t('Remember my choice')}
         </label>
         {alwaysAsked && (
-          <p class="muted">{alwaysAsked}, so Postern will ask again and point out what is new.</p>
+          <p class="muted">
+            {t('{reason}, so {brand} will ask again and point out what is new.', {
+              reason: t(alwaysAsked),
+              brand: brand.name,
+            })}
+          </p>
         )}
         <div class="actions">
           <button type="submit" name="decision" value="approve">
-            Allow
+            {t('Allow')}
           </button>
           <button type="submit" name="decision" value="deny" class="quiet">
-            Deny
+            {t('Deny')}
           </button>
         </div>
       </Form>

@@ -7,6 +7,7 @@ import { Database, lock, Statement } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
 import { missingCredentials } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
+import { phrase } from '../platform/translations/translate.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { MembershipRepository } from './membership.repository.js';
 import { User } from './user.entity.js';
@@ -75,7 +76,11 @@ export class UserRepository {
     for (const [field, login] of logins) {
       const holder = await this.findByLogin(login, tx);
       if (holder && holder.id !== id)
-        throw Refusal.field(field, `${field} "${login}" is already taken.`, 'conflict');
+        throw Refusal.field(
+          field,
+          phrase('{field} "{login}" is already taken.', { field, login }),
+          'conflict',
+        );
     }
   }
 
@@ -90,7 +95,9 @@ export class UserRepository {
     if (owners.length === 1 && owners[0] === user.id) {
       throw new Refusal(
         'conflict',
-        `"${user.username}" is the last owner. Make someone else an owner first.`,
+        phrase('"{username}" is the last owner. Make someone else an owner first.', {
+          username: user.username,
+        }),
       );
     }
   }

@@ -13,6 +13,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
+import { phrase } from '../../platform/translations/translate.js';
 import type { LiveSession } from '../../sessions/session.repository.js';
 import { GrantRepository } from '../../tokens/grants/grant.repository.js';
 import type { DeviceAuthorization } from '../authorization.dto.js';
@@ -25,14 +26,16 @@ import { newUserCode, parseUserCode } from './user-code.js';
 
 const STARTS: Limit = { name: 'device sign-ins from your network', allowance: 300, window: 600 };
 /** RFC 8628 §5.1: a user code is short, so guessing must be slow. */
-const GUESSES: Limit = { name: 'wrong codes', allowance: 5, window: 3600 };
+const GUESSES: Limit = { name: phrase('wrong codes'), allowance: 5, window: 3600 };
 
 export type DeviceRequest = WaitingDevice & { userCode: string; client: LiveClient };
 
 function badCode(): Refusal {
   return Refusal.field(
     'user_code',
-    'This code is wrong, used or expired. Check it against your device, or start there again.',
+    phrase(
+      'This code is wrong, used or expired. Check it against your device, or start there again.',
+    ),
   );
 }
 

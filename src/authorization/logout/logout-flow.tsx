@@ -4,6 +4,8 @@ import { ClientRepository } from '../../clients/client.repository.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import { Pages } from '../../platform/pages/pages.js';
+import { askedLanguage } from '../../platform/translations/request-language.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
 import { SignedOutPage, SignOutPage } from '../../sessions/sign-in/sign-out.page.js';
 import { IdTokenHints } from '../id-token-hints.js';
@@ -53,7 +55,10 @@ export class LogoutFlow {
     });
     // A browser keeps the session cookie from another site's POST, and sends it with this GET.
     if (!session && !confirmed && reply.request.method === 'POST')
-      return this.pages.goTo(reply, LOGOUT_ROUTE, carried());
+      return this.pages.goTo(reply, LOGOUT_ROUTE, {
+        ...carried(),
+        ui_locales: askedLanguage(reply.request),
+      });
     // §2: without an ID token of this very session, any site could have sent the browser here.
     if (session && !confirmed && request.sid !== session.id) {
       return this.pages.show(
@@ -72,12 +77,13 @@ export class LogoutFlow {
     ) {
       return this.pages.redirect(reply, withQuery(uri, { state }));
     }
-    const cause = client
-      ? 'its post_logout_redirect_uri is not registered'
-      : 'it sent no id_token_hint or known client_id';
-    this.pages.show(
-      reply,
-      <SignedOutPage notice={uri && `Postern cannot take you back to the app: ${cause}.`} />,
-    );
+    const notice = client
+      ? phrase(
+          '{brand} cannot take you back to the app: its post_logout_redirect_uri is not registered.',
+        )
+      : phrase(
+          '{brand} cannot take you back to the app: it sent no id_token_hint or known client_id.',
+        );
+    this.pages.show(reply, <SignedOutPage notice={uri && notice} />);
   }
 }

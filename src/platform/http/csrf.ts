@@ -3,8 +3,10 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Issuer } from '../config/issuer.js';
 import { Refusal } from '../errors/refusal.js';
+import { CurrentBrand } from '../pages/brand.js';
 import { Seal, Sealer } from '../sealing/sealer.js';
 import { newSecret } from '../sealing/secrets.js';
+import { phrase } from '../translations/translate.js';
 import { Cookies } from './cookies.js';
 import { Parameters } from './parameters.js';
 
@@ -20,6 +22,7 @@ export class Csrf {
     private readonly cookies: Cookies,
     private readonly sealer: Sealer,
     private readonly issuer: Issuer,
+    private readonly brand: CurrentBrand,
   ) {}
 
   tokenFor(reply: FastifyReply): string {
@@ -36,14 +39,19 @@ export class Csrf {
     if (this.isFromIssuer(request) === false) {
       throw new Refusal(
         'forbidden',
-        `This form was sent from another address. Open Postern at ${this.issuer.id} and try again.`,
+        phrase(
+          'This form was sent from another address. Open {brand} at {address} and try again.',
+          { brand: this.brand.value.name, address: this.issuer.id },
+        ),
       );
     }
     const secret = this.sealer.open(TOKEN, new Parameters(request.body).optional(CSRF_FIELD) ?? '');
     if (!secret || !this.cookies.startingWith(request, COOKIE).includes(secret)) {
       throw new Refusal(
         'forbidden',
-        'This form has expired, or your browser blocks cookies. Go back, reload the page and try again.',
+        phrase(
+          'This form has expired, or your browser blocks cookies. Go back, reload the page and try again.',
+        ),
       );
     }
   }

@@ -61,6 +61,7 @@ export class Mailer {
       `To: ${mail.to}`,
       `Subject: ${mail.subject}`,
       'Content-Type: text/plain; charset=utf-8',
+      'Content-Transfer-Encoding: 8bit',
     ];
     const outbox = join(dataDirectory, 'outbox');
     const file = join(outbox, `${Date.now()}-${randomUUID()}.eml`);

@@ -11,12 +11,15 @@ export function BrandMark() {
 }
 
 export function LegalLinks() {
-  const { legalLinks } = usePage().brand;
+  const {
+    brand: { legalLinks },
+    t,
+  } = usePage();
   if (legalLinks.length === 0) return null;
   return (
     <footer class="legal">
       {legalLinks.map(({ label, url }) => (
-        <a href={url}>{label}</a>
+        <a href={url}>{t(label)}</a>
       ))}
     </footer>
   );

@@ -1,12 +1,16 @@
 import type { Refusal, RefusalKind } from '../errors/refusal.js';
+import { translateMessage } from '../translations/translate-message.js';
+import { phrase } from '../translations/translate.js';
 import { Layout, Link } from './layout.js';
+import { usePage } from './page-context.js';
+import { Sentence } from './sentence.js';
 
 const TITLES: Partial<Record<RefusalKind, string>> = {
-  forbidden: 'This is not allowed',
-  not_found: 'Page not found',
-  throttled: 'Please wait a moment',
-  unavailable: 'Please try again shortly',
-  internal: 'Something went wrong',
+  forbidden: phrase('This is not allowed'),
+  not_found: phrase('Page not found'),
+  throttled: phrase('Please wait a moment'),
+  unavailable: phrase('Please try again shortly'),
+  internal: phrase('Something went wrong'),
 };
 
 interface ErrorPageProps {
@@ -17,16 +21,22 @@ interface ErrorPageProps {
 }
 
 export function ErrorPage({ refusal, code, reference }: ErrorPageProps) {
+  const { language, t } = usePage();
+  const message = translateMessage(language, refusal.message);
   return (
-    <Layout title={TITLES[refusal.kind] ?? 'This request cannot go on'}>
-      <p class="alert">{refusal.message}</p>
+    <Layout title={t(TITLES[refusal.kind] ?? phrase('This request cannot go on'))}>
+      <p class="alert" lang={message === refusal.message ? 'en' : undefined}>
+        {message}
+      </p>
       {code && (
         <p>
-          The app that sent you here needs a fix. Please pass this message on to whoever runs it.
+          {t(
+            'The app that sent you here needs a fix. Please pass this message on to whoever runs it.',
+          )}
         </p>
       )}
       <p>
-        <Link to="/account">Go to your account</Link>
+        <Link to="/account">{t('Go to your account')}</Link>
       </p>
       <p class="muted">
         {code && (
@@ -34,7 +44,7 @@ export function ErrorPage({ refusal, code, reference }: ErrorPageProps) {
             <code>{code}</code> ·{' '}
           </>
         )}
-        Reference <code>{reference}</code>
+        <Sentence text="Reference {reference}" values={{ reference: <code>{reference}</code> }} />
       </p>
     </Layout>
   );

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import type { Refusal } from '../errors/refusal.js';
 import { CSRF_FIELD } from '../http/csrf.js';
+import { translateMessage } from '../translations/translate-message.js';
 import { usePage } from './page-context.js';
 
 type Values = Record<string, string | undefined>;
@@ -25,15 +26,15 @@ interface FormProps {
 
 /** A form that posts to one of Postern's routes, with its CSRF token. */
 export function Form({ action, hidden, refusal, children }: FormProps) {
-  const { pathTo, csrfToken } = usePage();
+  const { pathTo, csrfToken, language, askedLanguage } = usePage();
   return (
     <form method="post" action={pathTo(action)}>
       {refusal && !refusal.details.fields && (
         <p class="alert" role="alert">
-          {refusal.message}
+          {translateMessage(language, refusal.message)}
         </p>
       )}
-      <HiddenFields values={{ [CSRF_FIELD]: csrfToken(), ...hidden }} />
+      <HiddenFields values={{ [CSRF_FIELD]: csrfToken(), ui_locales: askedLanguage, ...hidden }} />
       {children}
     </form>
   );
@@ -49,6 +50,8 @@ interface FieldProps {
   /** `unmarked` is for a form in which every field is. */
   optional?: boolean | 'unmarked';
   autofocus?: boolean;
+  /** Makes it a list to choose from: each value, and its words. */
+  choices?: Record<string, string>;
   refusal?: Refusal;
 }
 
@@ -58,27 +61,46 @@ export function Field({
   type = 'text',
   hint,
   optional,
+  choices,
   refusal,
+  value,
   ...input
 }: FieldProps) {
+  const { language, t } = usePage();
   const problem = refusal?.details.fields?.find(({ field }) => field === name)?.message;
-  const note = problem?.replace(new RegExp(`^${name.split('.').at(-1)} `), `${label} `) ?? hint;
+  const note = problem
+    ? translateMessage(language, problem, { name: name.split('.').at(-1)!, label })
+    : hint;
+  const control = {
+    ...input,
+    id: name,
+    name,
+    required: !optional,
+    'aria-invalid': problem ? true : undefined,
+    'aria-describedby': note && `${name}-note`,
+  };
   return (
     <div class="field">
       <label for={name}>
-        {label} {optional === true && <span class="muted">(optional)</span>}
+        {label} {optional === true && <span class="muted">{t('(optional)')}</span>}
       </label>
-      <input
-        {...input}
-        id={name}
-        name={name}
-        type={type as 'text'}
-        required={!optional}
-        autocapitalize={name === 'name' ? 'words' : 'none'}
-        spellcheck={false}
-        aria-invalid={problem ? true : undefined}
-        aria-describedby={note && `${name}-note`}
-      />
+      {choices ? (
+        <select {...control}>
+          {Object.entries(choices).map(([choice, words]) => (
+            <option value={choice} selected={choice === value}>
+              {words}
+            </option>
+          ))}
+        </select>
+      ) : (
+        <input
+          {...control}
+          type={type as 'text'}
+          value={value}
+          autocapitalize={name === 'name' ? 'words' : 'none'}
+          spellcheck={false}
+        />
+      )}
       {note && (
         <p
           id={`${name}-note`}
@@ -93,13 +115,14 @@ export function Field({
 }
 
 export function NewPasswordField({ label, refusal }: Pick<FieldProps, 'label' | 'refusal'>) {
+  const { t } = usePage();
   return (
     <Field
       name="password"
       label={label}
       type="password"
       autocomplete="new-password"
-      hint="At least 8 characters. Several unrelated words work well."
+      hint={t('At least 8 characters. Several unrelated words work well.')}
       refusal={refusal}
     />
   );
@@ -112,11 +135,12 @@ export function KnownUsername({ username }: { username: string }) {
 
 /** The names of a new account. */
 export function NameFields({ values, refusal }: { values: Values; refusal?: Refusal }) {
+  const { t } = usePage();
   return (
     <>
       <Field
         name="username"
-        label="User name"
+        label={t('User name')}
         autocomplete="username"
         value={values.username}
         autofocus
@@ -124,7 +148,7 @@ export function NameFields({ values, refusal }: { values: Values; refusal?: Refu
       />
       <Field
         name="name"
-        label="Full name"
+        label={t('Full name')}
         autocomplete="name"
         value={values.name}
         optional

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact';
+import { LANGUAGE_TAGS } from '../translations/languages.js';
 import { BrandMark, LegalLinks } from './brand-marks.js';
 import { usePage } from './page-context.js';
 import { PageHead } from './page-head.js';
@@ -13,7 +14,7 @@ interface LayoutProps {
 
 export function Layout({ title, wide, script, children }: LayoutProps) {
   return (
-    <html lang="en">
+    <html lang={LANGUAGE_TAGS[usePage().language]}>
       <PageHead title={title} script={script} />
       <body class={wide ? 'wide' : undefined}>
         <header class="brand">

@@ -10,6 +10,8 @@ export interface PageContextValue {
   csrfToken: () => string;
   brand: Brand;
   language: Language;
+  /** By `ui_locales`. Forms carry it on. */
+  askedLanguage?: Language;
   t: Translate;
 }
 

@@ -5,10 +5,10 @@ import { renderToString } from 'preact-render-to-string';
 import { Issuer } from '../config/issuer.js';
 import { Refusal } from '../errors/refusal.js';
 import { Csrf } from '../http/csrf.js';
-import { languageOf } from '../translations/request-language.js';
 import { translatorFor } from '../translations/translate.js';
 import { CurrentBrand } from './brand.js';
 import { PageContext, type PageContextValue } from './page-context.js';
+import { pageLanguage } from './page-language.js';
 
 /** Answers a browser: with a page rendered on the server, or with a redirect. */
 @Injectable()
@@ -21,12 +21,13 @@ export class Pages {
 
   show(reply: FastifyReply, page: VNode, status = 200): void {
     let token: string | undefined;
-    const language = languageOf(reply.request);
+    const { language, asked } = pageLanguage(reply.request);
     const context: PageContextValue = {
       pathTo: (route) => this.issuer.basePath + route,
       csrfToken: () => (token ??= this.csrf.tokenFor(reply)),
       brand: this.brand.value,
       language,
+      askedLanguage: asked,
       t: translatorFor(language),
     };
     const html = renderToString(

@@ -5,9 +5,10 @@ import { Database, Statement } from '../database/database.js';
 import { Refusal } from '../errors/refusal.js';
 import { Sweeper } from '../jobs/sweeper.js';
 import { digest } from '../sealing/secrets.js';
+import { phrase } from '../translations/translate.js';
 
 export interface Limit {
-  /** What is counted, as it reads after "Too many". */
+  /** What is counted, as it reads after "Too many". A `phrase`, if a page can show it. */
   name: string;
   /** Strikes that cost nothing. After them each must wait twice as long as the one before. */
   allowance: number;
@@ -90,7 +91,13 @@ function keyOf(limit: Limit, who: string): Buffer {
 }
 
 function tooMany(limit: Limit, seconds: number): Refusal {
-  const [count, unit] = seconds < 120 ? [seconds, 'second'] : [Math.ceil(seconds / 60), 'minute'];
-  const message = `Too many ${limit.name}. Try again in ${count} ${unit}${count === 1 ? '' : 's'}.`;
-  return new Refusal('throttled', message, { retryAfter: seconds });
+  return new Refusal('throttled', waitInWords(limit.name, seconds), { retryAfter: seconds });
+}
+
+function waitInWords(what: string, seconds: number): string {
+  if (seconds === 1) return phrase('Too many {what}. Try again in 1 second.', { what });
+  if (seconds < 120)
+    return phrase('Too many {what}. Try again in {seconds} seconds.', { what, seconds });
+  const minutes = Math.ceil(seconds / 60);
+  return phrase('Too many {what}. Try again in {minutes} minutes.', { what, minutes });
 }

@@ -3,6 +3,20 @@ export const LANGUAGE_TAGS = { en: 'en', de: 'de', zh: 'zh-Hans' } as const;
 
 export type Language = keyof typeof LANGUAGE_TAGS;
 
+/** As each language calls itself. */
+export const LANGUAGE_NAMES: Record<Language, string> = {
+  en: 'English',
+  de: 'Deutsch',
+  zh: '简体中文',
+};
+
+/** What a request says about its language. A mail's job carries it until the recipient is known. */
+export interface LanguageWishes {
+  /** By `ui_locales`. */
+  asked?: Language;
+  browser?: Language;
+}
+
 const MAX_TAGS = 20;
 
 function isLanguage(key: string): key is Language {
@@ -16,6 +30,14 @@ export function firstLanguage(tags: string | null | undefined): Language | undef
     .split(/[\s,]+/, MAX_TAGS)
     .map((tag) => tag.split(/[-_]/)[0]!.toLowerCase())
     .find(isLanguage);
+}
+
+/** By `ui_locales`, else by the profile, else by the browser. */
+export function chooseLanguage(
+  { asked, browser }: LanguageWishes,
+  profileLocale: string | null | undefined,
+): Language {
+  return asked ?? firstLanguage(profileLocale) ?? browser ?? 'en';
 }
 
 /** RFC 9110 §12.5.4. */

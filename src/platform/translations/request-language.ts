@@ -1,6 +1,12 @@
 import type { FastifyRequest } from 'fastify';
 import { isRecord } from '../http/parameters.js';
-import { acceptedLanguage, firstLanguage, type Language } from './languages.js';
+import {
+  acceptedLanguage,
+  chooseLanguage,
+  firstLanguage,
+  type Language,
+  type LanguageWishes,
+} from './languages.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -21,12 +27,14 @@ export function askedLanguage(request: FastifyRequest): Language | undefined {
   return firstLanguage(request.uiLocales ?? parameterOf(request));
 }
 
+export function wishesOf(request: FastifyRequest): LanguageWishes {
+  return {
+    asked: askedLanguage(request),
+    browser: acceptedLanguage(request.headers['accept-language']),
+  };
+}
+
 /** By `ui_locales`, else by the profile, else by the browser. */
 export function languageOf(request: FastifyRequest): Language {
-  return (
-    askedLanguage(request) ??
-    firstLanguage(request.profileLocale) ??
-    acceptedLanguage(request.headers['accept-language']) ??
-    'en'
-  );
+  return chooseLanguage(wishesOf(request), request.profileLocale);
 }

@@ -5,8 +5,9 @@ import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
-import { Layout } from '../../platform/pages/layout.js';
 import { Pages } from '../../platform/pages/pages.js';
+import { wishesOf } from '../../platform/translations/request-language.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { foldCase } from '../../platform/validation/fields.js';
 import { validate } from '../../platform/validation/validate.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
@@ -16,7 +17,7 @@ import { UsersService } from '../../users/users.service.js';
 import { LinkRequests } from '../links/link-requests.js';
 import { Recipient } from '../links/link.dto.js';
 import { AccountPages } from './account-controller.decorator.js';
-import { DeletePage, EmailPage, PasswordPage } from './credential.pages.js';
+import { DeletedPage, DeletePage, EmailPage, PasswordPage } from './credential.pages.js';
 import { ProfilePage, readProfile } from './profile.page.js';
 
 const FRESH = { fresh: true };
@@ -88,6 +89,7 @@ export class AccountChangesController {
           login: validate(Recipient, { email: typed }).email,
           returnTo: '/account',
           asker,
+          wishes: wishesOf(reply.request),
         },
         reply.request.ip,
       );
@@ -140,14 +142,9 @@ export class AccountChangesController {
       reply,
       async () => {
         if (foldCase(typed) !== user.usernameKey)
-          throw Refusal.field('confirm', 'That is not your user name.');
+          throw Refusal.field('confirm', phrase('That is not your user name.'));
         await this.users.remove(actor, id);
-        this.pages.show(
-          reply,
-          <Layout title="Your account is deleted">
-            <p>You can close this window.</p>
-          </Layout>,
-        );
+        this.pages.show(reply, <DeletedPage />);
       },
       (refusal) => <DeletePage user={user} refusal={refusal} />,
     );

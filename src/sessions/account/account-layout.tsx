@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { Form } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
 
 interface AccountLayoutProps {
   title: string;
@@ -10,6 +11,7 @@ interface AccountLayoutProps {
 }
 
 export function AccountLayout({ title, notice, children }: AccountLayoutProps) {
+  const { t } = usePage();
   return (
     <Layout title={title}>
       {notice && (
@@ -19,7 +21,7 @@ export function AccountLayout({ title, notice, children }: AccountLayoutProps) {
       )}
       {children}
       <p>
-        <Link to="/account">Back to your account</Link>
+        <Link to="/account">{t('Back to your account')}</Link>
       </p>
     </Layout>
   );

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 
 export interface AccountSection {
   route: string;
+  /** This and the summary are each a `phrase`, which the account page translates. */
   title: string;
   summary: string;
   /** What "Download my data" holds of it, under the last part of its route. */

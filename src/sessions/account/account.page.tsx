@@ -1,34 +1,52 @@
 import { Form } from '../../platform/pages/form.js';
 import { Facts, Layout, Link } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { phrase } from '../../platform/translations/translate.js';
 import type { User } from '../../users/user.entity.js';
 import type { AccountSection } from './account-sections.js';
 
 const SIGNING_IN: AccountSection[] = [
   {
     route: '/account/profile',
-    title: 'Profile',
-    summary: 'Your name and other details that apps can ask for',
+    title: phrase('Profile'),
+    summary: phrase('Your name and other details that apps can ask for'),
   },
-  { route: '/account/email', title: 'E-mail address', summary: 'Confirm or change it' },
-  { route: '/account/password', title: 'Password', summary: 'Change it' },
-  { route: '/account/devices', title: 'Signed-in devices', summary: 'See where you are signed in' },
+  {
+    route: '/account/email',
+    title: phrase('E-mail address'),
+    summary: phrase('Confirm or change it'),
+  },
+  { route: '/account/password', title: phrase('Password'), summary: phrase('Change it') },
+  {
+    route: '/account/devices',
+    title: phrase('Signed-in devices'),
+    summary: phrase('See where you are signed in'),
+  },
 ];
 
 const DATA: AccountSection[] = [
-  { route: '/account/activity', title: 'Recent activity', summary: 'Sign-ins and changes' },
-  { route: '/account/export', title: 'Download my data', summary: 'As one JSON file' },
-  { route: '/account/delete', title: 'Delete my account', summary: 'For good' },
+  {
+    route: '/account/activity',
+    title: phrase('Recent activity'),
+    summary: phrase('Sign-ins and changes'),
+  },
+  {
+    route: '/account/export',
+    title: phrase('Download my data'),
+    summary: phrase('As one JSON file'),
+  },
+  { route: '/account/delete', title: phrase('Delete my account'), summary: phrase('For good') },
 ];
 
 const APPLICATIONS: AccountSection = {
   route: '/user/settings/applications',
-  title: 'Your applications',
-  summary: 'For developers: register an app of your own',
+  title: phrase('Your applications'),
+  summary: phrase('For developers: register an app of your own'),
 };
 const ADMIN: AccountSection = {
   route: '/admin',
-  title: 'Administration',
-  summary: 'Manage this server',
+  title: phrase('Administration'),
+  summary: phrase('Manage this server'),
 };
 
 interface AccountPageProps {
@@ -40,7 +58,10 @@ interface AccountPageProps {
 }
 
 export function AccountPage({ user, roles, sections, mayRegisterApps, isAdmin }: AccountPageProps) {
-  const email = user.email && `${user.email}${user.verifications.email ? '' : ' (not confirmed)'}`;
+  const { t } = usePage();
+  const email =
+    user.email &&
+    (user.verifications.email ? user.email : t('{email} (not confirmed)', { email: user.email }));
   const links = [
     ...(isAdmin ? [ADMIN] : []),
     ...SIGNING_IN,
@@ -49,21 +70,21 @@ export function AccountPage({ user, roles, sections, mayRegisterApps, isAdmin }:
     ...DATA,
   ];
   return (
-    <Layout title="Your account">
+    <Layout title={t('Your account')}>
       <Facts
         of={{
-          'User name': user.username,
-          Name: user.name,
-          'E-mail': email,
-          Roles: roles.join(', '),
+          [t('User name')]: user.username,
+          [t('Full name')]: user.name,
+          [t('E-mail')]: email,
+          [t('Roles')]: roles.join(', '),
         }}
       />
       <ul class="entries">
         {links.map(({ route, title, summary }) => (
           <li>
             <div>
-              <Link to={route}>{title}</Link>
-              <div class="muted">{summary}</div>
+              <Link to={route}>{t(title)}</Link>
+              <div class="muted">{t(summary)}</div>
             </div>
           </li>
         ))}
@@ -71,7 +92,7 @@ export function AccountPage({ user, roles, sections, mayRegisterApps, isAdmin }:
       <Form action="/logout">
         <div class="actions">
           <button type="submit" class="quiet">
-            Sign out
+            {t('Sign out')}
           </button>
         </div>
       </Form>

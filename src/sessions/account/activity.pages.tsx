@@ -1,17 +1,30 @@
+import { usePage } from '../../platform/pages/page-context.js';
+import { Sentence } from '../../platform/pages/sentence.js';
+import { phrase, type Translate } from '../../platform/translations/translate.js';
 import type { SessionView } from '../session.dto.js';
 import type { Activity } from './account-data.js';
 import { AccountLayout, Entries, When } from './account-layout.js';
 
 const ACTIONS: Record<string, string> = {
-  'user.created': 'Account created',
-  'user.updated': 'Profile or address changed',
-  'user.sign_in_failed': 'Failed sign-in',
-  'user.session_ended': 'Signed out',
-  'user.verified': 'Verification added',
-  'user.unverified': 'Verification removed',
-  'user.code_reused': 'An app used a code twice, and was signed out',
-  'user.refresh_token_reused': 'An app used an old token, and was signed out',
-  'user.grant_revoked': 'An app gave its access up',
+  'user.created': phrase('Account created'),
+  'user.updated': phrase('Profile or address changed'),
+  'user.sign_in_failed': phrase('Failed sign-in'),
+  'user.session_ended': phrase('Signed out'),
+  'user.verified': phrase('Verification added'),
+  'user.unverified': phrase('Verification removed'),
+  'user.code_reused': phrase('An app used a code twice, and was signed out'),
+  'user.refresh_token_reused': phrase('An app used an old token, and was signed out'),
+  'user.disabled': phrase('Account disabled'),
+  'user.enabled': phrase('Account enabled'),
+  'user.password_changed': phrase('Password changed'),
+  'user.password_reset': phrase('Password reset'),
+  'user.roles_changed': phrase('Roles changed'),
+  'user.signed_in': phrase('Signed in'),
+  'user.consent_given': phrase('Consent given'),
+  'user.consent_withdrawn': phrase('Consent withdrawn'),
+  'user.access_key_created': phrase('Access key created'),
+  'user.access_key_deleted': phrase('Access key deleted'),
+  'user.grant_revoked': phrase('An app gave its access up'),
 };
 
 /** The first that matches wins: most browsers also name those after them. */
@@ -31,10 +44,12 @@ const SYSTEMS = {
   Linux: /Linux/,
 };
 
-function deviceName(userAgent: string | null): string {
+function deviceName(userAgent: string | null, t: Translate): string {
   const match = (names: Record<string, RegExp>) =>
     Object.keys(names).find((name) => names[name]!.test(userAgent ?? ''));
-  return [match(BROWSERS) ?? 'A browser', match(SYSTEMS)].filter(Boolean).join(' on ');
+  const browser = match(BROWSERS) ?? t('A browser');
+  const system = match(SYSTEMS);
+  return system ? t('{browser} on {system}', { browser, system }) : browser;
 }
 
 function inWords(action: string): string {
@@ -48,43 +63,45 @@ function inWords(action: string): string {
 }
 
 export function DevicesPage({ sessions, done }: { sessions: SessionView[]; done: boolean }) {
+  const { t } = usePage();
   const entries = sessions
     .toSorted((a, b) => b.authTime.getTime() - a.authTime.getTime())
     .map(({ id, userAgent, ip, authTime, current }) => ({
-      name: `${deviceName(userAgent)}${current ? ' (this one)' : ''}`,
+      name: current
+        ? t('{device} (this one)', { device: deviceName(userAgent, t) })
+        : deviceName(userAgent, t),
       details: (
-        <>
-          Signed in <When at={authTime} /> from {ip}
-        </>
+        <Sentence text="Signed in {time} from {ip}" values={{ time: <When at={authTime} />, ip }} />
       ),
-      action: { id, label: 'Sign out' },
+      action: { id, label: t('Sign out') },
     }));
   return (
-    <AccountLayout title="Signed-in devices" notice={done && 'That device is signed out.'}>
-      <p>If you do not know one of these, sign it out and change your password.</p>
-      <Entries route="/account/devices" entries={entries} empty="You are signed in nowhere." />
+    <AccountLayout title={t('Signed-in devices')} notice={done && t('That device is signed out.')}>
+      <p>{t('If you do not know one of these, sign it out and change your password.')}</p>
+      <Entries route="/account/devices" entries={entries} empty={t('You are signed in nowhere.')} />
     </AccountLayout>
   );
 }
 
 export function ActivityPage({ events }: { events: Activity[] }) {
+  const { t } = usePage();
   const entries = events.map(({ at, action, ip, clientId, byAdmin }) => ({
-    name: inWords(action),
+    name: t(inWords(action)),
     details: (
       <>
         <When at={at} />
-        {byAdmin && ', by an admin'}
-        {ip && `, from ${ip}`}
-        {clientId && `, app ${clientId}`}
+        {byAdmin && `, ${t('by an admin')}`}
+        {ip && `, ${t('from {ip}', { ip })}`}
+        {clientId && `, ${t('app {clientId}', { clientId })}`}
       </>
     ),
   }));
   return (
-    <AccountLayout title="Recent activity">
+    <AccountLayout title={t('Recent activity')}>
       <Entries
         route="/account/activity"
         entries={entries}
-        empty="Nothing has been recorded lately."
+        empty={t('Nothing has been recorded lately.')}
       />
     </AccountLayout>
   );

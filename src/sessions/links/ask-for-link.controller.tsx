@@ -8,7 +8,10 @@ import { Parameters } from '../../platform/http/parameters.js';
 import { isRead, Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { Pages } from '../../platform/pages/pages.js';
+import { wishesOf } from '../../platform/translations/request-language.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
+import { BrowserSessions } from '../browser-sessions.js';
 import { SignInLink } from '../sign-in/sign-in-link.js';
 import { LinkActions } from './link-actions.js';
 import { LinkRequests } from './link-requests.js';
@@ -31,6 +34,7 @@ export class AskForLinkController {
     private readonly requests: LinkRequests,
     private readonly actions: LinkActions,
     private readonly signInLink: SignInLink,
+    private readonly sessions: BrowserSessions,
     private readonly pages: Pages,
     private readonly settings: Settings,
   ) {}
@@ -51,9 +55,11 @@ export class AskForLinkController {
     const { request } = reply;
     const action = request.routeOptions.url!;
     const purpose = PURPOSES[action]!;
+    // The password page leads here too, and the language of the profile should hold.
+    await this.sessions.current(request);
     if (purpose === 'sign_up') this.actions.checkSignUp(purpose);
     if (purpose === 'sign_in' && !this.settings.signInLinks)
-      throw new Refusal('forbidden', 'Signing in by e-mail is turned off here.');
+      throw new Refusal('forbidden', phrase('Signing in by e-mail is turned off here.'));
 
     const parameters = Parameters.of(request);
     const signIn = this.signInLink.read(parameters);
@@ -74,8 +80,11 @@ export class AskForLinkController {
           purpose === 'sign_up'
             ? validate(Recipient, { email: props.value }).email
             : props.value?.trim();
-        if (!login) throw Refusal.field('email', 'Enter your e-mail address or user name.');
-        await this.requests.take({ purpose, login, returnTo: signIn.returnTo }, request.ip);
+        if (!login) throw Refusal.field('email', phrase('Enter your e-mail address or user name.'));
+        await this.requests.take(
+          { purpose, login, returnTo: signIn.returnTo, wishes: wishesOf(request) },
+          request.ip,
+        );
         this.pages.show(reply, <SentPage {...props} />);
       },
       (refusal) => <AskPage {...props} refusal={refusal} />,

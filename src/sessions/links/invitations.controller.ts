@@ -1,7 +1,9 @@
-import { Body, Controller, HttpCode, Post } from '@nestjs/common';
+import { Body, Controller, HttpCode, Post, Req } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import type { FastifyRequest } from 'fastify';
 import { AdminAccess } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
+import { wishesOf } from '../../platform/translations/request-language.js';
 import { InvitationsService } from './invitations.service.js';
 import { Recipient } from './link.dto.js';
 
@@ -14,7 +16,11 @@ export class InvitationsController {
   @Post()
   @AdminAccess('users:write')
   @HttpCode(202)
-  inviteUser(@Acting() actor: Actor, @Body() { email }: Recipient): Promise<void> {
-    return this.invitations.invite(actor, email);
+  inviteUser(
+    @Acting() actor: Actor,
+    @Body() { email }: Recipient,
+    @Req() request: FastifyRequest,
+  ): Promise<void> {
+    return this.invitations.invite(actor, email, wishesOf(request));
   }
 }

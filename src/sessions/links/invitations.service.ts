@@ -5,6 +5,7 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import type { LanguageWishes } from '../../platform/translations/languages.js';
 import { holdingsOf } from '../../users/roles/role-assignments.js';
 import { Role } from '../../users/roles/role.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
@@ -21,7 +22,7 @@ export class InvitationsService {
     private readonly audit: AuditLog,
   ) {}
 
-  invite(actor: Actor, email: string): Promise<void> {
+  invite(actor: Actor, email: string, wishes?: LanguageWishes): Promise<void> {
     return this.database.transaction(async (tx) => {
       if (this.settings.signUp === 'closed')
         throw new Refusal('conflict', 'Sign-up is closed. Set POSTERN_SIGN_UP to invite or open.');
@@ -32,7 +33,7 @@ export class InvitationsService {
       );
       if (await this.users.findByLogin(email, tx))
         throw Refusal.field('email', `email "${email}" has an account already.`, 'conflict');
-      await this.links.send(tx, { purpose: 'invitation', email, returnTo: '/account' });
+      await this.links.send(tx, { purpose: 'invitation', email, returnTo: '/account', wishes });
       await this.audit.record(tx, actor, 'invitation.sent', email);
     });
   }

@@ -3,12 +3,16 @@ import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Mailer } from '../../platform/mail/mailer.js';
+import { CurrentBrand } from '../../platform/pages/brand.js';
+import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
+import { phrase, translatorFor } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { NewPassword, NewUser } from '../../users/user.dto.js';
 import type { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { UsersService } from '../../users/users.service.js';
+import { addressChangedMail, siteName } from './link-mails.js';
 import type { MailLink } from './mail-link.entity.js';
 import { linkHolder, MailLinks } from './mail-links.js';
 
@@ -23,6 +27,7 @@ export class LinkActions {
     private readonly passwords: PasswordsService,
     private readonly mailer: Mailer,
     private readonly settings: Settings,
+    private readonly brand: CurrentBrand,
   ) {}
 
   userOf(link: MailLink): Promise<User> {
@@ -32,10 +37,11 @@ export class LinkActions {
   checkSignUp(purpose: MailLink['purpose']): void {
     const { signUp } = this.settings;
     if (signUp === 'open' || (signUp === 'invite' && purpose === 'invitation')) return;
-    const way = signUp === 'invite' ? 'for an invitation' : 'to add you';
     throw new Refusal(
       'forbidden',
-      `You cannot create an account here by yourself. Ask an admin ${way}.`,
+      signUp === 'invite'
+        ? phrase('You cannot create an account here by yourself. Ask an admin for an invitation.')
+        : phrase('You cannot create an account here by yourself. Ask an admin to add you.'),
     );
   }
 
@@ -47,7 +53,9 @@ export class LinkActions {
     if (input.username.includes('@')) {
       throw Refusal.field(
         'username',
-        'username must not hold @. Your address signs you in as well.',
+        phrase('{field} must not hold @. Your address signs you in as well.', {
+          field: 'username',
+        }),
       );
     }
     return this.users.create(linkHolder(ip), input, (tx) => this.links.spend(tx, link));
@@ -71,17 +79,17 @@ export class LinkActions {
   }
 
   /** A new address replaces the old one only now, and the old one is told. */
-  confirmEmail(link: MailLink, ip: string): Promise<void> {
+  confirmEmail(link: MailLink, ip: string, wishes: LanguageWishes): Promise<void> {
     return this.database.transaction(async (tx) => {
-      const { id, username, email: before } = await this.repository.get(link.userId!, tx);
+      const { id, username, locale, email: before } = await this.repository.get(link.userId!, tx);
       await this.links.spend(tx, link);
       await this.users.confirmEmail(tx, linkHolder(ip), id, link.email);
       if (before === null || before.toLowerCase() === link.email.toLowerCase()) return;
-      await this.mailer.send(tx, {
-        to: before,
-        subject: 'Your e-mail address was changed',
-        text: `The account "${username}" at ${this.settings.issuer.id} now has another address.\n\nIf you did not do this, tell an admin at once.\n`,
+      const mail = addressChangedMail(translatorFor(chooseLanguage(wishes, locale)), {
+        site: siteName(this.brand.value.name, this.settings.issuer.id),
+        username,
       });
+      await this.mailer.send(tx, { to: before, ...mail });
     });
   }
 }

@@ -4,6 +4,8 @@ import { Database } from '../../platform/database/database.js';
 import { JobKind, Jobs } from '../../platform/jobs/jobs.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
+import type { LanguageWishes } from '../../platform/translations/languages.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { foldCase } from '../../platform/validation/fields.js';
 import { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
@@ -16,15 +18,16 @@ export interface LinkRequest {
   returnTo: string;
   /** For `verify_email`: who wants this address, and the session in which they asked. */
   asker?: { userId: string; sessionId: string };
+  wishes?: LanguageWishes;
 }
 
 const FROM_ONE_NETWORK: Limit = {
-  name: 'requests for mail from your network',
+  name: phrase('requests for mail from your network'),
   allowance: 30,
   window: 900,
 };
 const FOR_ONE_NAME: Limit = {
-  name: 'requests for mail to this name or address',
+  name: phrase('requests for mail to this name or address'),
   allowance: 5,
   window: 3600,
 };
@@ -66,7 +69,7 @@ export class LinkRequests {
 
   private async answer(
     tx: EntityManager,
-    { purpose, login, returnTo, asker }: LinkRequest,
+    { purpose, login, returnTo, asker, wishes }: LinkRequest,
   ): Promise<void> {
     const found = await this.users.findByLogin(login, tx);
     // Locked, so that a reset or a new address either comes first or removes this link.
@@ -79,9 +82,10 @@ export class LinkRequests {
     if (asker) {
       const isFree = !found || found.id === asker.userId;
       if (user && isFree && (await this.users.hasSession(tx, asker.sessionId)))
-        await this.links.send(tx, { purpose, email: login, user, returnTo });
+        await this.links.send(tx, { purpose, email: login, user, returnTo, wishes });
     } else if (!user) {
-      if (purpose === 'sign_up') await this.links.send(tx, { purpose, email: login, returnTo });
+      if (purpose === 'sign_up')
+        await this.links.send(tx, { purpose, email: login, returnTo, wishes });
     } else if (user.email !== null && !user.disabled) {
       // Someone else may have put an unverified address on their account; a reset puts them out.
       const signsIn = purpose === 'sign_in' && user.verifications.email !== undefined;
@@ -90,6 +94,7 @@ export class LinkRequests {
         email: user.email,
         user,
         returnTo,
+        wishes,
       });
     }
   }

@@ -1,18 +1,31 @@
 import type { ComponentChildren } from 'preact';
 import type { Refusal } from '../../platform/errors/refusal.js';
-import { Field, Form, NameFields, NewPasswordField, Submit } from '../../platform/pages/form.js';
+import {
+  Field,
+  Form,
+  KnownUsername,
+  NameFields,
+  NewPasswordField,
+  Submit,
+} from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { Sentence } from '../../platform/pages/sentence.js';
+import { phrase } from '../../platform/translations/translate.js';
 
 const ASKING = {
   sign_up: {
-    title: 'Create an account',
-    text: 'We will mail you a link to choose your user name and password.',
+    title: phrase('Create an account'),
+    text: phrase('We will mail you a link to choose your user name and password.'),
   },
   reset_password: {
-    title: 'Forgot your password?',
-    text: 'We will mail you a link to choose a new one.',
+    title: phrase('Forgot your password?'),
+    text: phrase('We will mail you a link to choose a new one.'),
   },
-  sign_in: { title: 'Sign in by e-mail', text: 'We will mail you a link that signs you in.' },
+  sign_in: {
+    title: phrase('Sign in by e-mail'),
+    text: phrase('We will mail you a link that signs you in.'),
+  },
 };
 
 export type AskedLink = keyof typeof ASKING;
@@ -27,40 +40,44 @@ interface AskPageProps {
 }
 
 export function AskPage({ purpose, action, hidden, signInRoute, value, refusal }: AskPageProps) {
+  const { t } = usePage();
   const field =
     purpose === 'sign_up'
-      ? ({ label: 'E-mail address', type: 'email', autocomplete: 'email' } as const)
-      : ({ label: 'E-mail address or user name', autocomplete: 'username' } as const);
+      ? ({ label: t('E-mail address'), type: 'email', autocomplete: 'email' } as const)
+      : ({ label: t('E-mail address or user name'), autocomplete: 'username' } as const);
   return (
-    <Layout title={ASKING[purpose].title}>
-      <p>{ASKING[purpose].text}</p>
+    <Layout title={t(ASKING[purpose].title)}>
+      <p>{t(ASKING[purpose].text)}</p>
       <Form action={action} hidden={hidden} refusal={refusal}>
         <Field name="email" {...field} value={value} autofocus refusal={refusal} />
-        <Submit>Send the link</Submit>
+        <Submit>{t('Send the link')}</Submit>
       </Form>
       <p>
-        <Link to={signInRoute}>Back to signing in</Link>
+        <Link to={signInRoute}>{t('Back to signing in')}</Link>
       </p>
     </Layout>
   );
 }
 
 export function SentPage({ purpose, signInRoute }: Pick<AskPageProps, 'purpose' | 'signInRoute'>) {
+  const { t } = usePage();
   return (
-    <Layout title="Check your mail">
+    <Layout title={t('Check your mail')}>
       <p>
         {purpose === 'sign_up'
-          ? 'A link is on its way.'
-          : 'If that is an account with an e-mail address, a link is on its way.'}{' '}
-        It may take a minute, or land among your spam.
+          ? t('A link is on its way. It may take a minute, or land among your spam.')
+          : t(
+              'If that is an account with an e-mail address, a link is on its way. It may take a minute, or land among your spam.',
+            )}
       </p>
       <p>
-        <Link to={signInRoute}>Back to signing in</Link>
+        <Link to={signInRoute}>{t('Back to signing in')}</Link>
       </p>
     </Layout>
   );
 }
 
+/** `title` and `button` are each a `phrase`. */
 interface LinkPageProps {
   title: string;
   action: string;
@@ -72,11 +89,12 @@ interface LinkPageProps {
 
 /** What a mailed link opens. Nothing happens until its button is pressed. */
 export function LinkPage({ title, action, token, button, refusal, children }: LinkPageProps) {
+  const { t } = usePage();
   return (
-    <Layout title={title}>
+    <Layout title={t(title)}>
       <Form action={action} hidden={{ token }} refusal={refusal}>
         {children}
-        <Submit>{button}</Submit>
+        <Submit>{t(button)}</Submit>
       </Form>
     </Layout>
   );
@@ -91,31 +109,79 @@ export function NewAccountFields({
   values?: Record<string, string>;
   refusal?: Refusal;
 }) {
+  const { t } = usePage();
   const taken = refusal?.details.fields?.some(({ field }) => field === 'email');
   return (
     <>
       {taken && (
         <p class="alert" role="alert">
-          This address has an account by now. <Link to="/login">Sign in</Link>
+          {t('This address has an account by now.')} <Link to="/login">{t('Sign in')}</Link>
         </p>
       )}
       <p>
-        Your address is <strong>{email}</strong>.
+        <Sentence text="Your address is {email}." values={{ email: <strong>{email}</strong> }} />
       </p>
       <NameFields values={values} refusal={refusal} />
-      <NewPasswordField label="Password" refusal={refusal} />
+      <NewPasswordField label={t('Password')} refusal={refusal} />
+    </>
+  );
+}
+
+export function ResetFields({ username, refusal }: { username: string; refusal?: Refusal }) {
+  const { t } = usePage();
+  return (
+    <>
+      <p>
+        <Sentence
+          text="This signs {account} out of every browser and app, and deletes the account's access keys."
+          values={{ account: <strong>{username}</strong> }}
+        />
+      </p>
+      <KnownUsername username={username} />
+      <NewPasswordField label={t('New password')} refusal={refusal} />
+    </>
+  );
+}
+
+export function ConfirmationFields({
+  email,
+  username,
+  refusal,
+}: {
+  email: string;
+  username: string;
+  refusal?: Refusal;
+}) {
+  const { t } = usePage();
+  return (
+    <>
+      {refusal?.details.fields && (
+        <p class="alert" role="alert">
+          {t('Another account has this address by now.')}
+        </p>
+      )}
+      <p>
+        <Sentence
+          text="Confirm {email} for the account {account}, but only if that account is yours."
+          values={{ email: <strong>{email}</strong>, account: <strong>{username}</strong> }}
+        />
+      </p>
     </>
   );
 }
 
 export function ConfirmedPage({ email, next }: { email: string; next: string }) {
+  const { t } = usePage();
   return (
-    <Layout title="Your address is confirmed">
+    <Layout title={t('Your address is confirmed')}>
       <p>
-        The account's address is <strong>{email}</strong>.
+        <Sentence
+          text="The account's address is {email}."
+          values={{ email: <strong>{email}</strong> }}
+        />
       </p>
       <p>
-        <Link to={next}>Continue</Link>
+        <Link to={next}>{t('Continue')}</Link>
       </p>
     </Layout>
   );

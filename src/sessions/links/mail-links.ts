@@ -7,18 +7,22 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { Mailer } from '../../platform/mail/mailer.js';
+import { CurrentBrand } from '../../platform/pages/brand.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
+import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
+import { phrase, translatorFor } from '../../platform/translations/translate.js';
 import { UserAccessEnded, UserAddressChanged } from '../../users/user.events.js';
 import type { User } from '../../users/user.entity.js';
-import { LINKS, linkText } from './link-mails.js';
+import { linkMail, LINKS, siteName } from './link-mails.js';
 import { type LinkPurpose, MailLink } from './mail-link.entity.js';
 
 export interface NewLink {
   purpose: LinkPurpose;
   email: string;
-  user?: Pick<User, 'id' | 'username'>;
+  user?: Pick<User, 'id' | 'username' | 'locale'>;
   returnTo: string;
+  wishes?: LanguageWishes;
 }
 
 /** Whoever holds a link may do the one thing that it is for, whatever the account holds. */
@@ -29,7 +33,7 @@ export function linkHolder(ip: string): Actor {
 export function deadLink(): Refusal {
   return new Refusal(
     'forbidden',
-    'This link has been used, has expired or is incomplete. Ask for a new one.',
+    phrase('This link has been used, has expired or is incomplete. Ask for a new one.'),
   );
 }
 
@@ -40,6 +44,7 @@ export class MailLinks {
     private readonly database: Database,
     private readonly mailer: Mailer,
     private readonly issuer: Issuer,
+    private readonly brand: CurrentBrand,
     events: Events,
     sweeper: Sweeper,
   ) {
@@ -50,7 +55,10 @@ export class MailLinks {
     }
   }
 
-  async send(tx: EntityManager, { purpose, email, user, returnTo }: NewLink): Promise<void> {
+  async send(
+    tx: EntityManager,
+    { purpose, email, user, returnTo, wishes = {} }: NewLink,
+  ): Promise<void> {
     const kind = LINKS[purpose];
     const token = newSecret();
     await tx.insert(MailLink, {
@@ -61,12 +69,12 @@ export class MailLinks {
       returnTo,
       expiresAt: secondsFromNow(kind.lifetime[0]),
     });
-    const text = linkText(kind, user?.username ?? '', this.issuer.url(kind.route, { token }));
-    await this.mailer.send(tx, {
-      to: email,
-      subject: `${kind.subject} at ${new URL(this.issuer.id).host}`,
-      text,
+    const mail = linkMail(kind, translatorFor(chooseLanguage(wishes, user?.locale)), {
+      site: siteName(this.brand.value.name, this.issuer.id),
+      username: user?.username ?? '',
+      url: this.issuer.url(kind.route, { token, ui_locales: wishes.asked }),
     });
+    await this.mailer.send(tx, { to: email, ...mail });
   }
 
   async find(token: string, ...purposes: LinkPurpose[]): Promise<MailLink> {

@@ -7,14 +7,21 @@ import type { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { isRead, Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
-import { KnownUsername, NewPasswordField } from '../../platform/pages/form.js';
 import { Pages } from '../../platform/pages/pages.js';
-import { askedLanguage } from '../../platform/translations/request-language.js';
+import { Sentence } from '../../platform/pages/sentence.js';
+import { askedLanguage, wishesOf } from '../../platform/translations/request-language.js';
+import { phrase } from '../../platform/translations/translate.js';
 import type { User } from '../../users/user.entity.js';
 import { Entrance } from '../sign-in/entrance.js';
 import { LinkActions } from './link-actions.js';
 import { LINKS } from './link-mails.js';
-import { ConfirmedPage, LinkPage, NewAccountFields } from './link.pages.js';
+import {
+  ConfirmationFields,
+  ConfirmedPage,
+  LinkPage,
+  NewAccountFields,
+  ResetFields,
+} from './link.pages.js';
 import type { LinkPurpose, MailLink } from './mail-link.entity.js';
 import { deadLink, MailLinks } from './mail-links.js';
 
@@ -77,8 +84,8 @@ export class UseLinkController {
     const values = form.pick(['username', 'name']);
     const password = form.optional('password') ?? '';
     return {
-      title: 'Create your account',
-      button: 'Create account',
+      title: phrase('Create your account'),
+      button: phrase('Create account'),
       fields: (refusal) => (
         <NewAccountFields email={link.email} values={values} refusal={refusal} />
       ),
@@ -93,22 +100,14 @@ export class UseLinkController {
 
   private async forAccount(reply: FastifyReply, link: MailLink, form: Parameters): Promise<Step> {
     const { ip } = reply.request;
-    const { username } = await this.actions.userOf(link);
-    const account = <strong>{username}</strong>;
+    const { username, locale } = await this.actions.userOf(link);
+    // The page speaks as the mail did, though nobody is signed in yet.
+    reply.request.profileLocale = locale;
     if (link.purpose === 'reset_password') {
       return {
-        title: 'Choose a new password',
-        button: 'Set the password',
-        fields: (refusal) => (
-          <>
-            <p>
-              This signs {account} out of every browser and app, and deletes the account's access
-              keys.
-            </p>
-            <KnownUsername username={username} />
-            <NewPasswordField label="New password" refusal={refusal} />
-          </>
-        ),
+        title: phrase('Choose a new password'),
+        button: phrase('Set the password'),
+        fields: (refusal) => <ResetFields username={username} refusal={refusal} />,
         act: async () =>
           this.enter(
             reply,
@@ -119,32 +118,29 @@ export class UseLinkController {
     }
     if (link.purpose === 'verify_email') {
       return {
-        title: 'Confirm your address',
-        button: 'Confirm',
+        title: phrase('Confirm your address'),
+        button: phrase('Confirm'),
         fields: (refusal) => (
-          <>
-            {refusal?.details.fields && (
-              <p class="alert" role="alert">
-                Another account has this address by now.
-              </p>
-            )}
-            <p>
-              Confirm <strong>{link.email}</strong> for the account {account}, but only if that
-              account is yours.
-            </p>
-          </>
+          <ConfirmationFields email={link.email} username={username} refusal={refusal} />
         ),
         act: async () => {
-          await this.actions.confirmEmail(link, ip);
+          await this.actions.confirmEmail(link, ip, wishesOf(reply.request));
           this.pages.show(reply, <ConfirmedPage email={link.email} next={link.returnTo} />);
         },
       };
     }
     if (!this.settings.signInLinks) throw deadLink();
     return {
-      title: 'Sign in',
-      button: 'Sign in',
-      fields: () => <p>Sign in as {account} in this browser.</p>,
+      title: phrase('Sign in'),
+      button: phrase('Sign in'),
+      fields: () => (
+        <p>
+          <Sentence
+            text="Sign in as {account} in this browser."
+            values={{ account: <strong>{username}</strong> }}
+          />
+        </p>
+      ),
       act: async () => this.enter(reply, link, await this.actions.signIn(link)),
     };
   }

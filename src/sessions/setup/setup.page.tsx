@@ -1,6 +1,7 @@
 import type { Refusal } from '../../platform/errors/refusal.js';
 import { Field, Form, NameFields, NewPasswordField, Submit } from '../../platform/pages/form.js';
 import { Layout } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
 
 interface SetupPageProps {
   token: string;
@@ -9,25 +10,27 @@ interface SetupPageProps {
 }
 
 export function SetupPage({ token, values = {}, refusal }: SetupPageProps) {
+  const { brand, t } = usePage();
   return (
-    <Layout title="Welcome to Postern">
+    <Layout title={t('Welcome to {brand}', { brand: brand.name })}>
       <p>
-        Create the first admin. This account is the owner: it can do everything, including adding
-        other admins.
+        {t(
+          'Create the first admin. This account is the owner: it can do everything, including adding other admins.',
+        )}
       </p>
       <Form action="/setup" hidden={{ token }} refusal={refusal}>
         <NameFields values={values} refusal={refusal} />
         <Field
           name="email"
-          label="E-mail address"
+          label={t('E-mail address')}
           type="email"
           autocomplete="email"
           value={values.email}
           optional
           refusal={refusal}
         />
-        <NewPasswordField label="Password" refusal={refusal} />
-        <Submit>Create account</Submit>
+        <NewPasswordField label={t('Password')} refusal={refusal} />
+        <Submit>{t('Create account')}</Submit>
       </Form>
     </Layout>
   );

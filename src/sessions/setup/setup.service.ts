@@ -6,8 +6,10 @@ import { Issuer } from '../../platform/config/issuer.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Sweeper } from '../../platform/jobs/sweeper.js';
+import { CurrentBrand } from '../../platform/pages/brand.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
 import { NewUser } from '../../users/user.dto.js';
 import type { User } from '../../users/user.entity.js';
@@ -25,6 +27,7 @@ export class SetupService {
     private readonly repository: UserRepository,
     private readonly users: UsersService,
     private readonly issuer: Issuer,
+    private readonly brand: CurrentBrand,
     sweeper: Sweeper,
   ) {
     sweeper.register('setup_links');
@@ -61,7 +64,9 @@ export class SetupService {
     if ((await this.repository.activeOwners(tx)).length > 0) {
       throw new Refusal(
         'forbidden',
-        'Postern is already set up, so this link no longer works. Sign in instead.',
+        phrase('{brand} is already set up, so this link no longer works. Sign in instead.', {
+          brand: this.brand.value.name,
+        }),
       );
     }
     if (
@@ -69,7 +74,9 @@ export class SetupService {
     ) {
       throw new Refusal(
         'forbidden',
-        'This set-up link is incomplete or has expired. Restart Postern, and it prints a new one.',
+        phrase(
+          'This set-up link is incomplete or has expired. Restart Postern, and it prints a new one.',
+        ),
       );
     }
   }

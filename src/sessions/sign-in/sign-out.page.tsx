@@ -1,5 +1,7 @@
 import { Form, Submit } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { Sentence } from '../../platform/pages/sentence.js';
 
 interface SignOutPageProps {
   username: string;
@@ -8,28 +10,36 @@ interface SignOutPageProps {
 }
 
 export function SignOutPage({ username, action, hidden }: SignOutPageProps) {
+  const { brand, t } = usePage();
   return (
-    <Layout title="Sign out?">
+    <Layout title={t('Sign out?')}>
       <p>
-        You are signed in as <strong>{username}</strong>. Signing out also ends your sign-in to apps
-        that you reached through Postern in this browser.
+        <Sentence
+          text="You are signed in as {username}. Signing out also ends your sign-in to apps that you reached through {brand} in this browser."
+          values={{ username: <strong>{username}</strong>, brand: brand.name }}
+        />
       </p>
       <Form action={action} hidden={hidden}>
-        <Submit>Sign out</Submit>
+        <Submit>{t('Sign out')}</Submit>
       </Form>
       <p>
-        <Link to="/account">Stay signed in</Link>
+        <Link to="/account">{t('Stay signed in')}</Link>
       </p>
     </Layout>
   );
 }
 
+/** `notice` is a `phrase`, in which `{brand}` stands for the brand's name. */
 export function SignedOutPage({ notice }: { notice?: string }) {
+  const { brand, t } = usePage();
   return (
-    <Layout title="You are signed out">
-      {notice && <p class="muted">{notice}</p>}
+    <Layout title={t('You are signed out')}>
+      {notice && <p class="muted">{t(notice, { brand: brand.name })}</p>}
       <p>
-        You can close this window, or <Link to="/login">sign in again</Link>.
+        <Sentence
+          text="You can close this window, or {signInAgain}."
+          values={{ signInAgain: <Link to="/login">{t('sign in again')}</Link> }}
+        />
       </p>
     </Layout>
   );

@@ -7,6 +7,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { allPages } from '../../platform/paging/paging.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
 import { AccountPages } from '../../sessions/account/account-controller.decorator.js';
 import { AccountSections } from '../../sessions/account/account-sections.js';
@@ -21,7 +22,7 @@ function inputOf({
 }: Record<string, string>): NewAccessKey {
   const days = typed.trim();
   if (days && !(/^\d+$/.test(days) && +days >= 1 && +days <= 3650))
-    throw Refusal.field('expiresIn', 'Enter a number from 1 to 3650, or nothing.');
+    throw Refusal.field('expiresIn', phrase('Enter a number from 1 to 3650, or nothing.'));
   return validate(NewAccessKey, {
     ...rest,
     scopes: splitList(scopes),
@@ -38,8 +39,8 @@ export class AccessKeysPageController {
   ) {
     sections.add({
       route: KEYS_ROUTE,
-      title: 'Access keys',
-      summary: 'For scripts that act as you',
+      title: phrase('Access keys'),
+      summary: phrase('For scripts that act as you'),
       dataOf: (userId) => this.keysOf(userId),
     });
   }

@@ -1,5 +1,7 @@
 import type { Refusal } from '../../platform/errors/refusal.js';
 import { Field, Form, Submit } from '../../platform/pages/form.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { Sentence } from '../../platform/pages/sentence.js';
 import { AccountLayout, Entries, When } from '../../sessions/account/account-layout.js';
 import type { AccessKeyView } from './access-key.dto.js';
 
@@ -15,24 +17,26 @@ interface AccessKeysPageProps {
 }
 
 function Details({ scopes, clientId, expiresAt, lastUsedAt }: AccessKeyView) {
+  const { t } = usePage();
+  const names = scopes.join(', ');
+  const time = expiresAt && <When at={expiresAt} />;
   return (
     <>
-      <div>
-        {scopes.join(', ')}
-        {clientId && `, for ${clientId}`}
-      </div>
+      <div>{clientId ? t('{scopes}, for {app}', { scopes: names, app: clientId }) : names}</div>
       <div>
         {lastUsedAt ? (
-          <>
-            Last used <When at={lastUsedAt} />
-          </>
+          <Sentence text="Last used {time}" values={{ time: <When at={lastUsedAt} /> }} />
         ) : (
-          'Never used'
+          t('Never used')
         )}
       </div>
       {expiresAt && (
         <div>
-          {expiresAt > new Date() ? 'Expires' : 'Expired'} <When at={expiresAt} />
+          {expiresAt > new Date() ? (
+            <Sentence text="Expires {time}" values={{ time }} />
+          ) : (
+            <Sentence text="Expired {time}" values={{ time }} />
+          )}
         </div>
       )}
     </>
@@ -46,53 +50,54 @@ export function AccessKeysPage({
   values = { scopes: 'read:user', expiresIn: '90' },
   refusal,
 }: AccessKeysPageProps) {
+  const { t } = usePage();
   const entries = keys.map((key) => ({
     name: key.name,
     details: <Details {...key} />,
-    action: { id: key.id, label: 'Delete' },
+    action: { id: key.id, label: t('Delete') },
   }));
   const field = { autocomplete: 'off', refusal };
   return (
     <AccountLayout
-      title="Access keys"
+      title={t('Access keys')}
       notice={
         issued
-          ? 'Copy your new key now: it is not shown again.'
-          : done && 'That key no longer works.'
+          ? t('Copy your new key now: it is not shown again.')
+          : done && t('That key no longer works.')
       }
     >
       {issued && <pre>{issued}</pre>}
       <Entries
         route={KEYS_ROUTE}
         entries={entries}
-        empty="You have no access keys. A key lets a script act as you, within its scopes."
+        empty={t('You have no access keys. A key lets a script act as you, within its scopes.')}
       />
-      <h2>New key</h2>
+      <h2>{t('New key')}</h2>
       <Form action={KEYS_ROUTE} refusal={refusal}>
-        <Field name="name" label="Name" value={values.name} {...field} />
+        <Field name="name" label={t('Name')} value={values.name} {...field} />
         <Field
           name="scopes"
-          label="Scopes"
-          hint="Such as read:user or write:user, separated by spaces."
+          label={t('Scopes')}
+          hint={t('Such as read:user or write:user, separated by spaces.')}
           value={values.scopes}
           {...field}
         />
         <Field
           name="expiresIn"
-          label="Days until it expires"
+          label={t('Days until it expires')}
           value={values.expiresIn}
           optional
           {...field}
         />
         <Field
           name="clientId"
-          label="Client id"
-          hint="For a key that one app accepts in place of this server's API."
+          label={t('Client id')}
+          hint={t("For a key that one app accepts in place of this server's API.")}
           value={values.clientId}
           optional
           {...field}
         />
-        <Submit>Make the key</Submit>
+        <Submit>{t('Make the key')}</Submit>
       </Form>
     </AccountLayout>
   );

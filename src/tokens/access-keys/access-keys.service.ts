@@ -18,6 +18,7 @@ import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { UserRepository } from '../../users/user.repository.js';
 import type { AccessKeyView, IssuedAccessKey, NewAccessKey } from './access-key.dto.js';
@@ -82,7 +83,9 @@ export class AccessKeysService {
       if ((await tx.countBy(AccessKey, { userId })) >= MAX_PER_USER) {
         throw new Refusal(
           'conflict',
-          `A user can have at most ${MAX_PER_USER} access keys. Delete one first.`,
+          phrase('A user can have at most {count} access keys. Delete one first.', {
+            count: MAX_PER_USER,
+          }),
         );
       }
       await tx.insert(AccessKey, row);
@@ -115,7 +118,10 @@ export class AccessKeysService {
     if (!client || !isConfidential(client)) {
       throw Refusal.field(
         'clientId',
-        `There is no confidential client "${clientId}". An app needs its secret to check a key.`,
+        phrase(
+          'There is no confidential client "{clientId}". An app needs its secret to check a key.',
+          { clientId },
+        ),
       );
     }
     const allowed = this.policy.allowed(client, client.catalog);
@@ -123,7 +129,10 @@ export class AccessKeysService {
     if (refused)
       throw Refusal.field(
         'scopes',
-        `The client "${clientId}" does not have the scope "${refused}".`,
+        phrase('The client "{clientId}" does not have the scope "{scope}".', {
+          clientId,
+          scope: refused,
+        }),
       );
   }
 }

@@ -6,6 +6,7 @@ import {
 import { CLAIM_NAMES } from '../../clients/scopes/claims.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { Settings } from '../../platform/config/settings.js';
+import { LANGUAGE_TAGS } from '../../platform/translations/languages.js';
 import { SINGLE_FACTOR } from '../id-token.js';
 import { TokenEndpoint } from '../token-endpoint.js';
 import type { ServerMetadata } from './discovery.dto.js';
@@ -49,7 +50,7 @@ export class DiscoveryService {
       token_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,
       revocation_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,
       introspection_endpoint_auth_methods_supported: SECRET_METHODS,
-      ui_locales_supported: ['en'],
+      ui_locales_supported: Object.values(LANGUAGE_TAGS),
 
       authorization_response_iss_parameter_supported: true,
       backchannel_logout_supported: true,

@@ -1,4 +1,5 @@
 import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { foldCase } from '../../platform/validation/fields.js';
 import type { User } from '../user.entity.js';
 import { inTurn } from './hashing-queue.js';
@@ -20,11 +21,16 @@ export async function hashNewPassword(
   if ((await (common ??= loadCommon())).has(folded) || new Set(folded).size <= 1) {
     throw Refusal.field(
       'password',
-      'password is too common, and would soon be guessed. Try a few unrelated words.',
+      phrase('{field} is too common, and would soon be guessed. Try a few unrelated words.', {
+        field: 'password',
+      }),
     );
   }
   if ([username, email].some((name) => name !== null && foldCase(name) === folded)) {
-    throw Refusal.field('password', 'password must not be the user name or the e-mail address.');
+    throw Refusal.field(
+      'password',
+      phrase('{field} must not be the user name or the e-mail address.', { field: 'password' }),
+    );
   }
   return inTurn(() => hashPassword(password));
 }

@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { foldCase } from '../../platform/validation/fields.js';
 import { inTurn } from './hashing-queue.js';
 import { verifyPassword } from './passwords.js';
 
 /** Counted for each network, so that an outsider's guesses do not lock the user out. */
-const FOR_ONE_NAME: Limit = { name: 'failed sign-ins', allowance: 5, window: 86_400 };
+const FOR_ONE_NAME: Limit = { name: phrase('failed sign-ins'), allowance: 5, window: 86_400 };
 const FOR_ANY_NAME: Limit = {
-  name: 'failed sign-ins from your network',
+  name: phrase('failed sign-ins from your network'),
   allowance: 100,
   window: 900,
 };

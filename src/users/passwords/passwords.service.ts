@@ -6,6 +6,7 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { UserAccessEnded } from '../user.events.js';
 import type { PasswordChange } from '../user.dto.js';
 import { User } from '../user.entity.js';
@@ -35,7 +36,10 @@ export class PasswordsService {
     const user = await this.users.get(userId);
     const attempt = { login: user.username, password: currentPassword, ip: actor.ip ?? '' };
     if (!(await this.check.matches(attempt, user.passwordHash))) {
-      throw Refusal.field('currentPassword', 'currentPassword is not your password.');
+      throw Refusal.field(
+        'currentPassword',
+        phrase('{field} is not your password.', { field: 'currentPassword' }),
+      );
     }
     await this.set(actor, userId, password, 'password_changed');
   }

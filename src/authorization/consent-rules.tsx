@@ -1,6 +1,9 @@
+import type { ComponentChildren } from 'preact';
 import { isConfidential } from '../clients/client.entity.js';
 import { isNativeRedirect, isWebUri } from '../clients/redirect-uri.js';
 import { ADMIN_SCOPES } from '../clients/scopes/scope-catalog.js';
+import { Sentence } from '../platform/pages/sentence.js';
+import { phrase } from '../platform/translations/translate.js';
 import type { AuthorizationRequest } from './request/request-reader.js';
 
 /** Why no earlier choice can stand in for asking, in words for the user. */
@@ -11,15 +14,22 @@ export function whyAlwaysAsked({
 }: AuthorizationRequest): string | undefined {
   // Otherwise whoever may edit a client could borrow the rights of any admin who follows a link.
   if (scopes.some((name) => ADMIN_SCOPES.includes(name)))
-    return 'This app asks for your admin rights';
+    return phrase('This app asks for your admin rights');
   // RFC 8252 §8.6: any program on the device can claim a public client's id.
   const isUnproven = !isConfidential(client) && isNativeRedirect(redirectUri);
-  return isUnproven && !client.skipConsent ? 'This app runs on your device' : undefined;
+  return isUnproven && !client.skipConsent ? phrase('This app runs on your device') : undefined;
 }
 
 /** Where the code goes, which is the one thing about an app that it cannot make up. */
-export function destinationOf(redirectUri: string): string {
+export function destinationOf(redirectUri: string): ComponentChildren {
   const { host, protocol } = new URL(redirectUri);
-  if (!isWebUri(redirectUri)) return `the app on this device that opens ${protocol} links`;
-  return isNativeRedirect(redirectUri) ? `${host}, on this device` : host;
+  if (!isWebUri(redirectUri))
+    return (
+      <Sentence text="the app on this device that opens {protocol} links" values={{ protocol }} />
+    );
+  return isNativeRedirect(redirectUri) ? (
+    <Sentence text="{host}, on this device" values={{ host }} />
+  ) : (
+    host
+  );
 }

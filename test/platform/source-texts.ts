@@ -1,0 +1,42 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import ts from 'typescript';
+
+const MARKERS = new Set(['t', 'phrase']);
+
+/** The literals that an expression can come to, through both arms of `?:`. */
+function literalsOf(node) {
+  if (!node) return [];
+  if (ts.isStringLiteralLike(node)) return [node.text];
+  if (ts.isJsxExpression(node)) return literalsOf(node.expression);
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(literalsOf);
+  return [];
+}
+
+function markedBy(node) {
+  if (ts.isCallExpression(node)) {
+    const callee = node.expression.name ?? node.expression;
+    return MARKERS.has(callee.text) ? literalsOf(node.arguments[0]) : [];
+  }
+  if (ts.isJsxSelfClosingElement(node) && node.tagName.text === 'Sentence') {
+    const text = node.attributes.properties.find(({ name }) => name?.text === 'text');
+    return literalsOf(text?.initializer);
+  }
+  return [];
+}
+
+/** The texts in `t(…)`, `phrase(…)` and `<Sentence text>` below a folder, and all its literals. */
+export function sourceTexts(folder) {
+  const [marked, literals] = [new Set<string>(), new Set<string>()];
+  const visit = (node) => {
+    if (ts.isStringLiteralLike(node)) literals.add(node.text);
+    for (const text of markedBy(node)) marked.add(text);
+    ts.forEachChild(node, visit);
+  };
+  for (const file of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
+    if (!/\.tsx?$/.test(file)) continue;
+    const source = readFileSync(join(folder, file), 'utf8');
+    visit(ts.createSourceFile(file, source, ts.ScriptTarget.Latest));
+  }
+  return { marked, literals };
+}

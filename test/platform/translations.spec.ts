@@ -1,0 +1,259 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from '@jest/globals';
+import fc from 'fast-check';
+import { acceptedLanguage, firstLanguage } from '../../src/platform/translations/languages.js';
+import { useMailbox } from '../kit/mailbox.js';
+import { PASSWORD, usePostern } from '../kit/postern.js';
+import { sourceTexts } from './source-texts.js';
+
+const mailbox = useMailbox();
+const postern = usePostern(() => ({ POSTERN_SMTP_URL: mailbox.url }));
+
+const speaking = (tags) => postern.browser({ 'accept-language': tags });
+const langOf = (page) => page.document.querySelector('html').getAttribute('lang');
+const alertsOf = (page) =>
+  page.document.querySelectorAll('[role=alert], .alert').map(({ text }) => text);
+const placeholdersOf = (text) => [...new Set<string>(text.match(/\{\w+\}/g))].toSorted().join();
+const entriesOf = (language) =>
+  readdirSync(`locales/${language}`).flatMap((file) =>
+    Object.entries<string>(JSON.parse(readFileSync(`locales/${language}/${file}`, 'utf8'))),
+  );
+
+async function signedIn(tags, fields = {}) {
+  const user = await postern.addUser(fields);
+  return { user, browser: await speaking(tags).signIn(user) };
+}
+
+const { marked, literals } = sourceTexts('src');
+
+describe.each(['de', 'zh'])('the catalog for %s', (language) => {
+  const entries = entriesOf(language);
+  const texts = entries.map(([text]) => text);
+
+  test('has every marked text, with the same placeholders', () => {
+    expect(marked.size).toBeGreaterThan(300);
+    expect([...marked].filter((text) => !texts.includes(text))).toEqual([]);
+    expect(
+      entries.filter(([text, words]) => !words || placeholdersOf(text) !== placeholdersOf(words)),
+    ).toEqual([]);
+  });
+
+  test('has no entry that is unused or in two files', () => {
+    expect(texts.filter((text) => !literals.has(text))).toEqual([]);
+    expect(texts.filter((text, index) => texts.indexOf(text) !== index)).toEqual([]);
+  });
+
+  test('describes every built-in scope', async () => {
+    const scopes = await postern.sql('SELECT description FROM scopes WHERE built_in');
+    expect(scopes.filter(({ description }) => !texts.includes(description))).toEqual([]);
+  });
+});
+
+describe('the parsers', () => {
+  const LANGUAGES = ['en', 'de', 'zh'];
+  const tag = fc.record({
+    primary: fc.constantFrom(...LANGUAGES, 'DE', 'Zh', 'fr', 'den', '*', 'constructor'),
+    rest: fc.constantFrom('', '-AT', '_CH', '-Hans-CN'),
+    thousandths: fc.option(fc.integer({ min: 0, max: 1000 }), { freq: 3 }),
+  });
+  const tags = fc.array(tag, { maxLength: 20 });
+  const offered = (list) =>
+    list
+      .map(({ primary, thousandths }) => ({
+        language: primary.toLowerCase(),
+        weight: thousandths ?? 1000,
+      }))
+      .filter(({ language }) => LANGUAGES.includes(language));
+
+  test('give one of the languages or nothing, for any text', () => {
+    fc.assert(
+      fc.property(fc.string({ unit: 'binary' }), (text) => {
+        for (const parse of [firstLanguage, acceptedLanguage])
+          expect([...LANGUAGES, undefined]).toContain(parse(text));
+      }),
+    );
+  });
+
+  test('take the first tag of ui_locales that is on offer', () => {
+    fc.assert(
+      fc.property(tags, (list) => {
+        const text = list.map(({ primary, rest }) => primary + rest).join(' ');
+        expect(firstLanguage(text)).toBe(offered(list)[0]?.language);
+      }),
+    );
+  });
+
+  test('take the first of the heaviest in Accept-Language, and never one of weight 0', () => {
+    fc.assert(
+      fc.property(tags, fc.constantFrom('', ' '), (list, space) => {
+        const header = list
+          .map(({ primary, rest, thousandths }) =>
+            thousandths === null
+              ? primary + rest
+              : `${primary}${rest}${space};${space}q=${thousandths / 1000}`,
+          )
+          .join(`,${space}`);
+        const heaviest = Math.max(1, ...offered(list).map(({ weight }) => weight));
+        expect(acceptedLanguage(header)).toBe(
+          offered(list).find(({ weight }) => weight === heaviest)?.language,
+        );
+      }),
+    );
+  });
+});
+
+test.each([
+  ['ui_locales', 'fr zh-CN', 'de-CH', 'en', 'zh-Hans', '查看您的邮箱地址', '设置您在 Postern'],
+  ['the profile', 'fr', 'de-CH', 'zh', 'de', 'Ihre E-Mail-Adresse sehen', 'neues Passwort bei'],
+  [
+    'the browser',
+    undefined,
+    'fr',
+    'fr, de;q=0.5, zh;q=0.8',
+    'zh-Hans',
+    '查看您的邮箱地址',
+    '新密码',
+  ],
+  ['the default', undefined, null, 'fr', 'en', 'See your e-mail address', 'a new password at'],
+])(
+  '%s decides on the mail, its link and the consent page',
+  async (_, ui_locales, locale, accepted, lang, scope, subject) => {
+    const [app, { email }] = [await postern.addApp(), await postern.addUser({ locale })];
+    const signIn = await speaking(accepted).open(app.url({ scope: 'openid email', ui_locales }));
+    const forgot = signIn.document
+      .querySelector('a[href^="/forgot-password"]')
+      .getAttribute('href');
+    await (await signIn.browser.open(forgot)).submit({ email });
+    const mail = await mailbox.next(email);
+    expect(mail.subject).toContain(subject);
+
+    const form = await speaking(accepted).open(mail.link);
+    const refused = await form.submit({ password: 'short' });
+    const consent = await refused.submit({ password: 'a quite new password' });
+    expect([form, refused, consent].map(langOf)).toEqual([lang, lang, lang]);
+    expect(consent.text).toContain(scope);
+  },
+);
+
+test('ui_locales holds through signing out', async () => {
+  const { browser } = await signedIn('de');
+  const question = await browser.open('/oauth/logout?ui_locales=zh');
+  expect([question.title, (await question.submit()).title]).toEqual([
+    '要退出登录吗？',
+    '您已退出登录',
+  ]);
+});
+
+test('the profile offers the three languages, and keeps another tag', async () => {
+  const { browser } = await signedIn('en', { locale: 'fr-CA' });
+  const page = await browser.open('/account/profile');
+  const valuesOf = (selector) =>
+    page.document.querySelectorAll(selector).map((option) => option.getAttribute('value') ?? '');
+  expect(valuesOf('#locale option')).toEqual(['', 'fr-CA', 'en', 'de', 'zh-Hans']);
+  expect(valuesOf('#locale [selected]')).toEqual(['fr-CA']);
+  expect((await page.submit({ locale: 'zh-Hans' })).text).toContain('您的个人资料已保存。');
+});
+
+describe('a refusal', () => {
+  test('is translated beside its field, and stays English in the API', async () => {
+    const { user, browser } = await signedIn('de');
+    const bad = {
+      name: 'x'.repeat(201),
+      nickname: 'a\tb',
+      birthdate: 'soon',
+      website: 'here',
+      locale: '!',
+      zoneinfo: 'Moon',
+      phoneNumber: '1',
+    };
+    const page = await (
+      await browser.open('/account/profile')
+    ).submit({ ...bad, 'address.postalCode': '1'.repeat(21) });
+    expect(alertsOf(page)).toHaveLength(8);
+    for (const alert of alertsOf(page)) expect(alert).toMatch(/^„[\p{L} ]+“ (muss|darf) /u);
+
+    const password = await browser.open('/account/password');
+    expect(
+      alertsOf(await password.submit({ currentPassword: PASSWORD, password: 'short' })),
+    ).toEqual(['„Neues Passwort“ muss mindestens 8 Zeichen lang sein.']);
+    const api = await postern.owner.request(`/api/admin/users/${user.id}`, {
+      method: 'PATCH',
+      json: { birthdate: 'soon' },
+      headers: { origin: postern.origin, 'accept-language': 'de' },
+    });
+    expect(api.text).toContain('birthdate must be a date such as 1990-12-31.');
+  });
+
+  test('names in the same language what was tried too often', async () => {
+    const form = await speaking('de').open('/login');
+    const guess = async () =>
+      alertsOf(await form.signIn({ username: 'nobody', password: 'wrong' }));
+    for (let count = 0; count < 5; count++)
+      expect(await guess()).toEqual(['Der Benutzername oder das Passwort ist falsch.']);
+    expect(await guess()).toEqual([
+      expect.stringMatching(/^Zu viele fehlgeschlagene Anmeldungen\. Versuchen Sie es in /),
+    ]);
+  });
+
+  test('lists in the same language what an app requires', async () => {
+    const { browser } = await signedIn('de');
+    const objection = async (rules) =>
+      alertsOf(await browser.open((await postern.addApp(rules)).url()));
+    expect(await objection({ requiredKyc: ['email', 'phone'] })).toEqual([
+      'Für diese App müssen Sie erst Ihre E-Mail-Adresse und Telefonnummer bestätigen lassen.',
+    ]);
+    expect(await objection({ requiredRoles: ['admin', 'owner'] })).toEqual([
+      'Diese App ist Personen mit der Rolle admin oder owner vorbehalten.',
+    ]);
+  });
+
+  test('keeps what was typed as text', async () => {
+    const { browser } = await signedIn('de');
+    const clientId = '<b>{scope}$&</b>Password';
+    const page = await (await browser.open('/account/access-keys')).submit({ name: 'k', clientId });
+    expect(alertsOf(page)).toEqual([expect.stringContaining(`Client „${clientId}“.`)]);
+  });
+
+  test("stays English, and says so, when it is for an app's developer", async () => {
+    const page = await speaking('de').open('/oauth/authorize');
+    expect([langOf(page), page.document.querySelector('.alert').getAttribute('lang')]).toEqual([
+      'de',
+      'en',
+    ]);
+  });
+});
+
+test("an operator's description of a scope stays as typed", async () => {
+  await postern.admin('POST', '/scopes', { name: 'mine', description: 'See your roles' });
+  const app = await postern.addApp({ scopes: ['roles', 'mine'] });
+  const { browser } = await signedIn('de');
+  const { text } = await browser.open(app.url({ scope: 'roles mine' }));
+  for (const words of ['Ihre Rollen sehen', 'See your roles']) expect(text).toContain(words);
+});
+
+test('the console and the developer portal stay English, with their error pages', async () => {
+  for (const route of [
+    '/admin',
+    '/admin/users',
+    '/admin/users/none',
+    '/admin/nothing',
+    '/user/settings/applications',
+  ]) {
+    const page = await postern.owner.open(`${route}?ui_locales=de`, {
+      headers: { 'accept-language': 'de' },
+    });
+    expect([route, langOf(page), /Referenz|Konto|Abmelden/.test(page.text)]).toEqual([
+      route,
+      'en',
+      false,
+    ]);
+  }
+});
+
+test("pages and mail use the operator's name", async () => {
+  await postern.admin('PUT', '/branding', { name: 'Acme ID' });
+  const { user, browser } = await signedIn('de');
+  expect((await browser.open('/logout')).text).toContain('über Acme ID erreicht');
+  await (await browser.open('/forgot-password')).submit({ email: user.email });
+  expect((await mailbox.next(user.email)).subject).toContain('bei Acme ID');
+});
