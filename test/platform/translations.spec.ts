@@ -202,8 +202,8 @@ describe('a refusal', () => {
     expect(await objection({ requiredKyc: ['email', 'phone'] })).toEqual([
       'Für diese App müssen Sie erst Ihre E-Mail-Adresse und Telefonnummer bestätigen lassen.',
     ]);
-    expect(await objection({ requiredRoles: ['admin', 'owner'] })).toEqual([
-      'Diese App ist Personen mit der Rolle admin oder owner vorbehalten.',
+    expect(await objection({ requiredRoles: ['owner', 'admin'] })).toEqual([
+      'Diese App ist Personen mit der Rolle owner oder admin vorbehalten.',
     ]);
   });
 
@@ -251,7 +251,7 @@ test('the console and the developer portal stay English, with their error pages'
 });
 
 test("pages and mail use the operator's name", async () => {
-  await postern.admin('PUT', '/branding', { name: 'Acme ID' });
+  await postern.admin('PATCH', '/branding', { name: 'Acme ID' });
   const { user, browser } = await signedIn('de');
   expect((await browser.open('/logout')).text).toContain('über Acme ID erreicht');
   await (await browser.open('/forgot-password')).submit({ email: user.email });
