@@ -93,7 +93,11 @@ export class UserRepository {
     for (const [field, login] of logins) {
       const holder = await this.findByLogin(login, tx);
       if (holder && holder.id !== id)
-        throw Refusal.field(field, `${field} "${login}" is already taken.`, 'conflict');
+        throw Refusal.field(
+          field,
+          phrase('{field} "{login}" is already taken.', { field, login }),
+          'conflict',
+        );
     }
   }
 
@@ -108,7 +112,9 @@ export class UserRepository {
     if (owners.length === 1 && owners[0] === user.id) {
       throw new Refusal(
         'conflict',
-        `"${user.username}" is the last owner. Make someone else an owner first.`,
+        phrase('"{username}" is the last owner. Make someone else an owner first.', {
+          username: user.username,
+        }),
       );
     }
   }
