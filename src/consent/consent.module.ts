@@ -9,12 +9,13 @@ import { SessionsModule } from '../sessions/sessions.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AppAccessService } from './app-access.service.js';
 import { AppsPageController } from './apps-page.controller.js';
+import { AppsTabController } from './apps-tab.controller.js';
 import { ConsentService } from './consent.service.js';
 import { ConsentsController } from './consents.controller.js';
 
 @Module({
   imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
-  controllers: [AppsPageController, ConsentsController],
+  controllers: [AppsPageController, AppsTabController, ConsentsController],
   providers: [AppAccessService, ConsentService],
   exports: [ConsentService],
 })

@@ -21,6 +21,10 @@ const NOTICES = {
   saved: 'Saved.',
   deleted: 'Deleted.',
   removed: 'Removed.',
+  revoked: 'Revoked.',
+  withdrawn: 'The app’s access is withdrawn.',
+  signedOut: 'That device is signed out.',
+  invited: 'The invitation is queued.',
   queued: 'The delivery is queued again.',
 };
 

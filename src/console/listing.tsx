@@ -82,7 +82,7 @@ export function Listing<T>({ route, page, columns, empty, filters = [SEARCH] }: 
   if (page.items.length === 0 && !isFiltered && !cursor) return <p class="empty">{empty}</p>;
   return (
     <>
-      <FilterForm route={route} fields={filters} button="Search" />
+      {filters.length > 0 && <FilterForm route={route} fields={filters} button="Search" />}
       {page.items.length > 0 ? (
         <Table items={page.items} columns={columns} />
       ) : (

@@ -21,6 +21,11 @@ export function Time({ of }: { of: Date }) {
   return <time dateTime={iso}>{`${iso.slice(0, 10)} ${iso.slice(11, 19)} UTC`}</time>;
 }
 
+export function Expiry({ at }: { at: Date | null }) {
+  if (!at) return <>Never</>;
+  return at > new Date() ? <Time of={at} /> : <Badge tone="bad">Expired</Badge>;
+}
+
 /** Text that one click selects whole. */
 export function Copyable({ children }: { children: string }) {
   return <code class="copyable">{children}</code>;

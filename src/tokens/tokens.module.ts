@@ -10,6 +10,7 @@ import { UsersModule } from '../users/users.module.js';
 import { AccessKeyRepository } from './access-keys/access-key.repository.js';
 import { AccessKeyStrategy } from './access-keys/access-key.strategy.js';
 import { AccessKeysPageController } from './access-keys/access-keys-page.controller.js';
+import { AccessKeysTabController } from './access-keys/access-keys-tab.controller.js';
 import { AccessKeysController } from './access-keys/access-keys.controller.js';
 import { AccessKeysService } from './access-keys/access-keys.service.js';
 import { AccessTokenStrategy } from './access-tokens/access-token.strategy.js';
@@ -58,6 +59,7 @@ const shared = [
     UserinfoController,
     AccessKeysController,
     AccessKeysPageController,
+    AccessKeysTabController,
     KeysController,
     KeyPagesController,
     ClaimsPreviewController,

@@ -10,6 +10,7 @@ import { GroupsService } from './groups/groups.service.js';
 import { MembershipRepository } from './membership.repository.js';
 import { OwnAccountController } from './own-account.controller.js';
 import { UserPagesController } from './pages/user-pages.controller.js';
+import { UserTabs } from './pages/user-tabs.js';
 import { PasswordCheck } from './passwords/password-check.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { RegionPagesController } from './regions/region-pages.controller.js';
@@ -34,6 +35,7 @@ const shared = [
   UserDirectory,
   UserRepository,
   UsersService,
+  UserTabs,
 ];
 
 @Module({

@@ -15,7 +15,7 @@ export interface FormField {
   /** A line of text by default. `lines` is a list with an item on each line. */
   kind?: 'password' | 'date' | 'number' | 'area' | 'lines' | 'flag' | 'select' | 'choices';
   choices?: readonly Choice[];
-  /** For `lines` that the DTO takes as numbers. */
+  /** For `lines` or a `select` that the DTO takes as numbers. */
   numeric?: boolean;
   hint?: string;
   required?: boolean;
@@ -67,7 +67,7 @@ function valueOf({ kind, numeric }: FormField, texts: string[]): unknown {
     case 'number':
       return text ? toNumber(text) : null;
     default:
-      return text || null;
+      return numeric && text ? toNumber(text) : text || null;
   }
 }
 

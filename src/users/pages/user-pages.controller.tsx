@@ -23,6 +23,7 @@ import {
   USER_FIELDS,
   roleFields,
 } from './user-forms.js';
+import { UserTabs } from './user-tabs.js';
 import { UserPage, UsersPage } from './user.page.js';
 
 @ConsoleController(USERS_PATH)
@@ -33,6 +34,7 @@ export class UserPagesController {
     private readonly roles: RolesService,
     private readonly passwords: PasswordsService,
     private readonly verification: VerificationService,
+    private readonly tabs: UserTabs,
     private readonly pages: ConsolePages,
   ) {
     pages.addToMenu({
@@ -205,6 +207,7 @@ export class UserPagesController {
         user={await this.directory.get(id)}
         memberships={await this.directory.membershipsOf(id)}
         roles={await this.roles.all()}
+        tabs={this.tabs.all()}
       />
     );
   }

@@ -18,6 +18,7 @@ import {
   USER_FIELDS,
   roleFields,
 } from './user-forms.js';
+import { UserFrame, type UserTab } from './user-frame.js';
 
 const MARK_LABELS: Record<KycMark, string> = {
   email: 'E-mail address',
@@ -109,14 +110,16 @@ export function UserPage({
   user,
   memberships,
   roles,
+  tabs,
 }: {
   user: UserView;
   memberships: MembershipsView;
   roles: RoleView[];
+  tabs: UserTab[];
 }) {
   const path = itemPath(USERS_PATH, user.id);
   return (
-    <ConsoleLayout title={user.username}>
+    <UserFrame user={user} tabs={tabs}>
       <Facts
         of={{
           'Id (sub)': <Copyable>{user.id}</Copyable>,
@@ -164,6 +167,6 @@ export function UserPage({
           </ActionButton>
         </div>
       </Permitted>
-    </ConsoleLayout>
+    </UserFrame>
   );
 }

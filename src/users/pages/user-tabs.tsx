@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import type { VNode } from 'preact';
+import type { Actor } from '../../access/actor.js';
+import { requirePermission } from '../../access/authority.js';
+import { UserDirectory } from '../user-directory.js';
+import type { UserView } from '../user.dto.js';
+import { UserFrame, type UserTab } from './user-frame.js';
+
+/** The tabs that later modules add to a user's page. Each module serves its tab's routes itself. */
+@Injectable()
+export class UserTabs {
+  private readonly tabs: UserTab[] = [];
+
+  constructor(private readonly directory: UserDirectory) {}
+
+  add(tab: UserTab): void {
+    this.tabs.push(tab);
+  }
+
+  /** By label, so that the order in which modules start does not show. */
+  all(): UserTab[] {
+    return this.tabs.toSorted((a, b) => a.label.localeCompare(b.label, 'en'));
+  }
+
+  /**
+   * A tab's content under the user's heading and tabs. It checks the right to read them itself,
+   * because a refused form is shown again on a route that asks only for the right to write.
+   */
+  async page(
+    actor: Actor,
+    tab: UserTab,
+    userId: string,
+    content: (user: UserView) => VNode | Promise<VNode>,
+  ): Promise<VNode> {
+    requirePermission(actor, 'users:read', 'see a user');
+    requirePermission(actor, tab.permission, `open "${tab.label}"`);
+    const user = await this.directory.get(userId);
+    return (
+      <UserFrame user={user} tabs={this.all()}>
+        {await content(user)}
+      </UserFrame>
+    );
+  }
+}
