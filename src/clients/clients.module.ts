@@ -22,6 +22,7 @@ import { RefusalPagesController } from './refusals/refusal-pages.controller.js';
 import { RefusalRecorder } from './refusals/refusal-recorder.js';
 import { RefusalsController } from './refusals/refusals.controller.js';
 import { RefusalsService } from './refusals/refusals.service.js';
+import { RegistrationTokenPagesController } from './registration/registration-token-pages.controller.js';
 import { RegistrationTokensController } from './registration/registration-tokens.controller.js';
 import { RegistrationTokensService } from './registration/registration-tokens.service.js';
 import { RegistrationController } from './registration/registration.controller.js';
@@ -52,6 +53,7 @@ const shared = [
     RefusalsController,
     ClientPagesController,
     ScopePagesController,
+    RegistrationTokenPagesController,
     ApplicationPagesController,
     RefusalPagesController,
   ],

@@ -18,7 +18,7 @@ import type {
 } from './registration-token.dto.js';
 import { RegistrationToken } from './registration-token.entity.js';
 
-const DEFAULT_LIFETIME = 7 * 86_400;
+export const DEFAULT_LIFETIME = 7 * 86_400;
 
 // $2 is the number of uses to spend.
 const USE = new Statement(`
