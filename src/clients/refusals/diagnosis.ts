@@ -1,6 +1,7 @@
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { type Mismatch, Refusal } from '../../platform/errors/refusal.js';
 import { RefusalRecord } from './refusal-record.entity.js';
+import { signInFailureOf } from './sign-in-failure.js';
 
 const BY_PARAMETER: Record<Mismatch['parameter'], string> = {
   redirect_uri:
@@ -28,7 +29,10 @@ const BY_ERROR: Partial<Record<string, string>> = {
 const APP_ERRORS =
   /^(invalid_(request|client|scope)|unauthorized_client|unsupported_\w+_type|\w+_not_supported)$/;
 
-export function fixFor({ error, mismatch }: Pick<RefusalRecord, 'error' | 'mismatch'>): string {
+export function fixFor(record: RefusalRecord): string {
+  const { error, mismatch } = record;
+  const failure = signInFailureOf(record);
+  if (failure) return failure.fix;
   if (mismatch) return BY_PARAMETER[mismatch.parameter];
   return BY_ERROR[error] ?? 'Change the request as the rule says, and try again.';
 }

@@ -14,9 +14,11 @@ import { Logger } from '../../platform/logger.js';
 import { readClientCredentials } from '../authentication/client-credentials.js';
 import { isAppFault } from './diagnosis.js';
 import { RefusalRecord } from './refusal-record.entity.js';
+import { CREDENTIAL_ROUTES, signInFailureOf } from './sign-in-failure.js';
 
 const KEPT_DAYS = 7;
 const KEPT_PER_CLIENT = 100;
+const KEPT_SIGN_INS = 1000;
 const KEPT_IN_ALL = 10_000;
 const MAX_WAITING = 200;
 const PAUSE_MS = 100;
@@ -35,16 +37,21 @@ const INSERT = new Statement(`
   LEFT JOIN clients c ON c.id = r."clientId"
   ORDER BY r.at`);
 
-/** Each client has its own allowance, so noise about one does not push out another's faults. */
+/**
+ * Each client has its own allowance, so noise about one does not push out another's faults. The
+ * routes in $1, where people mistype passwords all day, have one of their own between them.
+ */
 const TRIM = new Statement(`
   DELETE FROM refusals WHERE id IN (
     SELECT id FROM (
-      SELECT id,
-             row_number() OVER (PARTITION BY client_id, app_fault ORDER BY id DESC) AS of_client,
+      SELECT id, is_sign_in,
+             row_number() OVER (PARTITION BY is_sign_in, client_id, app_fault ORDER BY id DESC) AS of_client,
+             row_number() OVER (PARTITION BY is_sign_in ORDER BY id DESC) AS of_kind,
              row_number() OVER (ORDER BY id DESC) AS of_all
-      FROM refusals
+      FROM refusals, LATERAL (SELECT route = ANY($1) AS is_sign_in) AS kind
     ) AS ranked
-    WHERE of_client > ${KEPT_PER_CLIENT} OR of_all > ${KEPT_IN_ALL}
+    WHERE CASE WHEN is_sign_in THEN of_kind > ${KEPT_SIGN_INS} ELSE of_client > ${KEPT_PER_CLIENT} END
+       OR of_all > ${KEPT_IN_ALL}
   )`);
 
 function clientNamedBy(request: FastifyRequest): string | undefined {
@@ -99,13 +106,15 @@ export class RefusalRecorder implements BeforeApplicationShutdown {
     const { reason, mismatch } = refusal.details;
     const clean = (text: string) => redact(text, mismatch?.expected);
     const clientId = clientNamedBy(request);
+    const where = `${request.method} ${route}`;
+    const failure = signInFailureOf({ route: where, reason });
     this.waiting.push({
       reference,
       at: new Date(),
-      route: `${request.method} ${route}`,
+      route: where,
       error: refusal instanceof OAuthError ? refusal.code : refusal.kind,
       rule: clean(refusal.message),
-      reason: reason ? clean(reason) : null,
+      reason: failure?.reason ?? (reason ? clean(reason) : null),
       mismatch: mismatch ? { ...mismatch, received: clean(mismatch.received) } : null,
       appFault: isAppFault(refusal),
       clientId: clientId ?? null,
@@ -122,7 +131,7 @@ export class RefusalRecorder implements BeforeApplicationShutdown {
       await this.database.transaction(async (tx) => {
         await lock(tx, 'refusals');
         await this.database.run(INSERT, [batch], tx);
-        await this.database.run(TRIM, [], tx);
+        await this.database.run(TRIM, [CREDENTIAL_ROUTES], tx);
       });
     } catch (error) {
       this.logger.warn('Could not record refusals', { cause: messageOf(error) });

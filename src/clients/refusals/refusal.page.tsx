@@ -1,24 +1,31 @@
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, useConsole } from '../../console/console-context.js';
 import { ConsoleLayout } from '../../console/console.layout.js';
 import type { FormField } from '../../console/forms/form-fields.js';
 import { Listing } from '../../console/listing.js';
 import { Badge, Time } from '../../console/values.js';
 import { Facts, Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
+import { USERS_PATH } from '../../users/pages/user-forms.js';
 import { ClientView } from '../client.dto.js';
 import { APPLICATIONS_PATH, CLIENTS_PATH } from '../pages/client-forms.js';
 import { ClientFrame } from '../pages/client-frame.js';
 import { Comparison } from './comparison.js';
 import { FaultView, RefusalView } from './refusal.dto.js';
+import { signInFailureOf } from './sign-in-failure.js';
 
 export const REFUSALS_PATH = '/admin/refusals';
 
 const FILTERS: FormField[] = [{ name: 'search', label: 'Reference or text' }];
 
-function Explanation({ rule, mismatch, fix }: FaultView) {
+function Explanation({ rule, mismatch, fix, cause }: FaultView & { cause?: string }) {
   return (
     <>
       <p>{rule}</p>
+      {cause && (
+        <p>
+          <strong>The cause.</strong> {cause}
+        </p>
+      )}
       {mismatch && <Comparison {...mismatch} />}
       <p class="notice">
         <strong>The fix.</strong> {fix}
@@ -50,7 +57,11 @@ export function RefusalList({ route, page }: { route: string; page: Page<Refusal
             <Badge tone="bad">{error}</Badge> <small class="muted">{clientId}</small>
           </>
         ),
-        Rule: ({ rule }) => rule,
+        Rule: (refusal) => (
+          <>
+            {refusal.rule} <small class="muted">{signInFailureOf(refusal)?.cause}</small>
+          </>
+        ),
       }}
     />
   );
@@ -69,9 +80,11 @@ export function RefusalsPage({ page }: { page: Page<RefusalView> }) {
 
 export function RefusalPage({ refusal }: { refusal: RefusalView }) {
   const { reference, at, route, error, clientId, ip, reason } = refusal;
+  const { cause, userId } = signInFailureOf(refusal) ?? {};
+  const { may } = useConsole();
   return (
     <ConsoleLayout title="Why was this refused?">
-      <Explanation {...refusal} />
+      <Explanation {...refusal} cause={cause} />
       <h2>The request</h2>
       <Facts
         of={{
@@ -80,6 +93,9 @@ export function RefusalPage({ refusal }: { refusal: RefusalView }) {
           Route: <code>{route}</code>,
           Error: <Badge tone="bad">{error}</Badge>,
           Client: clientId && <Link to={itemPath(CLIENTS_PATH, clientId)}>{clientId}</Link>,
+          User: userId && may('users:read') && (
+            <Link to={itemPath(USERS_PATH, userId)}>{userId}</Link>
+          ),
           From: ip,
           'Private reason': reason,
         }}
