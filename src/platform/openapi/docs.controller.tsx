@@ -5,6 +5,7 @@ import { Issuer } from '../config/issuer.js';
 import { Public } from '../http/route-access.js';
 import { PAGE_POLICY } from '../http/response-headers.js';
 import { Surface } from '../http/surface.js';
+import { CurrentBrand } from '../pages/brand.js';
 import { Layout } from '../pages/layout.js';
 import { Pages } from '../pages/pages.js';
 import { ApiDocument } from './api-document.js';
@@ -20,12 +21,15 @@ export class DocsController {
     private readonly document: ApiDocument,
     private readonly pages: Pages,
     private readonly issuer: Issuer,
+    private readonly brand: CurrentBrand,
   ) {}
 
   @Get('openapi.json')
   @Public()
   openApi(): object {
-    return this.document.get();
+    // The title heads /docs. The document is made once, and the brand can change at any time.
+    const document = this.document.get();
+    return { ...document, info: { ...document.info, title: this.brand.value.name } };
   }
 
   @Get('docs')

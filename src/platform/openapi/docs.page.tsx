@@ -1,22 +1,42 @@
+import { BrandMark } from '../pages/brand-marks.js';
 import { usePage } from '../pages/page-context.js';
 
 /** The built-in public client behind the Authorize button. */
 export const DOCS_CLIENT = { id: 'postern-docs', callback: '/docs/callback' };
 
+/** Postern's stylesheet and the operator's would restyle Swagger UI, so the header has its own. */
+const HEADER_STYLE = `
+  body { margin: 0 }
+  .brand {
+    display: flex;
+    gap: 0.6rem;
+    align-items: center;
+    box-sizing: border-box;
+    max-width: 1460px;
+    margin: 0 auto;
+    padding: 1.1rem 20px 0;
+    font: 600 1.15rem/1.5 system-ui, sans-serif;
+    overflow-wrap: anywhere;
+  }`;
+
 export function DocsPage({ redirectUri }: { redirectUri: string }) {
-  const { pathTo } = usePage();
+  const { pathTo, brand } = usePage();
   return (
     <html lang="en">
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <title>API reference · Postern</title>
-        <link rel="icon" href={pathTo('/assets/logo.svg')} />
+        <title>{`API reference · ${brand.name}`}</title>
+        <link rel="icon" href={pathTo(brand.logo)} />
         <link rel="stylesheet" href={pathTo('/assets/swagger-ui.css')} />
+        <style>{HEADER_STYLE}</style>
         <script src={pathTo('/assets/swagger-ui-bundle.js')} defer />
         <script src={pathTo('/assets/docs.js')} defer />
       </head>
       <body>
+        <header class="brand">
+          <BrandMark />
+        </header>
         <div
           id="docs"
           data-document={pathTo('/openapi.json')}
