@@ -111,3 +111,65 @@ test('no bad value in a path, a query or a form gets a 5xx', async () => {
     }
   }
 });
+
+/** A user who has a device, an app and a key, and the routes that would take each away. */
+async function equipped(fields = {}) {
+  const { user, browser } = await postern.signedIn(fields);
+  const app = await postern.addApp();
+  await app.tokens(browser);
+  const key = await browser.api('POST', '/api/user/access-keys', {
+    name: 'k',
+    scopes: ['read:user'],
+  });
+  const [session] = (await browser.api('GET', '/api/user/sessions')).body.items;
+  const actions = [
+    `devices/${session.id}/end`,
+    `apps/${app.id}/withdraw`,
+    `access-keys/${key.body.id}/revoke`,
+  ];
+  return { user, actions };
+}
+
+test('a reader sees a user’s tabs, and can take nothing away', async () => {
+  const { name } = await postern.admin('POST', '/roles', {
+    name: 'reader',
+    permissions: ['users:read', 'clients:read'],
+  });
+  const { browser } = await postern.signedIn({ roles: [name] });
+  const call = await caller(browser);
+  const { user, actions } = await equipped();
+  const { id } = await postern.admin('POST', '/registration-tokens', {});
+  for (const path of [
+    ...actions.map((action) => `/admin/users/${user.id}/${action}`),
+    `/admin/registration-tokens/${id}/revoke`,
+  ]) {
+    const { document } = await browser.open(path.replace(/(\/[^/]+){2}$/, '?limit=1'));
+    expect([
+      path,
+      document.querySelectorAll('tbody tr').length,
+      document.querySelectorAll('form[method=post]').length,
+    ]).toEqual([path, 1, 0]);
+    expect((await call('POST', path)).status).toBe(403);
+  }
+});
+
+test('an admin takes no device, app or key from an owner', async () => {
+  const call = await caller((await postern.signedIn({ roles: ['admin'] })).browser);
+  const { user, actions } = await equipped({ roles: ['owner'] });
+  for (const action of actions) {
+    expect(await call('POST', `/admin/users/${user.id}/${action}`)).toMatchObject({
+      status: 403,
+      text: expect.stringContaining('only an owner can'),
+    });
+  }
+});
+
+test('one user’s device, app or key is not found under another user, nor a tab under nobody', async () => {
+  const call = await caller(postern.owner);
+  const { actions } = await equipped();
+  const { id } = await postern.addUser();
+  for (const action of actions) {
+    expect((await call('POST', `/admin/users/${id}/${action}`)).status).toBe(404);
+    expect((await call('GET', `/admin/users/nobody/${action.split('/')[0]}`)).status).toBe(404);
+  }
+});

@@ -146,3 +146,33 @@ test('a user’s app does not exist for anyone else', async () => {
   expect(renamed.title).toBe('Mine');
   expect((await confirm(renamed, `${path}/delete`)).text).toContain('no apps yet');
 });
+
+const TOKENS = '/admin/registration-tokens';
+
+test('a registration token is shown once, and registers apps until it is revoked', async () => {
+  const shown = await send(await open(TOKENS), TOKENS, { uses: '3', expiresIn: '3600' });
+  const [bearer, endpoint] = shown.document.querySelectorAll('.copyable').map(({ text }) => text);
+  const register = () =>
+    postern.request(endpoint, {
+      method: 'POST',
+      bearer,
+      json: { redirect_uris: [NEW.redirectUris] },
+    });
+  expect((await register()).status).toBe(201);
+  const [{ id, usesLeft, expiresAt }] = (await postern.admin('GET', '/registration-tokens')).items;
+  expect([usesLeft, Math.round((Date.parse(expiresAt) - Date.now()) / 600_000)]).toEqual([2, 6]);
+
+  const list = await shown.follow('Continue');
+  expect(list.html).not.toContain(bearer);
+  expect((await confirm(list, `${TOKENS}/${id}/revoke`)).text).toContain('No registration tokens');
+  expect((await register()).status).toBe(401);
+});
+
+test.each([
+  ['uses', '0'],
+  ['expiresIn', 'soon'],
+])('a registration token’s %s cannot be %s', async (name, value) => {
+  expect(problemAt(await send(await open(TOKENS), TOKENS, { [name]: value }), name)).toContain(
+    'must',
+  );
+});

@@ -33,6 +33,18 @@ test('the sign-in page takes the name, logo, colour, links and CSS, under the sa
   ]);
 });
 
+test('the API reference takes the name and the logo', async () => {
+  await save(PATH, { name: 'Acme <API>' });
+  await save(`${PATH}/logo`, { logo: `data:image/svg+xml;base64,${btoa(SVG)}` });
+  const { document } = await postern.browser().open('/docs');
+  expect(document.querySelector('title').text).toBe('API reference · Acme <API>');
+  expect(document.querySelector('.brand').text).toBe('Acme <API>');
+  expect(
+    (await postern.request(document.querySelector('.brand img').getAttribute('src'))).text,
+  ).toBe(SVG);
+  expect((await postern.request('/openapi.json')).body.info.title).toBe('Acme <API>');
+});
+
 test.each([
   ['accent', '#ffff00', PATH],
   ['darkAccent', 'red; }', PATH],

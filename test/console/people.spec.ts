@@ -1,8 +1,10 @@
 import { expect, test } from '@jest/globals';
+import { useMailbox } from '../kit/mailbox.js';
 import { PASSWORD, usePostern } from '../kit/postern.js';
 import { confirm, fieldsOf, pathOf, problemAt, send } from './forms.js';
 
-const postern = usePostern();
+const mailbox = useMailbox();
+const postern = usePostern(() => ({ POSTERN_SIGN_UP: 'invite', POSTERN_SMTP_URL: mailbox.url }));
 const open = (path) => postern.owner.open(path);
 
 test('a refused form keeps what was typed but the password, and names the field', async () => {
@@ -116,4 +118,80 @@ test('the export has every matching record, and no cell that a spreadsheet would
   expect(headers.get('content-type')).toContain('text/csv');
   expect(rows).toHaveLength(1005);
   expect(rows[0]).toContain(`,"'=SUM(""1"");'@x",`);
+});
+
+const tabOf = async ({ id }, label) => (await open(`/admin/users/${id}`)).follow(label);
+const firstActionOf = (page) => page.document.querySelector('td form').getAttribute('action');
+
+test('an admin signs one of a user’s devices out, after a question', async () => {
+  const user = await postern.addUser();
+  const lost = await postern.browser({ 'user-agent': 'Lost <b>phone' }).signIn(user);
+  const kept = await postern.browser({ 'user-agent': 'Laptop' }).signIn(user);
+  const tab = await tabOf(user, 'Devices');
+  expect(tab.document.querySelectorAll('tbody tr')).toHaveLength(2);
+  const found = await open(`${pathOf(tab)}?search=lost`);
+  expect(found.text).toContain('Lost <b>phone');
+  await send(found, firstActionOf(found));
+  expect((await lost.open('/account')).isSignIn).toBe(false);
+  expect((await confirm(found, firstActionOf(found))).text).toContain('That device is signed out');
+  expect((await lost.open('/account')).isSignIn).toBe(true);
+  expect((await kept.open('/account')).isSignIn).toBe(false);
+});
+
+test('withdrawing an app’s access ends its tokens for that user alone', async () => {
+  const { user, browser } = await postern.signedIn();
+  const app = await postern.addApp();
+  const theirs = await app.tokens(browser);
+  const others = await app.tokens(postern.owner);
+  const tab = await tabOf(user, 'Apps');
+  expect(tab.document.querySelectorAll('td a').map(({ text }) => text)).toEqual(['Example app']);
+  expect((await confirm(tab, firstActionOf(tab))).text).toContain('No app has access');
+  expect((await postern.userinfo(theirs.access_token)).status).toBe(401);
+  expect((await postern.userinfo(others.access_token)).status).toBe(200);
+});
+
+test('a user’s access key is listed without its secret, and stops working once revoked', async () => {
+  const { user, browser } = await postern.signedIn();
+  const { body } = await browser.api('POST', '/api/user/access-keys', {
+    name: 'Backup',
+    scopes: ['read:user'],
+  });
+  const use = async () =>
+    (await postern.request('/api/user/sessions', { bearer: body.key })).status;
+  const tab = await tabOf(user, 'Access keys');
+  expect([tab.text.includes('Backup'), tab.html.includes(body.key), await use()]).toEqual([
+    true,
+    false,
+    200,
+  ]);
+  expect((await confirm(tab, firstActionOf(tab))).text).toContain('no access keys');
+  expect(await use()).toBe(401);
+});
+
+test('an invitation mails a link that makes an account', async () => {
+  const path = '/admin/invitations';
+  const page = await send(await open(path), path, { email: 'guest@example.test' });
+  expect(page.text).toContain('The invitation is queued');
+  const form = await postern.browser().open((await mailbox.next('guest@example.test')).link);
+  await form.submit({ username: 'invited', password: PASSWORD });
+  expect((await open('/admin/users?search=invited')).text).toContain('guest@example.test');
+});
+
+test('neither a bad address nor one with an account can be invited', async () => {
+  const path = '/admin/invitations';
+  const problemWith = async (email) =>
+    problemAt(await send(await open(path), path, { email }), 'email');
+  expect(await problemWith('no address')).toMatch(/^E-mail address must/);
+  expect(await problemWith((await postern.addUser()).email)).toContain('has an account already');
+});
+
+test('nobody invites a member who would hold more than they do', async () => {
+  await postern.admin('POST', '/roles', { name: 'inviter', permissions: ['users:write'] });
+  const { browser } = await postern.signedIn({ roles: ['inviter'] });
+  const { permissions } = await postern.admin('GET', '/roles/member');
+  await postern.admin('PATCH', '/roles/member', { permissions: ['audit:read'] });
+  const path = '/admin/invitations';
+  const refused = await send(await browser.open(path), path, { email: 'more@example.test' });
+  await postern.admin('PATCH', '/roles/member', { permissions });
+  expect([refused.status, refused.text]).toEqual([403, expect.stringContaining('cannot invite')]);
 });

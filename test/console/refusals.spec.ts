@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { signInFailureOf } from '../../src/clients/refusals/sign-in-failure.js';
 import { App } from '../kit/app.js';
 import { basic } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
@@ -101,4 +102,52 @@ test('a flood of anonymous requests neither grows the log nor pushes out another
   expect(
     await postern.sql('SELECT 1 FROM refusals WHERE client_id IS NULL AND app_fault'),
   ).toHaveLength(100);
+});
+
+function storeRefusals(reference, route, reason, count = 1) {
+  return postern.sql(
+    `INSERT INTO refusals (reference, at, route, error, rule, reason, app_fault, ip)
+     SELECT $1, now(), $2, 'invalid', 'Refused.', $3, false, '127.0.0.1' FROM generate_series(1, $4)`,
+    [reference, route, reason, count],
+  );
+}
+
+test.each([
+  ['unknown_user', '/login', 'No account has', 'add or invite them'],
+  ['wrong_password', '/login', 'password is wrong', 'Forgot your password?'],
+  ['disabled', '/login', 'account is disabled', 'enable the account'],
+  ['wrong_code', '/login/second-factor', 'second factor is wrong', 'clock'],
+])('a sign-in refused as %s is explained, with its fix', async (kind, route, cause, fix) => {
+  const ids = kind === 'unknown_user' ? [] : [(await postern.addUser()).id];
+  await storeRefusals(kind, `POST ${route}`, [kind, ...ids].join(' '));
+  const { text, document } = await postern.owner.open(`/admin/refusals/${kind}`);
+  expect(text).toContain(cause);
+  expect(text).toContain(fix);
+  expect(document.querySelectorAll('main a').map((link) => link.getAttribute('href'))).toEqual(
+    ids.map((id) => `/admin/users/${id}`),
+  );
+  expect((await postern.admin('GET', `/refusals/${kind}`)).fix).toContain(fix);
+});
+
+test('of a sign-in’s reason, only its kind and a user’s id are kept', () => {
+  const kept = (reason, route = 'POST /login') => signInFailureOf({ route, reason })?.reason;
+  expect(kept('unknown_user hunter2')).toBe('unknown_user');
+  expect(kept('wrong_password 7 hunter2')).toBe('wrong_password 7');
+  expect(kept('constructor')).toBeUndefined();
+  expect(kept('disabled 7', 'POST /oauth/token')).toBeUndefined();
+});
+
+test('refused sign-ins keep nothing typed, and have a limit that pushes out no other refusal', async () => {
+  const user = await postern.addUser();
+  await postern.sql('UPDATE users SET disabled = true WHERE id = $1', [user.id]);
+  await storeRefusals('other', 'GET /oauth/authorize', null);
+  await storeRefusals('flood', 'POST /login/second-factor', 'wrong_code 7', 1200);
+  const refused = await (await postern.browser().open('/login')).signIn(user);
+  expect((await lookUp(refused.text)).route).toBe('POST /login');
+
+  const stored = await postern.sql(`SELECT * FROM refusals WHERE route LIKE 'POST /login%'`);
+  expect(stored).toHaveLength(1000);
+  for (const typed of [user.username, user.password])
+    expect(JSON.stringify(stored)).not.toContain(typed);
+  expect((await postern.admin('GET', '/refusals/other')).route).toBe('GET /oauth/authorize');
 });

@@ -31,3 +31,13 @@ test('with user applications off, the portal says so and registers nothing', asy
     text: expect.stringContaining('no apps yet'),
   });
 });
+
+test('with sign-up closed, the page names the setting and invites nobody', async () => {
+  const page = await postern.owner.open('/admin/invitations');
+  expect(page.text).toContain('POSTERN_SIGN_UP=invite');
+  expect(page.document.querySelector('form')).toBeNull();
+  const { csrf_token } = (await postern.owner.open('/login?again=1')).fields;
+  const form = { csrf_token, email: 'guest@example.test' };
+  expect((await postern.owner.open('/admin/invitations', { form })).status).toBe(409);
+  expect(await postern.sql('SELECT 1 FROM mail_links')).toEqual([]);
+});
