@@ -103,7 +103,7 @@ export function IssuedTokenPage({
       title="New registration token"
       secret={issued.token}
       more={{
-        'Send as Bearer to': <Copyable>{endpoint}</Copyable>,
+        Endpoint: <Copyable>{endpoint}</Copyable>,
         'Id in the list': <code>{issued.id}</code>,
         Expires: <Expiry at={issued.expiresAt} />,
       }}
