@@ -6,6 +6,7 @@ import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { Mailer } from '../platform/mail/mailer.js';
 import { UsersModule } from '../users/users.module.js';
+import { AccountRecovery } from './account-recovery.js';
 import { AccountChangesController } from './account/account-changes.controller.js';
 import { AccountData } from './account/account-data.js';
 import { AccountSections } from './account/account-sections.js';
@@ -29,6 +30,9 @@ import { LinkActions } from './links/link-actions.js';
 import { LinkRequests } from './links/link-requests.js';
 import { MailLinks } from './links/mail-links.js';
 import { UseLinkController } from './links/use-link.controller.js';
+import { DevicesTabController } from './pages/devices-tab.controller.js';
+import { FactorsTabController } from './pages/factors-tab.controller.js';
+import { InvitationPagesController } from './pages/invitation-pages.controller.js';
 import { PhonePageController } from './phone/phone-page.controller.js';
 import { PhoneController } from './phone/phone.controller.js';
 import { PhoneService } from './phone/phone.service.js';
@@ -55,8 +59,11 @@ const shared = [AccountSections, BrowserSessions, Entrance, SessionsService, Sig
     AccountChangesController,
     AccountController,
     AskForLinkController,
+    DevicesTabController,
     FactorsController,
     FactorsPageController,
+    FactorsTabController,
+    InvitationPagesController,
     InvitationsController,
     OwnProfileController,
     PhoneController,
@@ -70,6 +77,7 @@ const shared = [AccountSections, BrowserSessions, Entrance, SessionsService, Sig
   providers: [
     ...shared,
     AccountData,
+    AccountRecovery,
     AuthenticatorApps,
     Challenges,
     EnrolmentFlow,

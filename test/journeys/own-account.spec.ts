@@ -7,12 +7,20 @@ describeInChromium('someone without an account', (newPage) => {
   const mailbox = useMailbox();
   const postern = usePostern(() => ({ POSTERN_SMTP_URL: mailbox.url, POSTERN_SIGN_UP: 'open' }));
 
-  test('registers by mail on a phone, finds every account page accessible, and leaves again', async () => {
+  test('registers, resets and signs in by mail on a phone, finds every account page accessible, and leaves again', async () => {
     const page = await newPage({ viewport: { width: 360, height: 740 } });
     const expectAccessible = async (heading) => {
       await page.getByRole('heading', { name: heading, level: 1 }).waitFor();
       expect([heading, await problemsOf(page)]).toEqual([heading, []]);
     };
+    const askForLink = async (asking, opened) => {
+      await expectAccessible(asking);
+      await page.getByLabel('E-mail address or user name').fill('phone');
+      await page.getByRole('button').click();
+      await page.goto((await mailbox.next('phone@example.test')).link);
+      await expectAccessible(opened);
+    };
+
     await page.goto(postern.url('/account'));
     await page.getByRole('link', { name: 'Create an account' }).click();
     await expectAccessible('Create an account');
@@ -26,6 +34,19 @@ describeInChromium('someone without an account', (newPage) => {
     await page.getByLabel('Password').fill(PASSWORD);
     await page.getByRole('button').click();
     await expectAccessible('Your account');
+
+    await page.context().clearCookies();
+    await page.goto(postern.url('/account'));
+    await page.getByRole('link', { name: 'Forgot your password?' }).click();
+    await askForLink('Forgot your password?', 'Choose a new password');
+    await page.getByLabel('New password').fill('another long password');
+    await page.getByRole('button').click();
+    await page.getByRole('button', { name: 'Sign out' }).click();
+    await page.getByRole('link', { name: 'sign in again' }).click();
+    await page.getByRole('link', { name: 'Sign in by e-mail' }).click();
+    await askForLink('Sign in by e-mail', 'Sign in');
+    await page.getByRole('button').click();
+    await page.getByRole('heading', { name: 'Your account' }).waitFor();
 
     for (const name of [
       'Profile',

@@ -228,3 +228,17 @@ describe('with other settings', () => {
     expect((await postern.browser().open(link)).title).toBe('Choose a new password');
   });
 });
+
+test('a new address through the API waits for its link, and a taken one gets the same reply', async () => {
+  const [{ user, browser }, other] = [await postern.signedIn(), await postern.addUser()];
+  for (const email of [other.email, 'by-api@example.test'])
+    expect(await browser.api('PATCH', '/api/user', { email })).toMatchObject({
+      status: 200,
+      body: { email: user.email },
+    });
+  await (await browser.open((await mailbox.next('by-api@example.test')).link)).submit();
+  expect((await browser.api('GET', '/api/user')).body).toMatchObject({
+    email: 'by-api@example.test',
+    emailVerified: true,
+  });
+});

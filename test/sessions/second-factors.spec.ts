@@ -154,9 +154,32 @@ describe('adding and removing', () => {
     }
   });
 
+  test('the operator recovers an account without mail, and its address stays unconfirmed', async () => {
+    const { user, browser } = await postern.signedIn();
+    await addTotp(browser);
+    const { json } = await postern.cli([
+      'users',
+      'recover',
+      `--username=${user.username}`,
+      '--json',
+    ]);
+    const page = await (
+      await postern.browser().open(json.url)
+    ).submit({ password: 'a new long password' });
+    expect((await page.browser.api('GET', '/api/user')).body).toMatchObject({
+      email: user.email,
+      emailVerified: false,
+    });
+    expect((await postern.browser().open(json.url)).status).toBe(403);
+  });
+
   test("an admin's reset ends the sessions and the asking", async () => {
     const person = await withApp();
-    await postern.admin('DELETE', `/users/${person.user.id}/factors`);
+    const tab = await postern.owner.open(`/admin/users/${person.user.id}/factors`);
+    expect(tab.text).toContain('Authenticator app');
+    await postern.owner.open(`${tab.url}/reset`, {
+      form: { csrf_token: tab.fields.csrf_token, confirmed: 'yes' },
+    });
     expect(await isIn(person)).toBe(false);
     expect((await firstStep(person.user)).title).toBe('Your account');
   });

@@ -14,6 +14,7 @@ import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { Pages } from '../../platform/pages/pages.js';
+import { askedLanguage } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
 import type { LiveSession } from '../../sessions/session.repository.js';
@@ -61,7 +62,7 @@ export class DeviceApprovalController {
         typed,
         form.has('decision') ? readDecision(form) : undefined,
       );
-    else this.pages.redirect(reply, this.signInUrl(typed, false));
+    else this.pages.redirect(reply, this.signInLink.to(signInFor(request, typed)));
   }
 
   @Get('qr')
@@ -95,7 +96,8 @@ export class DeviceApprovalController {
   ): Promise<void> {
     const device = await this.devices.find(typed, session);
     const { client, scopes, userCode } = device;
-    const switchAccountUrl = this.signInUrl(userCode, true);
+    const signIn = signInFor(reply.request, userCode);
+    const switchAccountUrl = this.signInLink.to({ ...signIn, again: true });
 
     const objection = await this.admission.objection(client, {
       id: session.userId,
@@ -119,7 +121,7 @@ export class DeviceApprovalController {
       );
     }
     if (client.requireSecondFactor && !isMultiFactor(session.amr))
-      return this.pages.redirect(reply, this.signInLink.toSecondStep(signInFor(userCode)));
+      return this.pages.redirect(reply, this.signInLink.toSecondStep(signIn));
 
     const terms = termsOf(session.userId, client, scopes);
     if (decision?.terms === terms) {
@@ -148,12 +150,12 @@ export class DeviceApprovalController {
       </ConsentPage>,
     );
   }
-
-  private signInUrl(typed: string, again: boolean): string {
-    return this.signInLink.to({ ...signInFor(typed), again });
-  }
 }
 
-function signInFor(userCode: string): SignInRequest {
-  return { returnTo: withQuery('/device', { user_code: userCode }) };
+function signInFor(request: FastifyRequest, userCode: string): SignInRequest {
+  const language = askedLanguage(request);
+  return {
+    returnTo: withQuery('/device', { user_code: userCode, ui_locales: language }),
+    language,
+  };
 }

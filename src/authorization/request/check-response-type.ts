@@ -1,7 +1,8 @@
 import { checkGrantType } from '../../clients/authentication/client-authenticator.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import type { Parameters } from '../../platform/http/parameters.js';
-import { RESPONSE_MODES, type Target } from './find-target.js';
+import { RESPONSE_MODES } from '../../tokens/discovery/response-modes.js';
+import type { Target } from './find-target.js';
 
 /** OpenID Connect Core §6: a request object is processed or refused, never ignored. */
 export function refuseRequestObjects(parameters: Parameters): void {

@@ -5,8 +5,7 @@ import { splitList } from '../../platform/config/setting-types.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { Parameters } from '../../platform/http/parameters.js';
-
-export const RESPONSE_MODES = ['query', 'fragment', 'form_post'] as const;
+import { RESPONSE_MODES } from '../../tokens/discovery/response-modes.js';
 
 /** Where the answer to an authorization request may safely go. */
 export interface Target {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
 import { allPages } from '../../platform/paging/paging.js';
 import { validate } from '../../platform/validation/validate.js';
+import { AccountRecovery } from '../../sessions/account-recovery.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { UserDirectory } from '../../users/user-directory.js';
 import { NewPassword, NewUser } from '../../users/user.dto.js';
@@ -92,6 +93,22 @@ export function addUserCommands(program: Command, terminal: Terminal): void {
         terminal.print({ id, disabled }, `${username} is ${name}d.`);
       });
   }
+
+  users
+    .command('recover')
+    .description(
+      'remove the second factors of a locked-out user, and print a link to set a password',
+    )
+    .option(...USERNAME_FLAG)
+    .action((flags: UserFlags) =>
+      withUser(terminal, flags.username, async (app, user) => {
+        const url = await app.get(AccountRecovery).recover(user);
+        terminal.print(
+          { id: user.id, url },
+          `${user.username} can set a new password here, once, within an hour:\n\n  ${url}`,
+        );
+      }),
+    );
 
   users
     .command('set-password')

@@ -19,6 +19,15 @@ const HEADER_STYLE = `
     overflow-wrap: anywhere;
   }`;
 
+/** Swagger UI's own colours fall short of WCAG's contrast. */
+const CONTRAST_STYLE = `
+  #docs .opblock-summary-method, #docs .info small { background: #1f4f8f }
+  #docs .opblock-post .opblock-summary-method { background: #1f6f5c }
+  #docs .opblock-put .opblock-summary-method { background: #8a5200 }
+  #docs .opblock-patch .opblock-summary-method { background: #5b3f9e }
+  #docs .opblock-delete .opblock-summary-method { background: #a3261b }
+  #docs .info a, #docs .btn.authorize { color: #1f6f5c }`;
+
 export function DocsPage({ redirectUri }: { redirectUri: string }) {
   const { pathTo, brand } = usePage();
   return (
@@ -29,7 +38,7 @@ export function DocsPage({ redirectUri }: { redirectUri: string }) {
         <title>{`API reference · ${brand.name}`}</title>
         <link rel="icon" href={pathTo(brand.logo)} />
         <link rel="stylesheet" href={pathTo('/assets/swagger-ui.css')} />
-        <style>{HEADER_STYLE}</style>
+        <style>{HEADER_STYLE + CONTRAST_STYLE}</style>
         <script src={pathTo('/assets/swagger-ui-bundle.js')} defer />
         <script src={pathTo('/assets/docs.js')} defer />
       </head>

@@ -2,6 +2,7 @@ import type { ComponentChildren } from 'preact';
 import type { Refusal } from '../errors/refusal.js';
 import { CSRF_FIELD } from '../http/csrf.js';
 import { translateMessage } from '../translations/translate-message.js';
+import { Alert } from './alert.js';
 import { usePage } from './page-context.js';
 
 type Values = Record<string, string | undefined>;
@@ -26,14 +27,10 @@ interface FormProps {
 
 /** A form that posts to one of Postern's routes, with its CSRF token. */
 export function Form({ action, hidden, refusal, children }: FormProps) {
-  const { pathTo, csrfToken, language, askedLanguage } = usePage();
+  const { pathTo, csrfToken, askedLanguage } = usePage();
   return (
     <form method="post" action={pathTo(action)}>
-      {refusal && !refusal.details.fields && (
-        <p class="alert" role="alert">
-          {translateMessage(language, refusal.message)}
-        </p>
-      )}
+      {!refusal?.details.fields && <Alert refusal={refusal} />}
       <HiddenFields values={{ [CSRF_FIELD]: csrfToken(), ui_locales: askedLanguage, ...hidden }} />
       {children}
     </form>

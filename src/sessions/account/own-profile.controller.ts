@@ -4,6 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import { OwnAccess } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
 import { requireFreshSignIn } from '../../access/authority.js';
+import { wishesOf } from '../../platform/translations/request-language.js';
 import { UserDirectory } from '../../users/user-directory.js';
 import { ProfileInput, UserView } from '../../users/user.dto.js';
 import { UserRepository } from '../../users/user.repository.js';
@@ -37,7 +38,13 @@ export class OwnProfileController {
       requireFreshSignIn(actor);
       const asker = { userId, sessionId: actor.sessionId! };
       await this.links.take(
-        { purpose: 'verify_email', login: email, returnTo: '/account', asker },
+        {
+          purpose: 'verify_email',
+          login: email,
+          returnTo: '/account',
+          asker,
+          wishes: wishesOf(request),
+        },
         request.ip,
       );
     }

@@ -6,6 +6,7 @@ import { CurrentBrand } from '../../platform/pages/brand.js';
 import { firstLanguage } from '../../platform/translations/languages.js';
 import { phrase, translatorFor } from '../../platform/translations/translate.js';
 import { User } from '../../users/user.entity.js';
+import { siteName } from '../links/link-mails.js';
 
 const SUBJECTS = {
   added: phrase('A second factor was added to your account at {site}'),
@@ -33,7 +34,7 @@ export class FactorNotices {
     ];
     await this.mailer.send(tx, {
       to: user.email,
-      subject: t(SUBJECTS[change], { site: this.brand.value.name }),
+      subject: t(SUBJECTS[change], { site: siteName(this.brand.value.name, this.issuer.id) }),
       text: `${lines.join('\n\n')}\n`,
     });
   }

@@ -13,7 +13,7 @@ import type { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { UsersService } from '../../users/users.service.js';
 import { addressChangedMail, siteName } from './link-mails.js';
-import type { MailLink } from './mail-link.entity.js';
+import { type MailLink, NOT_MAILED } from './mail-link.entity.js';
 import { linkHolder, MailLinks } from './mail-links.js';
 
 /** What each kind of link does. It is spent in the transaction of its effect. */
@@ -66,7 +66,8 @@ export class LinkActions {
     const actor = linkHolder(ip);
     return this.passwords.reset(actor, link.userId!, password, async (tx) => {
       await this.links.spend(tx, link);
-      await this.users.confirmEmail(tx, actor, link.userId!, link.email);
+      if (link.email !== NOT_MAILED)
+        await this.users.confirmEmail(tx, actor, link.userId!, link.email);
     });
   }
 

@@ -3,6 +3,9 @@ import { User } from '../../users/user.entity.js';
 
 export type LinkPurpose = 'sign_up' | 'invitation' | 'verify_email' | 'reset_password' | 'sign_in';
 
+/** In place of the address, for a link that the operator hands over. It confirms none. */
+export const NOT_MAILED = '';
+
 /** A link that was mailed to someone. Using it proves that they read mail at that address. */
 @Entity('mail_links')
 export class MailLink {

@@ -12,8 +12,8 @@ import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
 import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
 import { phrase, translatorFor } from '../../platform/translations/translate.js';
-import { UserAccessEnded, UserAddressChanged } from '../../users/user.events.js';
 import type { User } from '../../users/user.entity.js';
+import { UserAccessEnded, UserAddressChanged } from '../../users/user.events.js';
 import { linkMail, LINKS, siteName } from './link-mails.js';
 import { type LinkPurpose, MailLink } from './mail-link.entity.js';
 
@@ -55,10 +55,11 @@ export class MailLinks {
     }
   }
 
-  async send(
+  /** Returns the link's address. */
+  async create(
     tx: EntityManager,
-    { purpose, email, user, returnTo, wishes = {} }: NewLink,
-  ): Promise<void> {
+    { purpose, email, user, returnTo, wishes }: NewLink,
+  ): Promise<string> {
     const kind = LINKS[purpose];
     const token = newSecret();
     await tx.insert(MailLink, {
@@ -69,10 +70,15 @@ export class MailLinks {
       returnTo,
       expiresAt: secondsFromNow(kind.lifetime[0]),
     });
-    const mail = linkMail(kind, translatorFor(chooseLanguage(wishes, user?.locale)), {
+    return this.issuer.url(kind.route, { token, ui_locales: wishes?.asked });
+  }
+
+  async send(tx: EntityManager, link: NewLink): Promise<void> {
+    const { purpose, email, user, wishes = {} } = link;
+    const mail = linkMail(LINKS[purpose], translatorFor(chooseLanguage(wishes, user?.locale)), {
       site: siteName(this.brand.value.name, this.issuer.id),
       username: user?.username ?? '',
-      url: this.issuer.url(kind.route, { token, ui_locales: wishes.asked }),
+      url: await this.create(tx, link),
     });
     await this.mailer.send(tx, { to: email, ...mail });
   }

@@ -8,6 +8,8 @@ import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { Pages } from '../../platform/pages/pages.js';
+import { firstLanguage } from '../../platform/translations/languages.js';
+import { askedLanguage } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { BrowserSessions } from '../browser-sessions.js';
 import { MAX_PASSKEY_ANSWER } from '../factors/enrolment-flow.js';
@@ -93,7 +95,9 @@ export class SignInController {
   @Public()
   async signOut(@Res() reply: FastifyReply): Promise<void> {
     await this.sessions.end(reply);
-    this.pages.goTo(reply, '/logout');
+    this.pages.goTo(reply, '/logout', {
+      ui_locales: askedLanguage(reply.request) ?? firstLanguage(reply.request.profileLocale),
+    });
   }
 
   private page(signIn: SignInRequest, username?: string, refusal?: Refusal, reference?: string) {

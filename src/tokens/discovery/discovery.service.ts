@@ -8,9 +8,9 @@ import { CLAIM_NAMES } from '../../clients/scopes/claims.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { Settings } from '../../platform/config/settings.js';
 import { LANGUAGE_TAGS } from '../../platform/translations/languages.js';
-import { SINGLE_FACTOR } from '../id-token.js';
 import { TokenEndpoint } from '../token-endpoint.js';
 import type { ServerMetadata } from './discovery.dto.js';
+import { RESPONSE_MODES } from './response-modes.js';
 
 /** OpenID Connect Discovery §3 and RFC 8414 §2. It advertises what works, and nothing else. */
 @Injectable()
@@ -41,7 +41,7 @@ export class DiscoveryService {
       claims_supported: ['sub', 'iss', 'auth_time', 'acr', 'amr', 'sid', ...CLAIM_NAMES],
       grant_types_supported: this.tokenEndpoint.grantTypes,
       response_types_supported: ['code'],
-      response_modes_supported: ['query', 'fragment', 'form_post'],
+      response_modes_supported: [...RESPONSE_MODES],
       // `plain` works only for a client that an admin has allowed it, so it is not offered.
       code_challenge_methods_supported: ['S256'],
       prompt_values_supported: ['none', 'login', 'consent', 'select_account'],

@@ -1,0 +1,1 @@
+export const RESPONSE_MODES = ['query', 'fragment', 'form_post'] as const;
