@@ -1,0 +1,18 @@
+import { addAccessKeyCommands } from './access-keys.command.js';
+import { addClientCommands } from './clients.command.js';
+import { addKeyCommands } from './keys.command.js';
+import { addMigrateCommands } from './migrate.command.js';
+import { addRegionCommands } from './regions.command.js';
+import { addServerCommands } from './serve.command.js';
+import { addUserCommands } from './users.command.js';
+
+/** In the order of the help. */
+export const COMMANDS = [
+  addServerCommands,
+  addMigrateCommands,
+  addClientCommands,
+  addUserCommands,
+  addRegionCommands,
+  addAccessKeyCommands,
+  addKeyCommands,
+];
