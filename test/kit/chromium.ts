@@ -1,9 +1,10 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
-import { AxeBuilder } from '@axe-core/playwright';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { chromium } from 'playwright-core';
 
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome'];
 const MAC_APPS = ['Google Chrome', 'Chromium'].map(
   (name) => `/Applications/${name}.app/Contents/MacOS/${name}`,
@@ -57,7 +58,13 @@ export async function signInAt(page, { username, password }) {
 
 /** What axe finds wrong with the page, and whether it is wider than the window. */
 export async function problemsOf(page) {
-  const { violations } = await new AxeBuilder({ page }).options({ preload: false }).analyze();
+  // In every frame, since axe asks a frame's own copy about what is inside it.
+  for (const frame of page.frames())
+    await frame.evaluate(`${AXE};axe.configure({ allowedOrigins: ['<unsafe_all_origins>'] })`);
+  // Every rule runs; describing the elements that passed would take longer than checking them.
+  const violations = await page.evaluate(
+    `axe.run({ preload: false, resultTypes: ['violations'] }).then(({ violations }) => violations)`,
+  );
   const overflows = await page.evaluate('document.documentElement.scrollWidth > innerWidth');
   return [
     ...violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
