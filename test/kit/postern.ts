@@ -10,6 +10,9 @@ export const OWNER = { username: 'root', password: PASSWORD };
 
 const SECRETS = new RegExp(`postern_(cs|rt|at|ak|iat|rat)_|eyJ[\\w-]{10}|whsec_|${PASSWORD}`);
 
+/** These processes end before V8's optimising compiler and parallel collector repay their cost. */
+const SHORT_LIVED = ['--no-opt', '--single-threaded-gc'];
+
 let counter = 0;
 
 export function uniqueName(stem) {
@@ -37,7 +40,7 @@ export class Postern {
   }
 
   spawn(args, { main = MAIN, env, ...options } = {}) {
-    return new Child(process.execPath, [main, ...args], {
+    return new Child(process.execPath, [...SHORT_LIVED, main, ...args], {
       ...this.spawnOptions,
       ...options,
       env: { ...this.env, ...env },
