@@ -6,6 +6,7 @@ export default {
   globalSetup: './test/kit/global-setup.js',
   globalTeardown: './test/kit/global-teardown.js',
   setupFiles: ['./test/kit/property-runs.ts'],
+  testSequencer: './test/kit/sequencer.js',
   testTimeout: 60_000,
   maxWorkers: 2,
   extensionsToTreatAsEsm: ['.ts'],

@@ -45,7 +45,7 @@ function freshCheckout() {
 async function serveInstalled(specifier) {
   const project = scratch();
   writeFileSync(join(project, 'package.json'), '{}');
-  run(project, 'npm', 'install', '--prefer-offline', specifier);
+  run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', specifier);
   postern = await new Postern().prepare({ DATABASE_URL: '' }, { cwd: project });
   await postern.start([], { main: join(project, 'node_modules/.bin/postern') });
   return project;
