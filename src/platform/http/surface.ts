@@ -1,5 +1,5 @@
-import { RouteConfig } from '@nestjs/platform-fastify';
 import type { FastifyRequest } from 'fastify';
+import { addRouteConfig } from './route-config.js';
 
 /** Whom a route talks to. It decides the form of errors, CORS, and the CSRF check. */
 export type SurfaceName = 'api' | 'protocol' | 'page';
@@ -15,15 +15,14 @@ const PROTOCOL_PATH = /^\/(oauth|login\/oauth|\.well-known)\//;
 /** Marks a controller or one route. Unmarked routes belong to the REST API. */
 export function Surface(surface: SurfaceName): ClassDecorator & MethodDecorator {
   return (target: object, key?: string | symbol, descriptor?: PropertyDescriptor) => {
-    const mark = RouteConfig({ surface });
     if (key && descriptor) {
-      mark(target, key, descriptor);
+      addRouteConfig(descriptor.value as object, { surface });
       return;
     }
     const { prototype } = target as { prototype: object };
     for (const [name, method] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
       if (name !== 'constructor' && typeof method.value === 'function')
-        mark(prototype, name, method);
+        addRouteConfig(method.value as object, { surface });
     }
   };
 }
