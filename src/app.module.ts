@@ -1,14 +1,17 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
+import { AttachmentsModule } from './attachments/attachments.module.js';
 import { AuditModule } from './audit/audit.module.js';
 import { AuthorizationModule } from './authorization/authorization.module.js';
 import { BrandingModule } from './branding/branding.module.js';
 import { ClientsModule } from './clients/clients.module.js';
 import { ConsentModule } from './consent/consent.module.js';
 import { ConsoleModule } from './console/console.module.js';
+import { IdentityModule } from './identity/identity.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
 import { TokensModule } from './tokens/tokens.module.js';
+import { UploadsModule } from './uploads/uploads.module.js';
 import { UsersModule } from './users/users.module.js';
 
 /** The modules, each of which may use only those before it. */
@@ -17,11 +20,14 @@ import { UsersModule } from './users/users.module.js';
     AccessModule,
     ConsoleModule,
     AuditModule,
+    UploadsModule,
     BrandingModule,
     UsersModule,
     SessionsModule,
+    IdentityModule,
     ClientsModule,
     TokensModule,
+    AttachmentsModule,
     ConsentModule,
     AuthorizationModule,
   ],

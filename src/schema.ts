@@ -9,7 +9,9 @@ import { RefusalRecord } from './clients/refusals/refusal-record.entity.js';
 import { RegistrationToken } from './clients/registration/registration-token.entity.js';
 import { Scope, ScopeRevision } from './clients/scopes/scope.entity.js';
 import { Consent } from './consent/consent.entity.js';
+import { IdentityReview } from './identity/identity-review.entity.js';
 import type { Schema } from './platform/database/database.js';
+import { MaintenanceRun } from './platform/jobs/maintenance-run.entity.js';
 import { ThrottleCounter } from './platform/throttle/throttle-counter.entity.js';
 import { SpentChallenge } from './sessions/challenges/spent-challenge.entity.js';
 import { Factor, RecoveryCode } from './sessions/factors/factor.entity.js';
@@ -21,6 +23,8 @@ import { AccessKey } from './tokens/access-keys/access-key.entity.js';
 import { RevokedToken } from './tokens/access-tokens/revoked-token.entity.js';
 import { Grant } from './tokens/grants/grant.entity.js';
 import { SigningKey } from './tokens/keys/signing-key.entity.js';
+import { Upload, UploadReservation } from './uploads/upload.entity.js';
+import { UploadUsage } from './uploads/usages/upload-usage.entity.js';
 import { Group, GroupMember, GroupRole } from './users/groups/group.entity.js';
 import { Region, RegionMember } from './users/regions/region.entity.js';
 import { Role } from './users/roles/role.entity.js';
@@ -31,6 +35,11 @@ export const SCHEMA: Schema = {
   migrations: MIGRATIONS,
   entities: [
     ThrottleCounter,
+    MaintenanceRun,
+    UploadUsage,
+    Upload,
+    UploadReservation,
+    IdentityReview,
     AuditEvent,
     Webhook,
     WebhookDelivery,

@@ -14,6 +14,8 @@ export interface AccessRule extends ScopeRule {
   kyc?: readonly KycMark[];
   /** Any one of these. A route that names no scope is for sessions alone. */
   methods?: readonly AuthMethod[];
+  /** A client in its own name, which no user's token stands in for. */
+  clientOnly?: boolean;
   /** A browser sign-in within the last few minutes. */
   fresh?: boolean;
 }

@@ -26,6 +26,12 @@ export function checkAccess(rule: AccessRule, caller: Principal, httpMethod: str
   if (methods && !methods.includes(caller.method)) {
     throw lacking('methods', methods, `a call by ${methods.join(' or ')}, not by ${caller.method}`);
   }
+  if (rule.clientOnly && caller.type !== 'client')
+    throw lacking(
+      'methods',
+      ['client_credentials'],
+      "the client's own token, from the grant client_credentials",
+    );
   const scopes = scopesFor(rule, httpMethod);
   const granted = caller.scopes;
   if (granted && !scopes.some((scope) => granted.has(scope))) {

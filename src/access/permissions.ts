@@ -2,7 +2,9 @@
 export const PERMISSIONS = {
   'users:read': 'See users, their sessions, consents and access keys',
   'users:write': 'Add, change, disable and remove users, and end their access',
-  'kyc:write': 'Mark addresses, phone numbers and identities as verified',
+  'kyc:read': 'See identity reviews and their documents',
+  'kyc:write':
+    'Decide identity reviews, and mark addresses, phone numbers and identities as verified',
   'roles:read': 'See roles',
   'roles:write': 'Define roles and give them to users, groups and clients',
   'groups:read': 'See groups and their members',
@@ -18,6 +20,8 @@ export const PERMISSIONS = {
   'audit:read': 'Search the audit log, and see why requests were refused',
   'webhooks:read': 'See webhooks and their deliveries',
   'webhooks:write': 'Manage webhooks, which receive the audit log',
+  'uploads:read': 'See upload types, and read private files that were adopted',
+  'uploads:write': 'Manage upload types',
   'branding:read': 'See the branding settings',
   'branding:write': 'Change the name, logo, colours, legal links and CSS of every page',
 } as const;

@@ -10,6 +10,10 @@ export const AUDIT_ACTIONS = [
   'user.roles_changed',
   'user.verified',
   'user.unverified',
+  'user.identity_submitted',
+  'user.identity_document_viewed',
+  'user.identity_approved',
+  'user.identity_rejected',
   'user.factor_added',
   'user.factor_removed',
   'user.factors_reset',
@@ -58,6 +62,9 @@ export const AUDIT_ACTIONS = [
   'webhook.deleted',
   'webhook.secret_rotated',
   'branding.updated',
+  'upload.adopted',
+  'upload_usage.created',
+  'upload_usage.deleted',
 ] as const;
 
 export type AuditAction = (typeof AUDIT_ACTIONS)[number];

@@ -5,7 +5,9 @@ import { Acting, type Actor } from '../access/actor.js';
 import { ConsoleController } from '../console/console-controller.decorator.js';
 import { ConsolePages } from '../console/console-pages.js';
 import { type FormField, readChanges } from '../console/forms/form-fields.js';
+import { TakesFile } from '../platform/http/file-routes.js';
 import { validate } from '../platform/validation/validate.js';
+import { FormUploads } from '../uploads/forms/form-uploads.js';
 import { BrandingSettings } from './branding.dto.js';
 import { BRANDING_PATH, BrandingPage, LOGO_FIELDS, LOOK_FIELDS } from './branding.page.js';
 import { BrandingService } from './branding.service.js';
@@ -14,6 +16,7 @@ import { BrandingService } from './branding.service.js';
 export class BrandingPagesController {
   constructor(
     private readonly branding: BrandingService,
+    private readonly form: FormUploads,
     private readonly pages: ConsolePages,
   ) {
     pages.addToMenu({
@@ -40,6 +43,18 @@ export class BrandingPagesController {
   @Access({ permissions: ['branding:write'] })
   updateLogo(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
     return this.change(reply, actor, LOGO_FIELDS);
+  }
+
+  @Post('logo-file')
+  @Access({ permissions: ['branding:write'] })
+  @TakesFile()
+  uploadLogo(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
+    return this.pages.save(
+      reply,
+      BRANDING_PATH,
+      async () => <BrandingPage settings={await this.branding.get()} />,
+      () => this.form.use(actor, reply, (uuid) => this.branding.setLogo(actor, uuid)),
+    );
   }
 
   private async change(reply: FastifyReply, actor: Actor, fields: FormField[]): Promise<void> {

@@ -2,6 +2,7 @@ import { Body, Controller, Get, Patch } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { AdminAccess } from '../access/access.decorator.js';
 import { Acting, type Actor } from '../access/actor.js';
+import { PictureChoice } from '../uploads/upload.dto.js';
 import { BrandingSettings } from './branding.dto.js';
 import { BrandingService } from './branding.service.js';
 
@@ -25,5 +26,12 @@ export class BrandingController {
     @Body() changes: BrandingSettings,
   ): Promise<BrandingSettings> {
     return this.branding.update(actor, changes);
+  }
+
+  /** Make an upload the logo of the pages */
+  @Patch('logo')
+  @AdminAccess('branding:write')
+  setSiteLogo(@Acting() actor: Actor, @Body() { uuid }: PictureChoice): Promise<BrandingSettings> {
+    return this.branding.setLogo(actor, uuid);
   }
 }

@@ -4,13 +4,14 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { UploadsModule } from '../uploads/uploads.module.js';
 import { BrandFilesController } from './brand-files.controller.js';
 import { BrandingPagesController } from './branding-pages.controller.js';
 import { BrandingController } from './branding.controller.js';
 import { BrandingService } from './branding.service.js';
 
 @Module({
-  imports: [AuditModule],
+  imports: [AuditModule, UploadsModule],
   controllers: [BrandingController, BrandingPagesController, BrandFilesController],
   providers: [BrandingService],
 })

@@ -1,8 +1,10 @@
-import { ConsoleLayout } from '../console/console.layout.js';
-import { ConsoleForm } from '../console/forms/console-form.js';
+import { ConsoleLayout, Permitted } from '../console/console.layout.js';
+import { ConsoleForm, FoldedForm } from '../console/forms/console-form.js';
 import type { FormField } from '../console/forms/form-fields.js';
+import { LogoForm } from '../uploads/forms/logo-form.js';
 import { BrandingSettings, MAX_CSS_LENGTH } from './branding.dto.js';
 import { MAX_LOGO_LENGTH } from './logo.js';
+import { brandOf } from './theme.js';
 
 export const BRANDING_PATH = '/admin/branding';
 
@@ -42,7 +44,6 @@ export function BrandingPage({ settings }: { settings: BrandingSettings }) {
     <ConsoleLayout
       title="Branding"
       lead="How the pages look, from sign-in to this console. An empty field means Postern’s own."
-      script="logo-picker.js"
     >
       <ConsoleForm
         action={BRANDING_PATH}
@@ -51,11 +52,18 @@ export function BrandingPage({ settings }: { settings: BrandingSettings }) {
         permission="branding:write"
       />
       <h2>Your logo</h2>
-      <ConsoleForm
+      <Permitted to="branding:write">
+        <LogoForm
+          action={`${BRANDING_PATH}/logo-file`}
+          route={settings.logo ? brandOf(settings).logo : undefined}
+        />
+      </Permitted>
+      <FoldedForm
+        summary="Give it as text, for an SVG"
         action={`${BRANDING_PATH}/logo`}
         fields={LOGO_FIELDS}
         values={settings}
-        button="Save the logo"
+        button="Save the text"
         permission="branding:write"
       />
     </ConsoleLayout>

@@ -3,14 +3,19 @@ import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Issuer } from '../platform/config/issuer.js';
 import { Database } from '../platform/database/database.js';
+import { findOrRefuse } from '../platform/database/find.js';
 import { Periodic } from '../platform/jobs/periodic.js';
 import { CurrentBrand } from '../platform/pages/brand.js';
+import { UploadLinks, type UploadTarget } from '../uploads/upload-links.js';
+import { routeOfUpload } from '../uploads/upload.entity.js';
+import { OwnUsages } from '../uploads/usages/own-usages.js';
 import { BrandingSettings } from './branding.dto.js';
 import { Branding } from './branding.entity.js';
 import { checkLogo } from './logo.js';
 import { brandOf } from './theme.js';
 
 const ROW = { id: 1 };
+const LOGO: UploadTarget = { usageType: 'site_logo', usageId: 'site', clientId: null };
 const REFRESH_SECONDS = 5;
 
 @Injectable()
@@ -20,8 +25,13 @@ export class BrandingService {
     private readonly current: CurrentBrand,
     private readonly issuer: Issuer,
     private readonly audit: AuditLog,
+    private readonly links: UploadLinks,
+    ownUsages: OwnUsages,
     periodic: Periodic,
   ) {
+    ownUsages.set(LOGO.usageType, {
+      wantedSql: `EXISTS (SELECT FROM branding WHERE strpos(logo, uploads.id::text) > 0)`,
+    });
     // For changes made on another replica.
     periodic.every(REFRESH_SECONDS, 'read the branding', () => this.refresh());
   }
@@ -36,10 +46,23 @@ export class BrandingService {
     const fields = Object.keys(changes);
     if (fields.length > 0) {
       await this.database.transaction(async (tx) => {
+        const before = await findOrRefuse(tx, Branding, ROW, ['branding', ROW.id]);
+        if (changes.logo !== undefined && changes.logo !== before.logo)
+          await this.links.set(tx, LOGO, []);
         await tx.update(Branding, ROW, { ...changes });
         await this.audit.record(tx, actor, 'branding.updated', '', { fields });
       });
     }
+    return this.refresh();
+  }
+
+  async setLogo(actor: Actor, uuid: string | null): Promise<BrandingSettings> {
+    await this.database.transaction(async (tx) => {
+      await findOrRefuse(tx, Branding, ROW, ['branding', ROW.id]);
+      const id = await this.links.setLogo(tx, LOGO, uuid, actor);
+      await tx.update(Branding, ROW, { logo: id && this.issuer.url(routeOfUpload(id)) });
+      await this.audit.record(tx, actor, 'branding.updated', '', { fields: ['logo'] });
+    });
     return this.refresh();
   }
 

@@ -51,6 +51,8 @@ const SHOWN = [
   'redirectUris',
   'postLogoutRedirectUris',
   'backchannelLogoutUri',
+  'uploadCheckUri',
+  'logoId',
   'grantTypes',
   'scopes',
   'defaultScopes',

@@ -25,6 +25,9 @@ export class ApplicationSettings {
   @Omittable() @Rule(redirectUriProblem) @Names(2000) postLogoutRedirectUris?: string[];
   /** Gets a logout token when a user's session ends. */
   @IsOptional() @Rule(endpointProblem) @Text(2000) backchannelLogoutUri?: string | null;
+
+  /** Asked each night which of the app's entities that have files are gone. */
+  @IsOptional() @Rule(endpointProblem) @Text(2000) uploadCheckUri?: string | null;
   /** `authorization_code` and `refresh_token` by default. */
   @Omittable()
   @IsIn(GRANT_TYPES, { each: true })
@@ -116,6 +119,9 @@ export class ClientView {
   redirectUris!: string[];
   postLogoutRedirectUris!: string[];
   backchannelLogoutUri!: string | null;
+  uploadCheckUri!: string | null;
+  /** The uuid of an upload. */
+  logoId!: string | null;
   @ApiProperty({ enum: GRANT_TYPES, isArray: true }) grantTypes!: GrantType[];
   scopes!: string[];
   defaultScopes!: string[] | null;

@@ -35,6 +35,8 @@ export class Client {
   @Column('text', { array: true }) redirectUris!: string[];
   @Column('text', { array: true }) postLogoutRedirectUris!: string[];
   @Column('text', { nullable: true }) backchannelLogoutUri!: string | null;
+  @Column('text', { nullable: true }) uploadCheckUri!: string | null;
+  @Column('uuid', { nullable: true }) logoId!: string | null;
   @Column('text', { array: true }) grantTypes!: GrantType[];
   @Column('text', { array: true }) scopes!: string[];
   @Column('text', { array: true, nullable: true }) defaultScopes!: string[] | null;

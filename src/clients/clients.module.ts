@@ -4,6 +4,7 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { UploadsModule } from '../uploads/uploads.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { Admission } from './admission.js';
 import { ApplicationPagesController } from './applications/application-pages.controller.js';
@@ -16,6 +17,9 @@ import { ClientRules } from './client-rules.js';
 import { ClientRepository } from './client.repository.js';
 import { ClientsController } from './clients.controller.js';
 import { ClientsService } from './clients.service.js';
+import { ClientLogos } from './logos/client-logos.js';
+import { LogoPagesController } from './logos/logo-pages.controller.js';
+import { LogosController } from './logos/logos.controller.js';
 import { ClientDialogs } from './pages/client-dialogs.js';
 import { ClientPagesController } from './pages/client-pages.controller.js';
 import { RefusalPagesController } from './refusals/refusal-pages.controller.js';
@@ -43,7 +47,7 @@ const shared = [
 ];
 
 @Module({
-  imports: [AuditModule, UsersModule],
+  imports: [AuditModule, UploadsModule, UsersModule],
   controllers: [
     ClientsController,
     RegistrationTokensController,
@@ -51,6 +55,8 @@ const shared = [
     RegistrationController,
     ApplicationsController,
     RefusalsController,
+    LogosController,
+    LogoPagesController,
     ClientPagesController,
     ScopePagesController,
     RegistrationTokenPagesController,
@@ -60,6 +66,7 @@ const shared = [
   providers: [
     ...shared,
     BuiltInClients,
+    ClientLogos,
     ClientRules,
     ClientsService,
     RegistrationService,

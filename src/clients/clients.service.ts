@@ -7,6 +7,7 @@ import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
 import { Refusal } from '../platform/errors/refusal.js';
+import { Events } from '../platform/events.js';
 import { digest, newSecret } from '../platform/sealing/secrets.js';
 import { RoleAssignments } from '../users/roles/role-assignments.js';
 import { User } from '../users/user.entity.js';
@@ -33,6 +34,11 @@ export interface IssuedClient {
 type Provenance = Pick<Client, 'origin'> &
   Partial<Pick<Client, 'ownerId' | 'registrationTokenHash' | 'registrationMetadata'>>;
 
+/** A client is being deleted. Its row still exists. */
+export class ClientRemoving {
+  constructor(readonly clientId: string) {}
+}
+
 /** Changes to clients. */
 @Injectable()
 export class ClientsService {
@@ -40,6 +46,7 @@ export class ClientsService {
     private readonly database: Database,
     private readonly rules: ClientRules,
     private readonly assignments: RoleAssignments,
+    private readonly events: Events,
     private readonly audit: AuditLog,
   ) {}
 
@@ -118,12 +125,14 @@ export class ClientsService {
   /** Its grants and consents go with it. */
   remove(actor: Actor, key: ClientKey): Promise<void> {
     return this.change(actor, key, async (tx, { id, name }) => {
+      await this.events.emit(tx, new ClientRemoving(id));
       await tx.delete(Client, { id });
       await this.audit.record(tx, actor, 'client.deleted', id, { name });
     });
   }
 
-  private change<T>(
+  /** Runs `work` on the locked client, if `actor` may change it. */
+  change<T>(
     actor: Actor,
     key: ClientKey,
     work: (tx: EntityManager, client: Client) => Promise<T>,

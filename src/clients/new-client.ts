@@ -14,6 +14,8 @@ export function newClient(
     redirectUris: [],
     postLogoutRedirectUris: [],
     backchannelLogoutUri: null,
+    uploadCheckUri: null,
+    logoId: null,
     grantTypes: ['authorization_code', 'refresh_token'],
     defaultScopes: null,
     requirePkce: false,

@@ -6,6 +6,7 @@ import { Layout } from '../platform/pages/layout.js';
 import { usePage } from '../platform/pages/page-context.js';
 import { Sentence } from '../platform/pages/sentence.js';
 import type { LiveSession } from '../sessions/session.repository.js';
+import { routeOfUpload } from '../uploads/upload.entity.js';
 import { describeScope } from './scope-descriptions.js';
 
 interface ConsentPageProps {
@@ -25,13 +26,18 @@ interface ConsentPageProps {
 
 export function ConsentPage(props: ConsentPageProps) {
   const { client, session, scopes, remembered, alwaysAsked } = props;
-  const { brand, t } = usePage();
+  const { brand, t, pathTo } = usePage();
   const describe = (name: string) => {
     const scope = client.catalog.get(name);
     return scope && describeScope(scope, t);
   };
   return (
     <Layout title={t('Allow {app}?', { app: client.name })}>
+      {client.logoId && (
+        <p>
+          <img class="logo" src={pathTo(routeOfUpload(client.logoId))} alt="" />
+        </p>
+      )}
       {!isOperators(client) && (
         <p class="alert">
           {client.ownerName && (

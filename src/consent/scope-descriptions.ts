@@ -31,6 +31,7 @@ const BUILT_IN = new Set([
   phrase('Read and change your packages'),
   phrase('Read your repositories'),
   phrase('Read and change your repositories'),
+  phrase('Upload files for you, and use them'),
   phrase('Read your account'),
   phrase('Read and change your account'),
 ]);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
-import { type Permission, holds } from '../access/permissions.js';
+import { holds, type Permission } from '../access/permissions.js';
 import { Refusal, type RefusalKind } from '../platform/errors/refusal.js';
 import { Parameters } from '../platform/http/parameters.js';
 import { Pages } from '../platform/pages/pages.js';
@@ -9,11 +9,11 @@ import { CONFIRMED, ConfirmPage, type Question } from './confirm.page.js';
 import {
   ConsoleContext,
   type ConsoleContextValue,
+  itemPath,
   type MenuEntry,
   type Rejection,
-  itemPath,
 } from './console-context.js';
-import { NOTICE_PARAMETER, filledQuery } from './filters.js';
+import { filledQuery, NOTICE_PARAMETER } from './filters.js';
 
 /** The address names a notice by its key, so a link cannot put words on the page. */
 const NOTICES = {
@@ -28,7 +28,7 @@ const NOTICES = {
   queued: 'The delivery is queued again.',
 };
 
-const CORRECTABLE: RefusalKind[] = ['invalid', 'conflict', 'forbidden', 'throttled'];
+const CORRECTABLE: RefusalKind[] = ['invalid', 'conflict', 'forbidden', 'too_large', 'throttled'];
 
 function pathOf({ request }: FastifyReply): string {
   return request.url.replace(/\?.*/s, '');

@@ -12,6 +12,7 @@ import { Cookies } from './http/cookies.js';
 import { Csrf } from './http/csrf.js';
 import { ErrorFilter } from './http/error.filter.js';
 import { Jobs } from './jobs/jobs.js';
+import { Maintenance } from './jobs/maintenance.js';
 import { Periodic } from './jobs/periodic.js';
 import { Sweeper } from './jobs/sweeper.js';
 import { Logger } from './logger.js';
@@ -47,6 +48,7 @@ export class PlatformModule {
       Events,
       Jobs,
       KeyDirectory,
+      Maintenance,
       Pages,
       Periodic,
       Sealer,

@@ -5,6 +5,7 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { Mailer } from '../platform/mail/mailer.js';
+import { UploadsModule } from '../uploads/uploads.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AccountRecovery } from './account-recovery.js';
 import { AccountChangesController } from './account/account-changes.controller.js';
@@ -12,6 +13,7 @@ import { AccountData } from './account/account-data.js';
 import { AccountSections } from './account/account-sections.js';
 import { AccountController } from './account/account.controller.js';
 import { OwnProfileController } from './account/own-profile.controller.js';
+import { PhotoPageController } from './account/photo-page.controller.js';
 import { BrowserSessions } from './browser-sessions.js';
 import { Challenges } from './challenges/challenges.js';
 import { AuthenticatorApps } from './factors/authenticator-apps.js';
@@ -51,10 +53,10 @@ import { SignInLink } from './sign-in/sign-in-link.js';
 import { SignInController } from './sign-in/sign-in.controller.js';
 import { SignInService } from './sign-in/sign-in.service.js';
 
-const shared = [AccountSections, BrowserSessions, Entrance, SessionsService, SignInLink];
+const shared = [Mailer, AccountSections, BrowserSessions, Entrance, SessionsService, SignInLink];
 
 @Module({
-  imports: [AuditModule, UsersModule],
+  imports: [AuditModule, UploadsModule, UsersModule],
   controllers: [
     AccountChangesController,
     AccountController,
@@ -68,6 +70,7 @@ const shared = [AccountSections, BrowserSessions, Entrance, SessionsService, Sig
     OwnProfileController,
     PhoneController,
     PhonePageController,
+    PhotoPageController,
     SecondStepController,
     SessionsController,
     SetupController,
@@ -88,7 +91,6 @@ const shared = [AccountSections, BrowserSessions, Entrance, SessionsService, Sig
     InvitationsService,
     LinkActions,
     LinkRequests,
-    Mailer,
     MailLinks,
     Passkeys,
     PhoneService,

@@ -48,6 +48,7 @@ const shared = [
   RevocationService,
   TokenEndpoint,
   TokenIssuer,
+  TokenVerifier,
   UserinfoService,
 ];
 
@@ -84,7 +85,6 @@ const shared = [
     RefreshTokenGrant,
     RefreshTokens,
     TokenStatusRepository,
-    TokenVerifier,
   ],
   exports: shared,
 })

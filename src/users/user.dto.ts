@@ -87,6 +87,8 @@ export class VerificationView {
   @ApiProperty({ format: 'date-time' }) at!: string;
   /** The id of the user or client that vouched for it, `operator`, `link` (mailed) or `code` (texted). */
   by!: string;
+  /** After this it no longer counts. */
+  @ApiProperty({ format: 'date-time' }) until?: string;
 }
 
 export class Verifications {

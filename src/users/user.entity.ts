@@ -1,5 +1,5 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
-import type { KycMark } from '../access/kyc.js';
+import { KYC_MARKS, type KycMark } from '../access/kyc.js';
 
 export interface PostalAddress {
   streetAddress?: string | null;
@@ -14,6 +14,8 @@ export interface Verification {
   at: string;
   /** The id of the user or client that vouched for it, `operator`, `link` (mailed) or `code` (texted). */
   by: string;
+  /** An ISO 8601 time, after which it no longer counts. */
+  until?: string;
 }
 
 @Entity('users')
@@ -48,5 +50,6 @@ export class User {
 }
 
 export function kycOf({ verifications }: Pick<User, 'verifications'>): KycMark[] {
-  return Object.keys(verifications) as KycMark[];
+  const holds = ({ until }: Verification) => until === undefined || Date.parse(until) > Date.now();
+  return KYC_MARKS.filter((mark) => verifications[mark] && holds(verifications[mark]));
 }

@@ -13,3 +13,8 @@ export class UserAccessEnded {
 export class UserAddressChanged {
   constructor(readonly userId: string) {}
 }
+
+/** The picture is now an address that the user has typed, or none. */
+export class UserPictureChanged {
+  constructor(readonly userId: string) {}
+}

@@ -4,6 +4,7 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { UploadsModule } from '../uploads/uploads.module.js';
 import { GroupPagesController } from './groups/group-pages.controller.js';
 import { GroupsController } from './groups/groups.controller.js';
 import { GroupsService } from './groups/groups.service.js';
@@ -13,6 +14,8 @@ import { UserPagesController } from './pages/user-pages.controller.js';
 import { UserTabs } from './pages/user-tabs.js';
 import { PasswordCheck } from './passwords/password-check.js';
 import { PasswordsService } from './passwords/passwords.service.js';
+import { PhotoController } from './photo/photo.controller.js';
+import { PhotoService } from './photo/photo.service.js';
 import { RegionPagesController } from './regions/region-pages.controller.js';
 import { RegionsController } from './regions/regions.controller.js';
 import { RegionsService } from './regions/regions.service.js';
@@ -30,6 +33,7 @@ const shared = [
   MembershipRepository,
   PasswordCheck,
   PasswordsService,
+  PhotoService,
   RoleAssignments,
   RolesService,
   UserDirectory,
@@ -39,8 +43,9 @@ const shared = [
 ];
 
 @Module({
-  imports: [AuditModule],
+  imports: [AuditModule, UploadsModule],
   controllers: [
+    PhotoController,
     UsersController,
     GroupsController,
     RegionsController,

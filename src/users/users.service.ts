@@ -14,7 +14,7 @@ import { RoleAssignments } from './roles/role-assignments.js';
 import { UserRole } from './roles/user-role.entity.js';
 import type { NewUser, UserChanges } from './user.dto.js';
 import { User } from './user.entity.js';
-import { UserAccessEnded, UserAddressChanged } from './user.events.js';
+import { UserAccessEnded, UserAddressChanged, UserPictureChanged } from './user.events.js';
 import { UserRepository } from './user.repository.js';
 import { keptVerifications, marked, withMark } from './verification/verifications.js';
 
@@ -114,6 +114,7 @@ export class UsersService {
     user.verifications = keptVerifications(before, user);
     await tx.update(User, { id }, user);
     if (user.email !== before.email) await this.events.emit(tx, new UserAddressChanged(id));
+    if (user.picture !== before.picture) await this.events.emit(tx, new UserPictureChanged(id));
     await this.audit.record(tx, actor, 'user.updated', id, { fields: Object.keys(changes) });
     return user;
   }

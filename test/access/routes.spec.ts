@@ -44,6 +44,7 @@ beforeAll(async () => {
 function declaredAnswer({ access, security }, { role, scopes }) {
   if (!role) return 401;
   if (access.permissions && role !== 'admin') return 'permissions';
+  if (access.clientOnly) return 'methods';
   if (!scopes) return 'in';
   const opening = security.flatMap(({ oauth = [] }) => oauth);
   if (opening.length === 0) return 'methods';
@@ -74,9 +75,13 @@ test('every route of the API gives every kind of caller the declared answer', as
   }
 }, 180_000);
 
-test('under /api nothing is public, and under /api/admin everything takes a permission and an admin scope', () => {
+test('under /api only downloads are public, and under /api/admin everything takes a permission and an admin scope', () => {
   const under = (prefix) => operations.filter(({ path }) => path.startsWith(prefix));
-  expect(under('/api/').filter(({ access }) => access.public)).toEqual([]);
+  expect(
+    under('/api/')
+      .filter(({ access }) => access.public)
+      .map(({ operationId }) => operationId),
+  ).toEqual(['downloadFile', 'getImageSize']);
   for (const { path, method, access, security } of under('/api/admin/')) {
     const level = method === 'GET' ? 'read' : 'write';
     expect([path, access.permissions, security[0]]).toEqual([

@@ -83,8 +83,9 @@ describeInChromium('an admin in the console', (newPage) => {
       mimeType: 'image/gif',
       buffer: Buffer.from(PIXEL, 'base64'),
     });
-    await page.waitForFunction(() => document.querySelector('[name=logo]').value !== '');
-    await press('Save the logo');
+    await page.getByRole('button', { name: 'Save the logo' }).click();
+    await page.getByText('Saved.').waitFor();
+    await page.waitForLoadState();
     expect(await page.locator('.brand img').evaluate((image) => image.naturalWidth)).toBe(1);
 
     const lists = await page

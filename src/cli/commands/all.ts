@@ -1,5 +1,6 @@
 import { addAccessKeyCommands } from './access-keys.command.js';
 import { addClientCommands } from './clients.command.js';
+import { addFileCommands } from './files.command.js';
 import { addKeyCommands } from './keys.command.js';
 import { addMigrateCommands } from './migrate.command.js';
 import { addRegionCommands } from './regions.command.js';
@@ -15,4 +16,5 @@ export const COMMANDS = [
   addRegionCommands,
   addAccessKeyCommands,
   addKeyCommands,
+  addFileCommands,
 ];

@@ -7,7 +7,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { Client } from '../client.entity.js';
-import { ClientsService, type IssuedClient } from '../clients.service.js';
+import { ClientRemoving, ClientsService, type IssuedClient } from '../clients.service.js';
 import type { NewApplication } from './application.dto.js';
 
 const MAX_PER_USER = 25;
@@ -30,8 +30,10 @@ export class ApplicationsService {
         }
       }
       if (cause !== 'deleted') return;
-      for (const { id, name } of await tx.findBy(Client, { ownerId: userId }))
+      for (const { id, name } of await tx.findBy(Client, { ownerId: userId })) {
+        await events.emit(tx, new ClientRemoving(id));
         await audit.record(tx, actor, 'client.deleted', id, { name });
+      }
     });
   }
 

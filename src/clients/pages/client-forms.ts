@@ -108,6 +108,11 @@ export const POLICY_FIELDS: FormField[] = [
     kind: 'flag',
     hint: 'Whoever has none is asked to add one.',
   },
+  {
+    name: 'uploadCheckUri',
+    label: 'Upload check URI',
+    hint: 'Asked each night which of the app’s entities that have files are gone.',
+  },
   { name: 'allowPlainPkce', label: 'Allow plain PKCE', kind: 'flag' },
   ...Object.entries(LIFETIMES).map(([name, label]): FormField => ({
     name,

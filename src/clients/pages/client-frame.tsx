@@ -15,7 +15,7 @@ export const ORIGIN_LABELS: Record<ClientView['origin'], string> = {
 };
 
 interface ClientFrameProps {
-  client: Pick<ClientView, 'id' | 'name'>;
+  client: Pick<ClientView, 'id' | 'name' | 'origin'>;
   /** The list that it was opened from: the console's, or the user's own. */
   list: string;
   children: ComponentChildren;
@@ -28,10 +28,11 @@ export function ClientFrame({ client, list, children }: ClientFrameProps) {
   const more: Record<string, string | false> =
     list === CLIENTS_PATH
       ? {
+          Logo: may('clients:write') && client.origin !== 'built_in' && `${path}/logo`,
           Claims: may('users:read') && `${path}/claims`,
           Refusals: may('audit:read') && `${path}/refusals`,
         }
-      : { Faults: `${path}/faults` };
+      : { Logo: `${path}/logo`, Faults: `${path}/faults` };
   return (
     <ConsoleLayout title={client.name}>
       <Tabs to={{ Settings: path, Connect: `${path}/connect`, ...more }} />

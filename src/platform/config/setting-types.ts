@@ -61,6 +61,8 @@ export function matching(pattern: RegExp, allowed: string): SettingType<string> 
   return { allowed, parse: (text) => (pattern.test(text) ? text : undefined) };
 }
 
+export const word = matching(/^[\x21-\x7E]+$/, 'ASCII without spaces');
+
 export const directory: SettingType<string> = { allowed: 'a path', parse: (text) => resolve(text) };
 
 export const issuer: SettingType<Issuer> = {

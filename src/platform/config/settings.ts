@@ -16,6 +16,15 @@ const OUTSIDER_SCOPE = type.matching(
   'a scope other than read:admin and write:admin',
 );
 
+export interface S3Settings {
+  bucket: string;
+  prefix: string;
+  region: string;
+  endpoint: string | undefined;
+  /** Without them the AWS SDK looks in its usual places. */
+  credentials: { accessKeyId: string; secretAccessKey: string } | undefined;
+}
+
 /** Every setting, checked once at start. Times are in seconds. docs/settings.md describes each. */
 export class Settings {
   readonly port: number;
@@ -49,6 +58,11 @@ export class Settings {
   readonly smsUrl: string | undefined;
   readonly smsToken: string | undefined;
   readonly smsPrefixes: string[];
+  readonly uploadLimit: number;
+  readonly uploadQuota: number;
+  readonly identityDocumentTtl: number;
+  readonly s3: S3Settings | undefined;
+
   readonly userApplications: boolean;
   readonly userApplicationScopes: string[];
 
@@ -110,15 +124,35 @@ export class Settings {
     );
 
     this.smsUrl = secret('POSTERN_SMS_URL', type.httpUrl);
-    this.smsToken = secret(
-      'POSTERN_SMS_TOKEN',
-      type.matching(/^[\x21-\x7E]+$/, 'ASCII without spaces'),
-    );
+    this.smsToken = secret('POSTERN_SMS_TOKEN', type.word);
     this.smsPrefixes = list(
       'POSTERN_SMS_PREFIXES',
       type.matching(/^\+[1-9]\d*$/, 'the start of a number, such as +49'),
       'none',
     );
+
+    this.uploadLimit = read('POSTERN_UPLOAD_LIMIT', type.integer(1, 52_428_800), '1572864');
+    this.uploadQuota = read('POSTERN_UPLOAD_QUOTA', type.integer(1, 10_000), '50');
+    this.identityDocumentTtl = read(
+      'POSTERN_IDENTITY_DOCUMENT_TTL',
+      type.duration('1s', '3650d'),
+      '30d',
+    );
+
+    const bucket = secret('POSTERN_S3_BUCKET', type.matching(/^[\w.-]+$/, "a bucket's name"));
+    const accessKeyId = secret('POSTERN_S3_ACCESS_KEY_ID', type.word);
+    const secretAccessKey = secret('POSTERN_S3_SECRET_ACCESS_KEY', type.word);
+    if (!accessKeyId !== !secretAccessKey)
+      refuse('POSTERN_S3_ACCESS_KEY_ID and POSTERN_S3_SECRET_ACCESS_KEY must be set together.');
+    const s3 = {
+      prefix: read('POSTERN_S3_PREFIX', type.word, 'uploads/'),
+      region: read('POSTERN_S3_REGION', type.word, 'us-east-1'),
+      endpoint: secret('POSTERN_S3_ENDPOINT', type.httpUrl),
+      credentials: accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey } : undefined,
+    };
+    if (!bucket && (s3.endpoint || accessKeyId))
+      refuse('POSTERN_S3_BUCKET must be set, since other POSTERN_S3_ settings are.');
+    this.s3 = bucket ? { ...s3, bucket } : undefined;
 
     this.defaultApplications = list(
       'POSTERN_DEFAULT_APPLICATIONS',

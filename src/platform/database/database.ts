@@ -29,6 +29,7 @@ export class Statement<Row extends QueryResultRow = QueryResultRow> {
 export class Database {
   readonly manager: EntityManager;
   readonly pool: Pool;
+  private readonly laterSteps = new WeakMap<EntityManager, (() => Promise<void>)[]>();
 
   private constructor(
     readonly source: DataSource,
@@ -101,8 +102,19 @@ export class Database {
       .rows;
   }
 
-  transaction<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
-    return this.source.transaction(work);
+  async transaction<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
+    const steps: (() => Promise<void>)[] = [];
+    const result = await this.source.transaction((tx) => {
+      this.laterSteps.set(tx, steps);
+      return work(tx);
+    });
+    for (const step of steps) await step();
+    return result;
+  }
+
+  /** For what cannot be rolled back. A crash may skip it, and it must not throw. */
+  afterCommit(tx: EntityManager, step: () => Promise<void>): void {
+    this.laterSteps.get(tx)!.push(step);
   }
 
   async close(): Promise<void> {

@@ -24,7 +24,7 @@ export function parseJson(text: string): unknown {
   return value;
 }
 
-function refuseType(): never {
+export function refuseType(): never {
   throw new Refusal(
     'unsupported_media_type',
     'Send the body as application/json or application/x-www-form-urlencoded.',

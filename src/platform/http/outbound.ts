@@ -1,20 +1,25 @@
-import { request as httpRequest } from 'node:http';
+import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { isIP } from 'node:net';
 import { isPublicAddress, publicLookup } from './public-address.js';
 
 const TIMEOUT_MS = 10_000;
+const MAX_REPLY_BYTES = 1024 * 1024;
 
-export interface OutboundPost {
+export interface OutboundRequest {
   url: string;
   /** Whoever is not the operator gets public addresses only. */
   suppliedBy: 'operator' | 'outsider';
   headers: Record<string, string>;
-  body: string;
+  /** Without one it is a GET. */
+  body?: string;
 }
 
-/** Posts to another server and returns its status. It follows no redirect and reads no body. */
-export async function postTo({ url, suppliedBy, headers, body }: OutboundPost): Promise<number> {
+/** It follows no redirect, and gives up after a time, whether or not the reply has begun. */
+async function exchange<T>(
+  { url, suppliedBy, headers, body }: OutboundRequest,
+  read: (response: IncomingMessage) => Promise<T>,
+): Promise<T> {
   const target = new URL(url);
   const guarded = suppliedBy === 'outsider';
   // An address written as digits is never looked up.
@@ -25,22 +30,45 @@ export async function postTo({ url, suppliedBy, headers, body }: OutboundPost): 
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const send = target.protocol === 'https:' ? httpsRequest : httpRequest;
   const options = {
-    method: 'POST',
-    headers: { 'user-agent': 'Postern', 'content-length': Buffer.byteLength(body), ...headers },
+    method: body === undefined ? 'GET' : 'POST',
+    headers: {
+      'user-agent': 'Postern',
+      ...(body !== undefined && { 'content-length': Buffer.byteLength(body) }),
+      ...headers,
+    },
     // A pooled socket may have been opened for the operator, unchecked.
     agent: false,
     lookup: guarded ? publicLookup : undefined,
     signal,
   };
-  return new Promise((resolve, reject) => {
-    send(target, options, (response) => {
-      resolve(response.statusCode ?? 0);
-      response.destroy();
-    })
-      .on('error', (error) =>
-        reject(signal.aborted ? new Error(`No answer in ${TIMEOUT_MS / 1000} seconds.`) : error),
-      )
-      .end(body);
+  try {
+    return await read(
+      await new Promise((resolve, reject) =>
+        send(target, options, resolve).on('error', reject).end(body),
+      ),
+    );
+  } catch (error) {
+    throw signal.aborted ? new Error(`No answer in ${TIMEOUT_MS / 1000} seconds.`) : error;
+  }
+}
+
+/** Posts to another server and returns its status. It reads no body. */
+export function postTo(request: Required<OutboundRequest>): Promise<number> {
+  return exchange(request, async (response) => response.destroy().statusCode ?? 0);
+}
+
+/** Calls another server and returns its whole reply. */
+export function callServer(request: OutboundRequest): Promise<{ status: number; body: Buffer }> {
+  return exchange(request, async (response) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of response as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > MAX_REPLY_BYTES)
+        throw new Error(`The reply has more than ${MAX_REPLY_BYTES} bytes.`);
+      chunks.push(chunk);
+    }
+    return { status: response.statusCode ?? 0, body: Buffer.concat(chunks) };
   });
 }
 

@@ -7,7 +7,7 @@ import { surfaceOf } from './surface.js';
  * would stop the way from consent back to the app.
  */
 export const PAGE_POLICY =
-  "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'";
+  "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; connect-src 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 export function registerResponseHeaders(fastify: FastifyInstance, issuer: Issuer): void {
   const always = {

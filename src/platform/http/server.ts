@@ -10,6 +10,7 @@ import { ApiDocument } from '../openapi/api-document.js';
 import { InputPipe } from '../validation/input.pipe.js';
 import { MAX_BODY_BYTES, registerBodyParsers } from './body-parsers.js';
 import { ErrorFilter } from './error.filter.js';
+import { registerFileRoutes } from './file-routes.js';
 import { routeOf } from './issuer-path.js';
 import { watchRoutes } from './other-methods.js';
 import { registerResponseHeaders } from './response-headers.js';
@@ -73,6 +74,7 @@ export async function createServer(
   const fastify: FastifyInstance = adapter.getInstance();
   await fastify.register(cookie, { hook: false });
   registerBodyParsers(fastify);
+  registerFileRoutes(fastify, settings.uploadLimit);
   registerResponseHeaders(fastify, issuer);
   if (app.get(Logger).debugging) logRequests(fastify, app.get(Logger));
   if (trustedProxies.length === 0) warnOfUntrustedProxy(fastify, app.get(Logger));

@@ -1,5 +1,5 @@
-import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { isDatabaseAway } from '../database/database-errors.js';
 import { messageOf } from '../errors/system.error.js';
 import { Logger } from '../logger.js';
@@ -18,6 +18,11 @@ export class Periodic implements BeforeApplicationShutdown {
   private loops: Promise<void>[] = [];
 
   constructor(private readonly logger: Logger) {}
+
+  /** Set once the application is stopping. */
+  get signal(): AbortSignal {
+    return this.stopping.signal;
+  }
 
   every(seconds: number, name: string, work: Task['work']): void {
     this.tasks.push({ name, seconds, work });

@@ -2,8 +2,8 @@ import { Controller, Get, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Issuer } from '../config/issuer.js';
-import { Public } from '../http/route-access.js';
 import { PAGE_POLICY } from '../http/response-headers.js';
+import { Public } from '../http/route-access.js';
 import { Surface } from '../http/surface.js';
 import { CurrentBrand } from '../pages/brand.js';
 import { Layout } from '../pages/layout.js';
@@ -11,8 +11,8 @@ import { Pages } from '../pages/pages.js';
 import { ApiDocument } from './api-document.js';
 import { DOCS_CLIENT, DocsPage } from './docs.page.js';
 
-/** Swagger UI calls the API and styles its elements inline. */
-const DOCS_POLICY = `${PAGE_POLICY.replace("style-src 'self'", "style-src 'self' 'unsafe-inline'")}; connect-src 'self'`;
+/** Swagger UI styles its elements inline. */
+const DOCS_POLICY = PAGE_POLICY.replace("style-src 'self'", "style-src 'self' 'unsafe-inline'");
 
 @Controller()
 @ApiExcludeController()

@@ -22,7 +22,7 @@ const SOURCES = new Map([
     'submit.js',
     'docs.js',
     'console.css',
-    'logo-picker.js',
+    'upload.js',
     'passkey.js',
   ].map((name) => [name, `../../../../assets/${name}`] as const),
   ...['swagger-ui.css', 'swagger-ui-bundle.js', 'oauth2-redirect.js'].map(

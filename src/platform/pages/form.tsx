@@ -22,14 +22,20 @@ interface FormProps {
   hidden?: Values;
   /** Shown above the fields, unless it belongs to one of them. */
   refusal?: Refusal;
+  /** For a route that takes a file. */
+  multipart?: boolean;
   children: ComponentChildren;
 }
 
 /** A form that posts to one of Postern's routes, with its CSRF token. */
-export function Form({ action, hidden, refusal, children }: FormProps) {
+export function Form({ action, hidden, refusal, multipart, children }: FormProps) {
   const { pathTo, csrfToken, askedLanguage } = usePage();
   return (
-    <form method="post" action={pathTo(action)}>
+    <form
+      method="post"
+      action={pathTo(action)}
+      enctype={multipart ? 'multipart/form-data' : undefined}
+    >
       {!refusal?.details.fields && <Alert refusal={refusal} />}
       <HiddenFields values={{ [CSRF_FIELD]: csrfToken(), ui_locales: askedLanguage, ...hidden }} />
       {children}

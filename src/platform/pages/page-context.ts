@@ -9,6 +9,8 @@ export interface PageContextValue {
   pathTo: (route: string) => string;
   csrfToken: () => string;
   brand: Brand;
+  /** In bytes. */
+  uploadLimit: number;
   language: Language;
   /** By `ui_locales`. Forms carry it on. */
   askedLanguage?: Language;

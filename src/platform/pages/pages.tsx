@@ -3,6 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { renderToString } from 'preact-render-to-string';
 import { Issuer } from '../config/issuer.js';
+import { Settings } from '../config/settings.js';
 import { Refusal } from '../errors/refusal.js';
 import { Csrf } from '../http/csrf.js';
 import { translatorFor } from '../translations/translate.js';
@@ -15,6 +16,7 @@ import { pageLanguage } from './page-language.js';
 export class Pages {
   constructor(
     private readonly issuer: Issuer,
+    private readonly settings: Settings,
     private readonly csrf: Csrf,
     private readonly brand: CurrentBrand,
   ) {}
@@ -26,6 +28,7 @@ export class Pages {
       pathTo: (route) => this.issuer.basePath + route,
       csrfToken: () => (token ??= this.csrf.tokenFor(reply)),
       brand: this.brand.value,
+      uploadLimit: this.settings.uploadLimit,
       language,
       askedLanguage: asked,
       t: translatorFor(language),
@@ -45,7 +48,10 @@ export class Pages {
     try {
       await action();
     } catch (error) {
-      if (!(error instanceof Refusal) || !['invalid', 'conflict', 'throttled'].includes(error.kind))
+      if (
+        !(error instanceof Refusal) ||
+        !['invalid', 'conflict', 'too_large', 'throttled'].includes(error.kind)
+      )
         throw error;
       if (error.details.retryAfter) reply.header('retry-after', error.details.retryAfter);
       this.show(reply, formWith(error), error.status);

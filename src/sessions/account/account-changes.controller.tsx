@@ -12,6 +12,7 @@ import { foldCase } from '../../platform/validation/fields.js';
 import { validate } from '../../platform/validation/validate.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { PasswordChange, ProfileInput } from '../../users/user.dto.js';
+import { kycOf } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { UsersService } from '../../users/users.service.js';
 import { LinkRequests } from '../links/link-requests.js';
@@ -45,7 +46,7 @@ export class AccountChangesController {
       reply,
       <ProfilePage
         values={user}
-        isReviewed={'identity' in user.verifications}
+        isReviewed={kycOf(user).includes('identity')}
         done={isDone(reply)}
       />,
     );

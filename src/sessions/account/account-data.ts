@@ -4,6 +4,7 @@ import type { Actor } from '../../access/actor.js';
 import { AuditEvent } from '../../audit/audit-event.entity.js';
 import { Database } from '../../platform/database/database.js';
 import { allPages } from '../../platform/paging/paging.js';
+import { UploadsService } from '../../uploads/uploads.service.js';
 import { UserDirectory } from '../../users/user-directory.js';
 import { SessionsService } from '../sessions.service.js';
 import { AccountSections } from './account-sections.js';
@@ -19,6 +20,7 @@ export class AccountData {
     private readonly database: Database,
     private readonly directory: UserDirectory,
     private readonly sessions: SessionsService,
+    private readonly uploads: UploadsService,
     private readonly sections: AccountSections,
   ) {}
 
@@ -49,6 +51,7 @@ export class AccountData {
       account: await this.directory.get(userId),
       memberships: await this.directory.membershipsOf(userId),
       sessions: await allPages((query) => this.sessions.list(actor, { ...query, userId })),
+      files: await this.uploads.listOf(userId),
       activity: await this.activity(userId, MAX_EXPORTED_EVENTS),
     };
     for (const { route, dataOf } of this.sections.all())

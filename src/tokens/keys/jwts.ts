@@ -7,7 +7,7 @@ import { epochSeconds } from '../../platform/time.js';
 import { KeyRing } from './key-ring.js';
 
 /** The `typ` header, by which one kind of token is never taken for another (RFC 8725 §3.11). */
-export type JwtType = 'at+jwt' | 'JWT' | 'logout+jwt';
+export type JwtType = 'at+jwt' | 'JWT' | 'logout+jwt' | 'upload-check+jwt';
 
 export interface TimedClaims {
   iss: string;

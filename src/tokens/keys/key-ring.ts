@@ -39,6 +39,8 @@ export class KeyRing {
 
   /** The key to sign with, which from now on stays published for at least `lifetime`. */
   async signer(lifetime: number): Promise<OpenKey> {
+    // A command has not read the ring yet.
+    if (this.keys.length === 0) await this.refresh();
     const key = signerOf(this.keys)!;
     if (key.longestLifetime < lifetime) {
       await this.database.manager.update(

@@ -14,9 +14,9 @@ import { type MembershipsView, UserView } from '../user.dto.js';
 import {
   NEW_USER_FIELDS,
   PASSWORD_FIELDS,
-  USERS_PATH,
-  USER_FIELDS,
   roleFields,
+  USER_FIELDS,
+  USERS_PATH,
 } from './user-forms.js';
 import { UserFrame, type UserTab } from './user-frame.js';
 
@@ -97,7 +97,18 @@ function VerificationTable({ user, path }: { user: UserView; path: string }) {
           What: (mark) => MARK_LABELS[mark],
           Verified: (mark) => {
             const verification = user.verifications[mark];
-            return verification ? <Time of={new Date(verification.at)} /> : 'No';
+            if (!verification) return 'No';
+            const { at, until } = verification;
+            return (
+              <>
+                <Time of={new Date(at)} />
+                {until && (
+                  <>
+                    , until <Time of={new Date(until)} />
+                  </>
+                )}
+              </>
+            );
           },
           ...(may('kyc:write') && { Actions: change }),
         }}

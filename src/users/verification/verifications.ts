@@ -26,7 +26,13 @@ export function withoutMark(verifications: Verifications, mark: KycMark): Verifi
   return Object.fromEntries(Object.entries(verifications).filter(([name]) => name !== mark));
 }
 
-const IDENTITY_FIELDS = ['name', 'givenName', 'middleName', 'familyName', 'birthdate'] as const;
+export const IDENTITY_FIELDS = [
+  'name',
+  'givenName',
+  'middleName',
+  'familyName',
+  'birthdate',
+] as const;
 
 /** A mark is for one address, number or identity, and goes when that changes. */
 export function keptVerifications(before: User, after: User): Verifications {

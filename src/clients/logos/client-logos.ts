@@ -1,0 +1,43 @@
+import { Injectable } from '@nestjs/common';
+import type { Actor } from '../../access/actor.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { Events } from '../../platform/events.js';
+import { UploadLinks } from '../../uploads/upload-links.js';
+import { UploadsService } from '../../uploads/uploads.service.js';
+import { OwnUsages } from '../../uploads/usages/own-usages.js';
+import { Client } from '../client.entity.js';
+import { type ClientKey, ClientRemoving, ClientsService } from '../clients.service.js';
+
+/** The logo that the consent page shows, and the end of an app's files with the app. */
+@Injectable()
+export class ClientLogos {
+  constructor(
+    private readonly clients: ClientsService,
+    private readonly links: UploadLinks,
+    private readonly audit: AuditLog,
+    uploads: UploadsService,
+    ownUsages: OwnUsages,
+    events: Events,
+  ) {
+    ownUsages.set('client_logo', {
+      wantedSql: 'EXISTS (SELECT FROM clients c WHERE c.id = usage_id AND c.logo_id = uploads.id)',
+    });
+    events.on(ClientRemoving, ({ clientId }, tx) =>
+      uploads.removeWhere(tx, 'client_id = $1', [clientId]),
+    );
+  }
+
+  set(actor: Actor, key: ClientKey, uuid: string | null): Promise<Client> {
+    return this.clients.change(actor, key, async (tx, client) => {
+      const logoId = await this.links.setLogo(
+        tx,
+        { usageType: 'client_logo', usageId: client.id, clientId: client.id },
+        uuid,
+        actor,
+      );
+      await tx.update(Client, { id: client.id }, { logoId });
+      await this.audit.record(tx, actor, 'client.updated', client.id, { logoId });
+      return { ...client, logoId };
+    });
+  }
+}

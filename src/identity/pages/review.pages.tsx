@@ -1,0 +1,119 @@
+import { itemPath, useConsole } from '../../console/console-context.js';
+import { ConsoleLayout, Permitted } from '../../console/console.layout.js';
+import { ConsoleForm } from '../../console/forms/console-form.js';
+import { choicesOf, type FormField } from '../../console/forms/form-fields.js';
+import { Listing } from '../../console/listing.js';
+import { Badge, Time } from '../../console/values.js';
+import { Alert } from '../../platform/pages/alert.js';
+import { Facts, Link } from '../../platform/pages/layout.js';
+import type { Page } from '../../platform/paging/paging.js';
+import { REVIEW_STATUSES } from '../identity-review.entity.js';
+import { ReviewView } from '../review.dto.js';
+
+export const REVIEWS_PATH = '/admin/identity-reviews';
+
+export const APPROVAL_FIELDS: FormField[] = [
+  {
+    name: 'validUntil',
+    label: 'Valid until',
+    kind: 'date',
+    required: true,
+    hint: 'Such as the day on which the document expires.',
+  },
+  { name: 'reason', label: 'Note to the user' },
+];
+export const REJECTION_FIELDS: FormField[] = [
+  { name: 'reason', label: 'Reason', required: true, hint: 'The user sees it.' },
+];
+
+const FILTERS: FormField[] = [
+  { name: 'search', label: 'Name' },
+  {
+    name: 'status',
+    label: 'Status',
+    kind: 'select',
+    choices: [{ value: '', label: 'Any' }, ...choicesOf(REVIEW_STATUSES)],
+  },
+];
+
+const TONES = { pending: undefined, approved: 'good', rejected: 'bad', lapsed: 'bad' } as const;
+
+function Status({ status }: Pick<ReviewView, 'status'>) {
+  return <Badge tone={TONES[status]}>{status}</Badge>;
+}
+
+export function ReviewsPage({ page }: { page: Page<ReviewView> }) {
+  return (
+    <ConsoleLayout
+      title="Identity reviews"
+      lead="Documents that users have submitted. Each viewing of one is audited."
+    >
+      <Listing
+        route={REVIEWS_PATH}
+        page={page}
+        filters={FILTERS}
+        empty="Nobody has submitted a document. Users do that under Identity in their account."
+        columns={{
+          Name: ({ id, name }) => <Link to={itemPath(REVIEWS_PATH, id)}>{name}</Link>,
+          Submitted: ({ submittedAt }) => <Time of={submittedAt} />,
+          Status: ({ status }) => <Status status={status} />,
+        }}
+      />
+    </ConsoleLayout>
+  );
+}
+
+interface ReviewPageProps {
+  review: ReviewView;
+  username: string;
+  isImage: boolean;
+  isOwn: boolean;
+}
+
+function Decision({ review, isOwn }: ReviewPageProps) {
+  const path = itemPath(REVIEWS_PATH, review.id);
+  if (isOwn)
+    return <p class="notice">This is your own document. Another reviewer has to decide.</p>;
+  return (
+    <Permitted to="kyc:write">
+      <h2>Approve</h2>
+      <ConsoleForm action={`${path}/approve`} fields={APPROVAL_FIELDS} button="Approve" />
+      <h2>Reject</h2>
+      <ConsoleForm action={`${path}/reject`} fields={REJECTION_FIELDS} button="Reject" />
+    </Permitted>
+  );
+}
+
+export function ReviewPage(props: ReviewPageProps) {
+  const { review, username, isImage } = props;
+  const { documentUrl, validUntil, decidedAt, status } = review;
+  const { rejection } = useConsole();
+  return (
+    <ConsoleLayout title={`Identity of ${username}`}>
+      {status !== 'pending' && <Alert refusal={rejection?.refusal} />}
+      <Facts
+        of={{
+          Name: review.name,
+          'Date of birth': review.birthdate ?? 'Not given',
+          Status: <Status status={status} />,
+          Submitted: <Time of={review.submittedAt} />,
+          Decided: decidedAt && <Time of={decidedAt} />,
+          Reason: review.reason,
+          'Valid until': validUntil && <Time of={validUntil} />,
+          Document: documentUrl ? (
+            <>
+              <a href={documentUrl}>{isImage ? 'Open' : 'Download'}</a>, kept until{' '}
+              <Time of={review.documentUntil} />
+            </>
+          ) : (
+            'Deleted'
+          ),
+        }}
+      />
+      {status === 'pending' && isImage && (
+        <img class="document" src={documentUrl!} alt="The submitted document" />
+      )}
+      {status === 'pending' && <Decision {...props} />}
+    </ConsoleLayout>
+  );
+}

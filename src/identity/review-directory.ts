@@ -1,0 +1,71 @@
+import { Injectable } from '@nestjs/common';
+import { LessThan, MoreThan } from 'typeorm';
+import { Issuer } from '../platform/config/issuer.js';
+import { Database } from '../platform/database/database.js';
+import { findOrRefuse } from '../platform/database/find.js';
+import { SearchQuery } from '../platform/paging/paging.dto.js';
+import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
+import { routeOfUpload } from '../uploads/upload.entity.js';
+import {
+  type ClaimedIdentity,
+  hasDocument,
+  IdentityReview,
+  statusOf,
+} from './identity-review.entity.js';
+import { OwnReviewView, ReviewQuery, ReviewView } from './review.dto.js';
+
+/** Every form of the name that the profile holds: the reviewer vouches for them all. */
+export function nameOf({ name, givenName, middleName, familyName }: ClaimedIdentity): string {
+  const parts = [givenName, middleName, familyName].filter(Boolean).join(' ');
+  return [...new Set([name, parts])].filter(Boolean).join(' / ');
+}
+
+/** Reads reviews in the form that the API and the pages show. */
+@Injectable()
+export class ReviewDirectory {
+  constructor(
+    private readonly database: Database,
+    private readonly issuer: Issuer,
+  ) {}
+
+  async get(id: string): Promise<ReviewView> {
+    return this.show(
+      await findOrRefuse(this.database.manager, IdentityReview, { id }, ['review', id]),
+    );
+  }
+
+  /** Newest first, but those that wait come oldest first. */
+  async list({ status, userId, ...query }: ReviewQuery): Promise<Page<ReviewView>> {
+    const builder = this.database.manager.createQueryBuilder(IdentityReview, 'r');
+    if (userId) builder.andWhere({ userId });
+    if (status) builder.andWhere({ status: status === 'lapsed' ? 'pending' : status });
+    if (status === 'pending') builder.andWhere({ documentUntil: MoreThan(new Date()) });
+    if (status === 'lapsed') builder.andWhere({ documentUntil: LessThan(new Date()) });
+    const page = await paginate(builder, query, {
+      by: 'id',
+      descending: status !== 'pending',
+      searchIn: ['claimed'],
+    });
+    return mapPage(page, (review) => this.show(review));
+  }
+
+  async listOwn(userId: string, query: SearchQuery = {}): Promise<Page<OwnReviewView>> {
+    return mapPage(await this.list({ ...query, userId }), ownPartOf);
+  }
+
+  show(review: IdentityReview): ReviewView {
+    const { claimed, uploadId, ...plain } = review;
+    return {
+      ...plain,
+      status: statusOf(review),
+      name: nameOf(claimed),
+      birthdate: claimed.birthdate,
+      documentUrl: hasDocument(review) ? this.issuer.basePath + routeOfUpload(uploadId) : null,
+    };
+  }
+}
+
+/** Who has reviewed is not the user's to see. */
+export function ownPartOf({ userId, reviewerId, ...view }: ReviewView): OwnReviewView {
+  return view;
+}

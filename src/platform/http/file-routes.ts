@@ -1,0 +1,52 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { Refusal } from '../errors/refusal.js';
+import { codeOf } from '../errors/system.error.js';
+import { phrase } from '../translations/translate.js';
+import { refuseType } from './body-parsers.js';
+import { parseMultipart } from './multipart.js';
+import { addRouteConfig } from './route-config.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    takesFile?: boolean;
+  }
+}
+
+/** A client that is still sending would miss the refusal if the connection were cut. */
+const MAX_DRAINED_BYTES = 64 * 1024 * 1024;
+
+/** Marks a route whose body may hold one file, as multipart or in base64. */
+export function TakesFile(): MethodDecorator {
+  return (_target, _key, { value }) => addRouteConfig(value as object, { takesFile: true });
+}
+
+export function fileTooLarge(limit: number): Refusal {
+  return Refusal.field(
+    'file',
+    phrase('A file may have at most {count} bytes.', { count: limit }),
+    'too_large',
+  );
+}
+
+/** Gives those routes their own limit, and them alone multipart bodies. */
+export function registerFileRoutes(fastify: FastifyInstance, fileLimit: number): void {
+  fastify.addHook('onRoute', (route) => {
+    if (!route.config?.takesFile) return;
+    // Base64 adds a third, and its line breaks and escaped slashes some more.
+    route.bodyLimit = Math.ceil(fileLimit * 1.5) + 16_384;
+    route.errorHandler = (error, request, reply) => {
+      if (codeOf(error) !== 'FST_ERR_CTP_BODY_TOO_LARGE') throw error;
+      if (Number(request.headers['content-length']) <= MAX_DRAINED_BYTES)
+        reply.removeHeader('connection');
+      throw fileTooLarge(fileLimit);
+    };
+  });
+  fastify.addContentTypeParser(
+    'multipart/form-data',
+    { parseAs: 'buffer' },
+    async (request: FastifyRequest, body: Buffer) =>
+      request.routeOptions.config.takesFile
+        ? parseMultipart(request.headers['content-type']!, body)
+        : refuseType(),
+  );
+}

@@ -1,0 +1,52 @@
+import { Busboy } from '@fastify/busboy';
+import { Refusal } from '../errors/refusal.js';
+
+const MAX_PARTS = 20;
+
+export class SentFile {
+  constructor(
+    readonly filename: string,
+    readonly bytes: Buffer,
+  ) {}
+}
+
+function malformed(problem: string): Refusal {
+  return new Refusal('invalid', `The multipart body ${problem}.`);
+}
+
+/** The HTML standard's escapes for a file name in a form. */
+function unescapeName(name: string): string {
+  return name.replace(/%(22|0D|0A)/g, decodeURIComponent);
+}
+
+/** A form's fields as text, and its files as `SentFile`. A file field that was left empty is absent. */
+export function parseMultipart(
+  contentType: string,
+  body: Buffer,
+): Promise<Record<string, unknown>> {
+  const parts = new Map<string, string | SentFile>();
+  return new Promise<Record<string, unknown>>((resolve, reject) => {
+    const broken = () => reject(malformed('is cut short, or does not match its boundary'));
+    const add = (name: string, value: string | SentFile) => {
+      if (parts.has(name)) reject(malformed('repeats a field; send one file at a time'));
+      parts.set(name, value);
+    };
+    new Busboy({ headers: { 'content-type': contentType }, limits: { parts: MAX_PARTS } })
+      .on('field', add)
+      .on('file', (name, stream, filename = '') => {
+        const chunks: Buffer[] = [];
+        stream.on('error', broken);
+        stream.on('data', (chunk: Buffer) => chunks.push(chunk));
+        stream.on('end', () => {
+          if (filename !== '' || chunks.length > 0)
+            add(name, new SentFile(unescapeName(filename), Buffer.concat(chunks)));
+        });
+      })
+      .on('partsLimit', () => reject(malformed(`has more than ${MAX_PARTS} parts`)))
+      .on('error', broken)
+      .on('finish', () => resolve(Object.fromEntries(parts)))
+      .end(body);
+  }).catch((error: unknown) => {
+    throw error instanceof Refusal ? error : malformed('has no boundary in its Content-Type');
+  });
+}

@@ -1,0 +1,104 @@
+import type { Sharp } from 'sharp';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { Turns } from '../../platform/turns.js';
+
+export const MAX_PIXELS = 25_000_000;
+const MAX_WAITING = 100;
+const KEPT_QUALITY = 88;
+
+const FORMATS = new Map<string, 'jpeg' | 'png' | 'webp' | 'gif' | 'avif'>([
+  ['image/jpeg', 'jpeg'],
+  ['image/png', 'png'],
+  ['image/webp', 'webp'],
+  ['image/gif', 'gif'],
+  ['image/avif', 'avif'],
+]);
+
+/** One at a time bounds the memory, and leaves Node's other threads to sign-ins and tokens. */
+const turns = new Turns(1);
+
+export interface Image {
+  bytes: Buffer;
+  width: number;
+  height: number;
+}
+
+export interface Box {
+  width: number;
+  height: number;
+  quality: number;
+}
+
+export function isImageType(mimeType: string): boolean {
+  return FORMATS.has(mimeType);
+}
+
+async function withImage<T>(
+  bytes: Buffer,
+  animated: boolean,
+  work: (image: Sharp) => Promise<T>,
+): Promise<T> {
+  if (turns.waiting >= MAX_WAITING)
+    throw new Refusal('throttled', phrase('Too many images are waiting. Try again in a moment.'), {
+      retryAfter: 2,
+    });
+  const { default: sharp } = await import('sharp');
+  sharp.cache(false);
+  // `cleanImage` checks the pixels itself, to say what the limit is. Cameras' files often have small faults.
+  return turns.take(() =>
+    work(
+      sharp(bytes, { animated, limitInputPixels: false, failOn: 'error' }).timeout({ seconds: 20 }),
+    ),
+  );
+}
+
+function encode(image: Sharp, mimeType: string, quality: number, palette = false): Sharp {
+  const format = FORMATS.get(mimeType)!;
+  const options = {
+    jpeg: { quality },
+    png: { palette },
+    webp: { quality },
+    gif: {},
+    avif: { quality: Math.min(quality, 60), effort: 0 },
+  };
+  return image.keepIccProfile().toFormat(format, options[format]);
+}
+
+/** Upright, and with no metadata but its colour profile. */
+export function cleanImage(bytes: Buffer, mimeType: string): Promise<Image> {
+  return withImage(bytes, true, async (image) => {
+    try {
+      // From the header alone. An animation's height is that of all its frames.
+      const { width, height, isPalette } = await image.metadata();
+      if (width * height > MAX_PIXELS)
+        throw Refusal.field(
+          'file',
+          phrase('An image may have at most {count} pixels.', { count: MAX_PIXELS }),
+          'too_large',
+        );
+      const { data, info } = await encode(
+        image.autoOrient(),
+        mimeType,
+        KEPT_QUALITY,
+        isPalette,
+      ).toBuffer({ resolveWithObject: true });
+      return { bytes: data, width: info.width, height: info.pageHeight ?? info.height };
+    } catch (error) {
+      throw error instanceof Refusal
+        ? error
+        : Refusal.field('file', phrase('This image is damaged or incomplete.'));
+    }
+  });
+}
+
+/** Fills the box and crops from the centre. An animation gives its first frame. */
+export function resizeImage(
+  bytes: Buffer,
+  mimeType: string,
+  { width, height, quality }: Box,
+): Promise<Buffer> {
+  return withImage(bytes, false, (image) =>
+    encode(image.resize(width, height), mimeType, quality).toBuffer(),
+  );
+}

@@ -1,0 +1,49 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import type { Actor } from '../../access/actor.js';
+import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { SentFile } from '../../platform/http/multipart.js';
+import { isRecord, Parameters } from '../../platform/http/parameters.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { validate } from '../../platform/validation/validate.js';
+import { UploadChoice } from '../upload.dto.js';
+import { UploadsService } from '../uploads.service.js';
+
+/** The server's side of `UploadForm`. */
+@Injectable()
+export class FormUploads {
+  constructor(
+    private readonly database: Database,
+    private readonly uploads: UploadsService,
+  ) {}
+
+  /** Passes the form's file on, as both steps of an upload at once. A form that removes passes null. */
+  async use(
+    actor: Actor,
+    { request }: FastifyReply,
+    link: (uuid: string | null) => Promise<unknown>,
+  ): Promise<void> {
+    const form = Parameters.of(request);
+    if (form.has('remove')) return void (await link(null));
+    const file = isRecord(request.body) ? request.body.file : undefined;
+    if (!(file instanceof SentFile) && !form.has('uuid'))
+      throw Refusal.field('file', phrase('Choose a file.'));
+    const uuid =
+      file instanceof SentFile
+        ? (await this.uploads.upload(actor, actor.id!, file)).id
+        : validate(UploadChoice, form.pick(['uuid'])).uuid;
+    try {
+      await link(uuid);
+    } catch (error) {
+      // The form will never name it again, so it must not sit in the user's quota.
+      await this.database.transaction((tx) =>
+        this.uploads.removeWhere(tx, 'id = $1 AND uploader_id = $2 AND usage_type IS NULL', [
+          uuid,
+          actor.id,
+        ]),
+      );
+      throw error;
+    }
+  }
+}

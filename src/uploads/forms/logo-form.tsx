@@ -1,0 +1,31 @@
+import { useConsole } from '../../console/console-context.js';
+import { Form } from '../../platform/pages/form.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { UploadForm } from './upload-form.js';
+
+/** A logo in the console or the developer portal: what it is now, and the ways to change it. */
+export function LogoForm({ action, route }: { action: string; route: string | undefined }) {
+  const { path, rejection } = useConsole();
+  const { pathTo } = usePage();
+  return (
+    <>
+      {route && (
+        <Form action={action} hidden={{ remove: '1' }}>
+          <div class="row">
+            <img class="logo" src={pathTo(route)} alt="The present logo" />
+            <button type="submit" class="quiet">
+              Remove the logo
+            </button>
+          </div>
+        </Form>
+      )}
+      <UploadForm
+        action={action}
+        label="Choose an image file"
+        button="Save the logo"
+        longestSide={512}
+        refusal={path === action ? rejection?.refusal : undefined}
+      />
+    </>
+  );
+}

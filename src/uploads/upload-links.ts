@@ -1,0 +1,120 @@
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, IsNull } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { Database, lock } from '../platform/database/database.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { phrase } from '../platform/translations/translate.js';
+import { Upload } from './upload.entity.js';
+import { UploadsService } from './uploads.service.js';
+import { UploadUsage } from './usages/upload-usage.entity.js';
+
+export const MAX_FILES_OF_ENTITY = 50;
+
+/** The thing that files belong to. */
+export interface UploadTarget {
+  usageType: string;
+  usageId: string;
+  /** The app whose thing it is. Null for Postern's own. */
+  clientId: string | null;
+}
+
+/** Who links: the user, and the app that acts for them. */
+export type Linker = Pick<Actor, 'type' | 'id' | 'clientId'>;
+
+const OF_TARGET = 'usage_type = $1 AND usage_id = $2 AND client_id IS NOT DISTINCT FROM $3';
+
+function checkLinkable(
+  upload: Upload | null,
+  usage: UploadUsage,
+  linker: Linker | undefined,
+): asserts upload is Upload {
+  if (!upload)
+    throw Refusal.field(
+      'uuid',
+      phrase('There is no such upload. One that is not used is removed after two days.'),
+    );
+  if (linker?.type !== 'user' || upload.uploaderId !== linker.id)
+    throw new Refusal('forbidden', 'Only the user who uploaded a file can use it.');
+  if (linker.clientId && upload.clientId && upload.clientId !== linker.clientId)
+    throw new Refusal('forbidden', 'This file belongs to another app.');
+  if (upload.usageType !== null)
+    throw Refusal.field(
+      'uuid',
+      phrase('This file is in use already. Upload it again.'),
+      'conflict',
+    );
+  if (usage.imagesOnly && upload.width === null)
+    throw Refusal.field('uuid', phrase('The file must be a JPEG, PNG, WebP, GIF or AVIF image.'));
+}
+
+/** The second step of an upload: giving a file its one use. */
+@Injectable()
+export class UploadLinks {
+  constructor(
+    private readonly database: Database,
+    private readonly uploads: UploadsService,
+  ) {}
+
+  filesOf(
+    { clientId, ...target }: UploadTarget,
+    manager = this.database.manager,
+  ): Promise<Upload[]> {
+    return manager.find(Upload, {
+      where: { ...target, clientId: clientId ?? IsNull() },
+      order: { position: 'ASC' },
+    });
+  }
+
+  /** Makes these the target's files, in this order. Those that it had and that are not among them go. */
+  async set(
+    tx: EntityManager,
+    target: UploadTarget,
+    uuids: string[],
+    linker?: Linker,
+  ): Promise<Upload[]> {
+    const { usageType, usageId, clientId } = target;
+    const ids = [...new Set(uuids.map((id) => id.toLowerCase()))];
+    const usage = await tx.findOneByOrFail(UploadUsage, { name: usageType });
+    const most = usage.many ? MAX_FILES_OF_ENTITY : 1;
+    if (ids.length > most)
+      throw Refusal.field(
+        'uuids',
+        `uuids may name at most ${most} for the usage type ${usageType}.`,
+      );
+
+    await lock(tx, `files of ${JSON.stringify([usageType, usageId, clientId])}`);
+    const held = new Set((await this.filesOf(target, tx)).map(({ id }) => id));
+    for (const id of ids.toSorted()) {
+      if (!held.has(id))
+        checkLinkable(
+          await tx.findOne(Upload, { where: { id }, lock: { mode: 'pessimistic_write' } }),
+          usage,
+          linker,
+        );
+      await tx.update(
+        Upload,
+        { id },
+        { ...target, position: ids.indexOf(id), public: usage.public, linkedAt: () => 'now()' },
+      );
+    }
+    await this.uploads.removeWhere(tx, `${OF_TARGET} AND id <> ALL($4)`, [
+      usageType,
+      usageId,
+      clientId,
+      ids,
+    ]);
+    return this.filesOf(target, tx);
+  }
+
+  /** As `set`, for a logo. It is the site's or the app's, and stays when its uploader's account goes. */
+  async setLogo(
+    tx: EntityManager,
+    target: UploadTarget,
+    uuid: string | null,
+    linker: Linker,
+  ): Promise<string | null> {
+    const [logo] = await this.set(tx, target, uuid ? [uuid] : [], linker);
+    if (logo) await tx.update(Upload, { id: logo.id }, { uploaderId: null });
+    return logo?.id ?? null;
+  }
+}

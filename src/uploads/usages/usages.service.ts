@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import type { Actor } from '../../access/actor.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { unique } from '../../platform/database/database-errors.js';
+import { Database } from '../../platform/database/database.js';
+import { findOrRefuse } from '../../platform/database/find.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { SearchQuery } from '../../platform/paging/paging.dto.js';
+import { type Page, paginate } from '../../platform/paging/paging.js';
+import { Upload } from '../upload.entity.js';
+import { UploadUsage } from './upload-usage.entity.js';
+import { NewUsage } from './usage.dto.js';
+
+/** Usage types cannot be changed: files were linked on their terms. */
+@Injectable()
+export class UsagesService {
+  constructor(
+    private readonly database: Database,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(query: SearchQuery): Promise<Page<UploadUsage>> {
+    return paginate(this.database.manager.createQueryBuilder(UploadUsage, 'u'), query, {
+      by: 'name',
+      searchIn: ['name', 'description'],
+    });
+  }
+
+  get(name: string, manager = this.database.manager): Promise<UploadUsage> {
+    return findOrRefuse(manager, UploadUsage, { name }, ['usage type', name]);
+  }
+
+  create(actor: Actor, input: NewUsage): Promise<UploadUsage> {
+    return this.database.transaction(async (tx) => {
+      const usage: UploadUsage = { description: null, ...input, builtIn: false };
+      await unique(
+        tx.insert(UploadUsage, usage),
+        'name',
+        `There is already a usage type "${usage.name}".`,
+      );
+      await this.audit.record(tx, actor, 'upload_usage.created', usage.name, input);
+      return usage;
+    });
+  }
+
+  remove(actor: Actor, name: string): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      if ((await this.get(name, tx)).builtIn)
+        throw new Refusal(
+          'conflict',
+          `The usage type "${name}" is built in, and cannot be deleted.`,
+        );
+      if (await tx.existsBy(Upload, { usageType: name }))
+        throw new Refusal('conflict', `Files are still linked as "${name}".`);
+      await tx.delete(UploadUsage, { name });
+      await this.audit.record(tx, actor, 'upload_usage.deleted', name);
+    });
+  }
+}

@@ -1,0 +1,54 @@
+import { Injectable } from '@nestjs/common';
+import type { Actor } from '../../access/actor.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { Issuer } from '../../platform/config/issuer.js';
+import { Database } from '../../platform/database/database.js';
+import { Events } from '../../platform/events.js';
+import { UploadLinks, type UploadTarget } from '../../uploads/upload-links.js';
+import { routeOfUpload } from '../../uploads/upload.entity.js';
+import { UploadsService } from '../../uploads/uploads.service.js';
+import { OwnUsages } from '../../uploads/usages/own-usages.js';
+import { User } from '../user.entity.js';
+import { UserAccessEnded, UserPictureChanged } from '../user.events.js';
+import { UserRepository } from '../user.repository.js';
+
+export function photoOf(userId: string): UploadTarget {
+  return { usageType: 'profile_photo', usageId: userId, clientId: null };
+}
+
+/** A user's uploaded picture, and the end of their files with their account. */
+@Injectable()
+export class PhotoService {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly links: UploadLinks,
+    private readonly issuer: Issuer,
+    private readonly audit: AuditLog,
+    uploads: UploadsService,
+    ownUsages: OwnUsages,
+    events: Events,
+  ) {
+    ownUsages.set('profile_photo', {
+      wantedSql: 'EXISTS (SELECT FROM users WHERE users.id = usage_id)',
+    });
+    events.on(UserPictureChanged, ({ userId }, tx) => links.set(tx, photoOf(userId), []));
+    events.on(UserAccessEnded, async ({ userId, cause }, tx) => {
+      if (cause === 'deleted') await uploads.removeWhere(tx, 'uploader_id = $1', [userId]);
+    });
+  }
+
+  set(actor: Actor, userId: string, uuid: string | null): Promise<User> {
+    return this.database.transaction(async (tx) => {
+      const user = await this.users.takeCharge(tx, actor, userId);
+      const [photo] = await this.links.set(tx, photoOf(userId), uuid ? [uuid] : [], actor);
+      const changes = {
+        picture: photo ? this.issuer.url(routeOfUpload(photo.id)) : null,
+        updatedAt: new Date(),
+      };
+      await tx.update(User, { id: userId }, changes);
+      await this.audit.record(tx, actor, 'user.updated', userId, { fields: ['picture'] });
+      return { ...user, ...changes };
+    });
+  }
+}
