@@ -199,8 +199,10 @@ describe.each(['query', 'form_post'])('with response_mode=%s', (mode) => {
 
   test('ensure-request-with-acr-values-succeeds: acr is one of them, and an essential one is never faked', async () => {
     expect((await flow({ acr_values: '1 2' })).id.acr).toBe('1');
-    const claims = JSON.stringify({ id_token: { acr: { essential: true, values: ['2'] } } });
-    expect(responseOf(await open({ claims })).error).toBe('unmet_authentication_requirements');
+    const insistOn = (value) =>
+      open({ claims: JSON.stringify({ id_token: { acr: { essential: true, values: [value] } } }) });
+    expect((await insistOn('2')).action).toBe(postern.url('/login/second-factor'));
+    expect(responseOf(await insistOn('3')).error).toBe('unmet_authentication_requirements');
   });
 
   test('codereuse, codereuse-30seconds: a second use is refused at any age, and ends the token', async () => {

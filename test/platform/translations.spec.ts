@@ -12,7 +12,9 @@ const postern = usePostern(() => ({ POSTERN_SMTP_URL: mailbox.url }));
 const speaking = (tags) => postern.browser({ 'accept-language': tags });
 const langOf = (page) => page.document.querySelector('html').getAttribute('lang');
 const alertsOf = (page) =>
-  page.document.querySelectorAll('[role=alert], .alert').map(({ text }) => text);
+  page.document
+    .querySelectorAll('[role=alert]:not([hidden]), .alert:not([hidden])')
+    .map(({ text }) => text);
 const placeholdersOf = (text) => [...new Set<string>(text.match(/\{\w+\}/g))].toSorted().join();
 const entriesOf = (language) =>
   readdirSync(`locales/${language}`).flatMap((file) =>

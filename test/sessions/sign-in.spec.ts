@@ -39,7 +39,8 @@ test('a wrong password, an unknown user and a disabled one look alike', async ()
   const answers = [];
   for (const username of [known.username, disabled.username, without.username, 'nobody-here']) {
     const { status, text } = await attempt(visitor(), username, 'not the password');
-    answers.push({ status, text });
+    expect(text).toMatch(/Reference \w{12}$/);
+    answers.push({ status, text: text.slice(0, -12) });
   }
   expect(answers).toEqual(answers.map(() => ({ status: 400, text: answers[0].text })));
   expect(await attempt(visitor(), disabled.username, PASSWORD)).toMatchObject({

@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { App } from '../kit/app.js';
+import { addTotp } from '../kit/factors.js';
 import { outcome } from '../kit/http.js';
 import { PASSWORD, usePostern } from '../kit/postern.js';
 
@@ -181,11 +182,13 @@ test("no user can read or change another's objects by id, not even an admin by t
   const { id: appId } = (await browser.api('POST', '/api/user/applications', APPLICATION)).body;
   const consented = await postern.addApp();
   await consented.authorize(browser, {}, { remember: true });
+  await addTotp(browser);
   const ids = {
     applications: appId,
     consents: consented.id,
     'access-keys': (await newKey(browser)).id,
     sessions: (await browser.api('GET', '/api/user/sessions')).body.items[0].id,
+    factors: (await browser.api('GET', '/api/user/factors')).body.factors[0].id,
   };
   const lists = (of) =>
     Promise.all(
