@@ -117,6 +117,12 @@ describe('adding and removing', () => {
     expect((await mailbox.next(user.email)).subject).toMatch(/second factor was added/);
   });
 
+  test('new recovery codes are announced by mail', async () => {
+    const { user, browser } = await withApp();
+    succeeded(await browser.api('POST', '/api/user/recovery-codes'));
+    expect((await mailbox.next(user.email)).subject).toMatch(/New recovery codes/);
+  });
+
   test('an offer counts once, and for its own user alone', async () => {
     const [{ browser }, other] = [await postern.signedIn(), await postern.signedIn()];
     const { challenge, secret, uri } = (await browser.api('POST', '/api/user/factors/totp/offer'))
@@ -182,6 +188,15 @@ describe('adding and removing', () => {
     });
     expect(await isIn(person)).toBe(false);
     expect((await firstStep(person.user)).title).toBe('Your account');
+  });
+
+  test('a user who waits at the second step during a reset is not made to add a factor', async () => {
+    const [{ user }, app] = [await withApp(), await postern.addApp()];
+    const waiting = await firstStep(user, app.url());
+    await postern.admin('DELETE', `/users/${user.id}/factors`);
+    const page = await waiting.browser.open(waiting.url);
+    expect([page.isSignIn, await isIn(page)]).toEqual([true, false]);
+    expect((await page.signIn(user)).isConsent).toBe(true);
   });
 });
 

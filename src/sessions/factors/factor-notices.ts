@@ -11,6 +11,7 @@ import { siteName } from '../links/link-mails.js';
 const SUBJECTS = {
   added: phrase('A second factor was added to your account at {site}'),
   removed: phrase('A second factor was removed from your account at {site}'),
+  renewed: phrase('New recovery codes were made for your account at {site}'),
 };
 
 /** Tells a user of a change to their factors by another channel, as NIST 800-63B asks. */

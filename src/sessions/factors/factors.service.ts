@@ -136,10 +136,11 @@ export class FactorsService {
   }
 
   renewRecoveryCodes(actor: Actor, userId: string): Promise<RecoveryCodesView> {
-    return this.change(actor, userId, async (tx) => {
+    return this.change(actor, userId, async (tx, user) => {
       if (!(await this.repository.standingOf(userId, tx)).enrolled)
         throw new Refusal('conflict', phrase('Add a passkey or an authenticator app first.'));
       await this.audit.record(tx, actor, 'user.recovery_codes_renewed', userId);
+      await this.notices.send(tx, user, 'renewed');
       return { recoveryCodes: await this.recoveryCodes.replace(tx, userId) };
     });
   }

@@ -53,6 +53,14 @@ export class SecondStepController {
   private async answer(reply: FastifyReply): Promise<void> {
     const signIn = this.link.read(Parameters.of(reply.request));
     const first = await this.halves.current(reply.request);
+    // An admin has reset the factors meanwhile, and nothing calls for a new one.
+    if (first && !(await this.factors.isDue(first.user.id, first.amr))) {
+      this.halves.forget(reply);
+      return this.pages.redirect(
+        reply,
+        this.link.to({ ...signIn, loginHint: first.user.username, again: true }),
+      );
+    }
     const session = first ? undefined : await this.sessions.current(reply.request);
     if (session && isMultiFactor(session.amr)) return this.pages.goTo(reply, signIn.returnTo);
 
