@@ -129,7 +129,9 @@ test.each([
   ).toBe(403);
   const form = await postern.browser().open(link);
   await change(user);
-  expect((await form.submit()).status).toBe(403);
+  const dead = await form.submit();
+  expect(dead.status).toBe(403);
+  expect((await dead.follow('Ask for a new link')).title).toBe('Sign in by e-mail');
 });
 
 test('a new address counts only once it is confirmed, and the old one is told', async () => {
@@ -150,6 +152,20 @@ test('a new address counts only once it is confirmed, and the old one is told', 
   expect((await mailbox.next(user.email)).subject).toBe('Your e-mail address was changed');
   await idle();
   expect(mailbox.unread).toEqual([]);
+});
+
+test('a new address through the API waits for its link, and a taken one gets the same reply', async () => {
+  const [{ user, browser }, other] = [await postern.signedIn(), await postern.addUser()];
+  for (const email of [other.email, 'by-api@example.test'])
+    expect(await browser.api('PATCH', '/api/user', { email })).toMatchObject({
+      status: 200,
+      body: { email: user.email },
+    });
+  await (await browser.open((await mailbox.next('by-api@example.test')).link)).submit();
+  expect((await browser.api('GET', '/api/user')).body).toMatchObject({
+    email: 'by-api@example.test',
+    emailVerified: true,
+  });
 });
 
 test('a mail that is turned away is retried, and waits sealed', async () => {
@@ -226,19 +242,5 @@ describe('with other settings', () => {
     ]);
     const [link] = /^http\S+$/m.exec(readFileSync(file, 'utf8'));
     expect((await postern.browser().open(link)).title).toBe('Choose a new password');
-  });
-});
-
-test('a new address through the API waits for its link, and a taken one gets the same reply', async () => {
-  const [{ user, browser }, other] = [await postern.signedIn(), await postern.addUser()];
-  for (const email of [other.email, 'by-api@example.test'])
-    expect(await browser.api('PATCH', '/api/user', { email })).toMatchObject({
-      status: 200,
-      body: { email: user.email },
-    });
-  await (await browser.open((await mailbox.next('by-api@example.test')).link)).submit();
-  expect((await browser.api('GET', '/api/user')).body).toMatchObject({
-    email: 'by-api@example.test',
-    emailVerified: true,
   });
 });

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import type { Refusal } from '../../platform/errors/refusal.js';
+import { Alert } from '../../platform/pages/alert.js';
 import {
   Field,
   Form,
@@ -10,6 +11,7 @@ import {
 } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
 import { usePage } from '../../platform/pages/page-context.js';
+import { Reference } from '../../platform/pages/reference.js';
 import { Sentence } from '../../platform/pages/sentence.js';
 import { phrase } from '../../platform/translations/translate.js';
 
@@ -73,6 +75,26 @@ export function SentPage({ purpose, signInRoute }: Pick<AskPageProps, 'purpose' 
       <p>
         <Link to={signInRoute}>{t('Back to signing in')}</Link>
       </p>
+    </Layout>
+  );
+}
+
+interface DeadLinkPageProps {
+  refusal: Refusal;
+  askRoute?: string;
+  reference: string;
+}
+
+export function DeadLinkPage({ refusal, askRoute, reference }: DeadLinkPageProps) {
+  const { t } = usePage();
+  return (
+    <Layout title={t('This link no longer works')}>
+      <Alert refusal={refusal} />
+      <p class="other-ways">
+        {askRoute && <Link to={askRoute}>{t('Ask for a new link')}</Link>}
+        <Link to="/login">{t('Back to signing in')}</Link>
+      </p>
+      <Reference of={reference} />
     </Layout>
   );
 }

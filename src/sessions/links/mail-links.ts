@@ -30,11 +30,13 @@ export function linkHolder(ip: string): Actor {
   return { ...OPERATOR, type: 'link', ip };
 }
 
-export function deadLink(): Refusal {
-  return new Refusal(
-    'forbidden',
-    phrase('This link has been used, has expired or is incomplete. Ask for a new one.'),
-  );
+export class DeadLink extends Refusal {
+  constructor() {
+    super(
+      'forbidden',
+      phrase('This link has been used, has expired or is incomplete. Ask for a new one.'),
+    );
+  }
 }
 
 /** Links that work once. Opening one only shows a form, so a mail scanner spends nothing. */
@@ -90,7 +92,7 @@ export class MailLinks {
       expiresAt: MoreThan(new Date()),
     };
     const link = await this.database.manager.findOneBy(MailLink, where);
-    if (!link) throw deadLink();
+    if (!link) throw new DeadLink();
     return link;
   }
 
@@ -99,7 +101,7 @@ export class MailLinks {
     // One account for an address, however often it was invited. The lock orders two such links.
     if (userId === null) await lock(tx, `links to ${email.toLowerCase()}`);
     if (!(await tx.delete(MailLink, { tokenHash, expiresAt: MoreThan(new Date()) })).affected)
-      throw deadLink();
+      throw new DeadLink();
     if (userId === null)
       await tx.query('DELETE FROM mail_links WHERE user_id IS NULL AND lower(email) = lower($1)', [
         email,

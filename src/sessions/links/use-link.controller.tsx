@@ -4,6 +4,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Settings } from '../../platform/config/settings.js';
 import type { Refusal } from '../../platform/errors/refusal.js';
+import { ErrorFilter } from '../../platform/http/error.filter.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { isRead, Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
@@ -18,12 +19,13 @@ import { LINKS } from './link-mails.js';
 import {
   ConfirmationFields,
   ConfirmedPage,
+  DeadLinkPage,
   LinkPage,
   NewAccountFields,
   ResetFields,
 } from './link.pages.js';
 import type { LinkPurpose, MailLink } from './mail-link.entity.js';
-import { deadLink, MailLinks } from './mail-links.js';
+import { DeadLink, MailLinks } from './mail-links.js';
 
 /** One kind of link: the form that it opens, and what its button does. */
 interface Step {
@@ -46,6 +48,7 @@ export class UseLinkController {
     private readonly entrance: Entrance,
     private readonly pages: Pages,
     private readonly settings: Settings,
+    private readonly errors: ErrorFilter,
   ) {}
 
   @Get(ROUTES)
@@ -62,6 +65,31 @@ export class UseLinkController {
 
   private async answer(reply: FastifyReply): Promise<void> {
     const action = reply.request.routeOptions.url!;
+    try {
+      await this.follow(reply, action);
+    } catch (error) {
+      if (!(error instanceof DeadLink)) throw error;
+      const reference = this.errors.log(error, reply);
+      this.pages.show(
+        reply,
+        <DeadLinkPage refusal={error} askRoute={this.whereToAsk(action)} reference={reference} />,
+        error.status,
+      );
+    }
+  }
+
+  /** The form that mails another link of this kind, unless the operator has turned it off. */
+  private whereToAsk(action: string): string | undefined {
+    const { signUp, signInLinks } = this.settings;
+    return {
+      [LINKS.reset_password.route]: '/forgot-password',
+      [LINKS.verify_email.route]: '/account/email',
+      ...(signInLinks && { [LINKS.sign_in.route]: '/login/link' }),
+      ...(signUp === 'open' && { [LINKS.sign_up.route]: '/register' }),
+    }[action];
+  }
+
+  private async follow(reply: FastifyReply, action: string): Promise<void> {
     const form = Parameters.of(reply.request);
     const token = form.optional('token') ?? '';
     const link = await this.links.find(
@@ -129,7 +157,7 @@ export class UseLinkController {
         },
       };
     }
-    if (!this.settings.signInLinks) throw deadLink();
+    if (!this.settings.signInLinks) throw new DeadLink();
     return {
       title: phrase('Sign in'),
       button: phrase('Sign in'),
