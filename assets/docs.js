@@ -1,5 +1,24 @@
 const root = document.getElementById('docs');
 
+/** Swagger UI puts a link inside each operation's button. The button sets the address as well. */
+const plainTitles = ({ React }) => ({
+  components: { DeepLink: ({ text }) => React.createElement('span', null, text) },
+});
+
+/** Controls that Swagger UI leaves without a name or out of the keyboard's reach. */
+const MISSING_ATTRIBUTES = [
+  ['#servers', 'aria-label', 'Server'],
+  ['.close-modal', 'aria-label', 'Close the dialog'],
+  ['.body-param__text', 'aria-label', 'Request body'],
+  ['.parameters select:not([aria-label])', 'aria-label', 'Value'],
+  ['.microlight', 'tabindex', '0'],
+];
+
+new MutationObserver(() => {
+  for (const [selector, name, value] of MISSING_ATTRIBUTES)
+    for (const element of root.querySelectorAll(selector)) element.setAttribute(name, value);
+}).observe(root, { childList: true, subtree: true });
+
 // The page that ends an OAuth sign-in looks for this global in the window that opened it.
 window.ui = window.SwaggerUIBundle({
   domNode: root,
@@ -8,6 +27,8 @@ window.ui = window.SwaggerUIBundle({
   validatorUrl: null,
   deepLinking: true,
   defaultModelsExpandDepth: 0,
+  plugins: [plainTitles],
+  syntaxHighlight: { theme: 'obsidian' },
 });
 window.ui.initOAuth({
   clientId: root.dataset.clientId,

@@ -4,6 +4,9 @@ import { describeInChromium, problemsOf, signInAt } from '../kit/chromium.js';
 import { OWNER, Postern } from '../kit/postern.js';
 import { Child, freePort, ROOT } from '../kit/processes.js';
 
+/** Swagger UI's order of headings and its landmarks draw lesser findings. */
+const GRAVE = ['serious', 'critical'];
+
 describeInChromium('a newcomer, on the embedded database', (newPage) => {
   const postern = new Postern();
   let example;
@@ -107,7 +110,7 @@ describeInChromium('a newcomer, on the embedded database', (newPage) => {
     expect(await page.getByText('Hello,').textContent()).toBe('Hello, plain.');
   });
 
-  test('reads the API reference, which loads nothing from elsewhere', async () => {
+  test('reads the API reference, which loads nothing from elsewhere and has no grave fault of access', async () => {
     const page = await newPage();
     const origins = new Set();
     const complaints = [];
@@ -116,6 +119,16 @@ describeInChromium('a newcomer, on the embedded database', (newPage) => {
     await page.goto(postern.url('/login'));
     await page.goto(postern.url('/docs'));
     await page.getByText('Get tokens (RFC 6749)').waitFor();
+
+    for (const summary of ['Change your profile', 'Remove one of your second factors']) {
+      await page.getByText(summary, { exact: true }).click();
+      await page.getByRole('button', { name: 'Try it out' }).click();
+    }
+    expect(page.url()).toContain('removeOwnFactor');
+    await page.getByRole('button', { name: 'Authorize', exact: true }).click();
+    expect(await problemsOf(page, { impacts: GRAVE, within: '.modal-ux' })).toEqual([]);
+    await page.getByRole('button', { name: 'Close the dialog' }).click();
+    expect(await problemsOf(page, { impacts: GRAVE })).toEqual([]);
     expect([...origins]).toEqual([postern.origin]);
     expect(complaints).toEqual([]);
   });

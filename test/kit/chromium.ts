@@ -57,17 +57,19 @@ export async function signInAt(page, { username, password }) {
 }
 
 /** What axe finds wrong with the page, and whether it is wider than the window. */
-export async function problemsOf(page) {
+export async function problemsOf(page, { impacts, within } = {}) {
   // In every frame, since axe asks a frame's own copy about what is inside it.
   for (const frame of page.frames())
     await frame.evaluate(`${AXE};axe.configure({ allowedOrigins: ['<unsafe_all_origins>'] })`);
   // Every rule runs; describing the elements that passed would take longer than checking them.
   const violations = await page.evaluate(
-    `axe.run({ preload: false, resultTypes: ['violations'] }).then(({ violations }) => violations)`,
+    `axe.run(${within ? JSON.stringify(within) : 'document'}, { preload: false, resultTypes: ['violations'] }).then(({ violations }) => violations)`,
   );
   const overflows = await page.evaluate('document.documentElement.scrollWidth > innerWidth');
   return [
-    ...violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+    ...violations
+      .filter(({ impact }) => impacts?.includes(impact) ?? true)
+      .map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
     ...(overflows ? ['overflows'] : []),
   ];
 }

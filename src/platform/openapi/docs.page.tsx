@@ -26,7 +26,12 @@ const CONTRAST_STYLE = `
   #docs .opblock-put .opblock-summary-method { background: #8a5200 }
   #docs .opblock-patch .opblock-summary-method { background: #5b3f9e }
   #docs .opblock-delete .opblock-summary-method { background: #a3261b }
-  #docs .info a, #docs .btn.authorize { color: #1f6f5c }`;
+  #docs .info a, #docs .btn.authorize { color: #1f6f5c }
+  #docs .btn.execute, #docs .download-contents { border-color: #1f4f8f; background: #1f4f8f }
+  #docs .btn.cancel, #docs .parameter__name.required::after { color: #a3261b }
+  #docs .parameter__in, #docs .prop-format { color: #4f5854 }
+  #docs .renderedMarkdown code { color: #5b3f9e }
+  #docs .response-control-media-type__accept-message { color: #1a5c4c }`;
 
 export function DocsPage({ redirectUri }: { redirectUri: string }) {
   const { pathTo, brand } = usePage();
@@ -46,7 +51,7 @@ export function DocsPage({ redirectUri }: { redirectUri: string }) {
         <header class="brand">
           <BrandMark />
         </header>
-        <div
+        <main
           id="docs"
           data-document={pathTo('/openapi.json')}
           data-client-id={DOCS_CLIENT.id}
