@@ -19,10 +19,12 @@ export function AppsPage({ apps, catalog, done }: AppsPageProps) {
     name: clientName,
     details: (
       <>
-        {scopes.map((name) => {
-          const scope = catalog.get(name);
-          return <div>{scope ? describeScope(scope, t) : name}</div>;
-        })}
+        <ul class="granted">
+          {scopes.map((name) => {
+            const scope = catalog.get(name);
+            return <li>{scope ? describeScope(scope, t) : name}</li>;
+          })}
+        </ul>
         <Sentence text="Last used {time}" values={{ time: <When at={lastUsedAt} /> }} />
       </>
     ),

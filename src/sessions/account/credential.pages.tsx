@@ -58,8 +58,7 @@ export function PasswordPage({ user, done, refusal }: Props) {
         <Sentence
           text="Changing it signs you out of your other browsers and of every app. Access keys stay: if someone else knew it, {checkYours}."
           values={{ checkYours: <Link to="/account/access-keys">{t('check yours')}</Link> }}
-        />{' '}
-        <Link to="/forgot-password">{t("Don't know the current one?")}</Link>
+        />
       </p>
       <Form action="/account/password" refusal={refusal}>
         <KnownUsername username={user.username} />
@@ -73,6 +72,9 @@ export function PasswordPage({ user, done, refusal }: Props) {
         <NewPasswordField label={t('New password')} refusal={refusal} />
         <Submit>{t('Change the password')}</Submit>
       </Form>
+      <p>
+        <Link to="/forgot-password">{t("Don't know the current one?")}</Link>
+      </p>
     </AccountLayout>
   );
 }

@@ -81,7 +81,7 @@ export function TotpPage({
 }
 
 export function RecoveryCodesPage({ codes, next }: { codes: string[]; next: string }) {
-  const { t } = usePage();
+  const { t, pathTo } = usePage();
   const file = `data:text/plain,${encodeURIComponent(`${codes.join('\n')}\n`)}`;
   return (
     <Layout title={t('Save your recovery codes')}>
@@ -97,12 +97,14 @@ export function RecoveryCodesPage({ codes, next }: { codes: string[]; next: stri
           </li>
         ))}
       </ul>
-      <p class="other-ways">
+      <p>
         <a href={file} download="recovery-codes.txt">
           {t('Download them')}
         </a>
-        <Link to={next}>{t('I have saved them')}</Link>
       </p>
+      <a class="button" href={pathTo(next)}>
+        {t('I have saved them')}
+      </a>
     </Layout>
   );
 }
