@@ -109,16 +109,12 @@ describe('a user with an authenticator app', () => {
 });
 
 describe('adding and removing', () => {
-  test('the first factor signs the other browsers out, and is announced by mail', async () => {
+  test('the first factor signs the other browsers out; a mail tells of it, and of new codes', async () => {
     const { user, browser } = await postern.signedIn({ emailVerified: true });
     const other = await postern.browser().signIn(user);
     await addTotp(browser);
     expect([await isIn({ browser }), await isIn({ browser: other })]).toEqual([true, false]);
     expect((await mailbox.next(user.email)).subject).toMatch(/second factor was added/);
-  });
-
-  test('new recovery codes are announced by mail', async () => {
-    const { user, browser } = await withApp();
     succeeded(await browser.api('POST', '/api/user/recovery-codes'));
     expect((await mailbox.next(user.email)).subject).toMatch(/New recovery codes/);
   });
