@@ -109,12 +109,14 @@ describe('a user with an authenticator app', () => {
 });
 
 describe('adding and removing', () => {
-  test('the first factor signs the other browsers out, and is announced by mail', async () => {
+  test('the first factor signs the other browsers out; a mail tells of it, and of new codes', async () => {
     const { user, browser } = await postern.signedIn({ emailVerified: true });
     const other = await postern.browser().signIn(user);
     await addTotp(browser);
     expect([await isIn({ browser }), await isIn({ browser: other })]).toEqual([true, false]);
     expect((await mailbox.next(user.email)).subject).toMatch(/second factor was added/);
+    succeeded(await browser.api('POST', '/api/user/recovery-codes'));
+    expect((await mailbox.next(user.email)).subject).toMatch(/New recovery codes/);
   });
 
   test('an offer counts once, and for its own user alone', async () => {
@@ -182,6 +184,15 @@ describe('adding and removing', () => {
     });
     expect(await isIn(person)).toBe(false);
     expect((await firstStep(person.user)).title).toBe('Your account');
+  });
+
+  test('a user who waits at the second step during a reset is not made to add a factor', async () => {
+    const [{ user }, app] = [await withApp(), await postern.addApp()];
+    const waiting = await firstStep(user, app.url());
+    await postern.admin('DELETE', `/users/${user.id}/factors`);
+    const page = await waiting.browser.open(waiting.url);
+    expect([page.isSignIn, await isIn(page)]).toEqual([true, false]);
+    expect((await page.signIn(user)).isConsent).toBe(true);
   });
 });
 
