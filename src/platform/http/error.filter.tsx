@@ -8,6 +8,7 @@ import { Refusal, type RefusalKind } from '../errors/refusal.js';
 import { Logger } from '../logger.js';
 import { ErrorPage } from '../pages/error.page.js';
 import { Pages } from '../pages/pages.js';
+import { ENVELOPE_CODES, type EnvelopeFailure } from './envelope.dto.js';
 import type { Problem, ProtocolError } from './problem.dto.js';
 import { surfaceOf } from './surface.js';
 import { toRefusal } from './to-refusal.js';
@@ -84,6 +85,18 @@ export class ErrorFilter implements ExceptionFilter {
           ROUTINE_CODES.has(code) ? undefined : reference,
         ),
       } satisfies ProtocolError);
+      return;
+    }
+    if (surface === 'envelope') {
+      reply.code(refusal.status).send({
+        success: false,
+        error: {
+          code: ENVELOPE_CODES[refusal.kind],
+          message: refusal.message,
+          details: { fields, missing, retry_after: retryAfter },
+        },
+        meta: { request_id: reference, timestamp: new Date() },
+      } satisfies EnvelopeFailure);
       return;
     }
     reply

@@ -1,6 +1,7 @@
 import { type INestApplication, Injectable } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { Issuer } from '../config/issuer.js';
+import { EnvelopeFailure } from '../http/envelope.dto.js';
 import { Problem, ProtocolError } from '../http/problem.dto.js';
 import { VERSION } from '../version.js';
 import { completeOperations } from './complete-operations.js';
@@ -10,6 +11,9 @@ const API_SCOPES = {
   'write:user': 'Change your own account',
   'read:admin': 'Read what your permissions let you administer',
   'write:admin': 'Change what your permissions let you administer',
+  'preferences:read': 'Read your preferences',
+  'preferences:write': 'Add to and change your preferences',
+  agent_hints: 'Get hints for an AI assistant from your preferences',
 };
 
 /** The OpenAPI document, generated from the controllers when it is first asked for. */
@@ -27,7 +31,7 @@ export class ApiDocument {
   get(): OpenAPIObject {
     this.document ??= completeOperations(
       SwaggerModule.createDocument(this.app!, this.head(), {
-        extraModels: [Problem, ProtocolError],
+        extraModels: [Problem, ProtocolError, EnvelopeFailure],
         operationIdFactory: (_controller, method) => method,
       }),
     );

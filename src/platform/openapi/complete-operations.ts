@@ -1,6 +1,7 @@
 import type { OpenAPIObject } from '@nestjs/swagger';
 
 import { ACCESS, type PublicAccess, type ScopeRule, scopesFor } from '../http/route-access.js';
+import { ENVELOPE_PATH } from '../http/surface.js';
 
 type Operation = NonNullable<OpenAPIObject['paths'][string]['get']> & {
   [ACCESS]?: PublicAccess | (ScopeRule & { methods?: string[] });
@@ -20,6 +21,7 @@ const REPLIES: Record<string, string> = {
   403: 'The caller may not do this. The reply names what is missing.',
   404: 'There is no such object.',
   409: 'The change conflicts with what exists.',
+  429: 'The rate limit is used up. Retry after the time in `Retry-After`.',
   503: 'The database cannot be used right now. Retry after the time in `Retry-After`.',
 };
 
@@ -44,14 +46,19 @@ function errorsOf(operation: Operation, method: string, path: string): number[] 
       : []),
     ...(path.includes('{') && !isProtocol ? [404] : []),
     ...(method !== 'get' && !isProtocol ? [409] : []),
+    ...(ENVELOPE_PATH.test(path) ? [429] : []),
     503,
   ];
 }
 
-function errorContent(operation: Operation) {
-  const [type, schema] = operation.tags?.includes(PROTOCOL_TAG)
-    ? ['application/json', 'ProtocolError']
-    : ['application/problem+json', 'Problem'];
+function errorForm(operation: Operation, path: string): [type: string, schema: string] {
+  if (operation.tags?.includes(PROTOCOL_TAG)) return ['application/json', 'ProtocolError'];
+  if (ENVELOPE_PATH.test(path)) return ['application/json', 'EnvelopeFailure'];
+  return ['application/problem+json', 'Problem'];
+}
+
+function errorContent(operation: Operation, path: string) {
+  const [type, schema] = errorForm(operation, path);
   return { [type]: { schema: { $ref: `#/components/schemas/${schema}` } } };
 }
 
@@ -77,7 +84,7 @@ export function completeOperations(document: OpenAPIObject): OpenAPIObject {
       operation.operationId = id;
       operation.security ??= securityOf(operation, method);
       for (const status of errorsOf(operation, method, path)) {
-        operation.responses[status] ??= { description: '', content: errorContent(operation) };
+        operation.responses[status] ??= { description: '', content: errorContent(operation, path) };
       }
       for (const [status, reply] of Object.entries(operation.responses)) {
         if (reply && 'description' in reply) reply.description ||= REPLIES[status] ?? '';

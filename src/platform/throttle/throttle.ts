@@ -86,11 +86,11 @@ export class Throttle {
   }
 }
 
-function keyOf(limit: Limit, who: string): Buffer {
+export function keyOf(limit: Limit, who: string): Buffer {
   return digest(`${limit.name}\n${who}`);
 }
 
-function tooMany(limit: Limit, seconds: number): Refusal {
+export function tooMany(limit: Limit, seconds: number): Refusal {
   return new Refusal('throttled', waitInWords(limit.name, seconds), { retryAfter: seconds });
 }
 
