@@ -6,7 +6,7 @@ import { Admission } from '../clients/admission.js';
 import { ClientRepository } from '../clients/client.repository.js';
 import { ConsentPage } from '../consent/consent.page.js';
 import { ConsentService } from '../consent/consent.service.js';
-import { type Decision, termsOf } from '../consent/decision.js';
+import { type Decision, newAmong, termsOf } from '../consent/decision.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { ErrorFilter } from '../platform/http/error.filter.js';
 import { Pages } from '../platform/pages/pages.js';
@@ -164,7 +164,7 @@ export class AuthorizationFlow {
     if (request.prompt.consent || whyAlwaysAsked(request)) return true;
     if (request.client.skipConsent) return false;
     const remembered = await this.consent.remembered(session.userId, request.client);
-    return !request.consentScopes.every((name) => remembered.has(name));
+    return newAmong(request.consentScopes, remembered, request.client).length > 0;
   }
 
   private async askForConsent(

@@ -6,6 +6,8 @@ import { Layout } from '../platform/pages/layout.js';
 import { usePage } from '../platform/pages/page-context.js';
 import { Sentence } from '../platform/pages/sentence.js';
 import type { LiveSession } from '../sessions/session.repository.js';
+import { newAmong } from './decision.js';
+import { PreferenceEffect } from './preference-effect.js';
 import { describeScope } from './scope-descriptions.js';
 
 interface ConsentPageProps {
@@ -26,6 +28,7 @@ interface ConsentPageProps {
 export function ConsentPage(props: ConsentPageProps) {
   const { client, session, scopes, remembered, alwaysAsked } = props;
   const { brand, t } = usePage();
+  const added = remembered.size > 0 ? newAmong(scopes, remembered, client) : [];
   const describe = (name: string) => {
     const scope = client.catalog.get(name);
     return scope && describeScope(scope, t);
@@ -76,11 +79,12 @@ export function ConsentPage(props: ConsentPageProps) {
         {scopes.map((name) => (
           <li>
             {describe(name)}
-            {remembered.size > 0 && !remembered.has(name) && <strong> {t('(new)')}</strong>}
+            {added.includes(name) && <strong> {t('(new)')}</strong>}
             <code>{[...client.catalog.expand([name])].join(', ')}</code>
           </li>
         ))}
       </ul>
+      <PreferenceEffect scopes={scopes} catalog={client.catalog} />
       {props.children}
       <Form action={props.action} hidden={{ ...props.hidden, user: session.userId }}>
         <label class="check">

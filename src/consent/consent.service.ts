@@ -2,7 +2,9 @@ import { Injectable } from '@nestjs/common';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { LiveClient } from '../clients/client.repository.js';
+import { ScopeCatalogs } from '../clients/scopes/scope-catalogs.js';
 import { ScopeReleasesMore, ScopeWithdrawn } from '../clients/scopes/scopes.service.js';
+import { withdrawScope } from '../clients/scopes/withdraw-scope.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
 
@@ -10,26 +12,25 @@ const REMEMBERED = new Statement<{ scopes: string[] }>(
   'SELECT scopes FROM consents WHERE user_id = $1 AND client_id = $2',
 );
 
+// $4 are the scopes that this approval replaces.
 const REMEMBER = new Statement(`
   INSERT INTO consents AS c (user_id, client_id, scopes, updated_at)
   VALUES ($1, $2, $3, now())
   ON CONFLICT (user_id, client_id) DO UPDATE
-     SET scopes = ARRAY(SELECT DISTINCT unnest(c.scopes || excluded.scopes) ORDER BY 1),
+     SET scopes = ARRAY((SELECT unnest(c.scopes) EXCEPT SELECT unnest($4::text[]))
+                         UNION SELECT unnest(excluded.scopes) ORDER BY 1),
          updated_at = now()`);
 
 @Injectable()
 export class ConsentService {
   constructor(
     private readonly database: Database,
+    private readonly catalogs: ScopeCatalogs,
     private readonly audit: AuditLog,
     events: Events,
   ) {
     for (const event of [ScopeWithdrawn, ScopeReleasesMore])
-      events.on(event, ({ name }, tx) =>
-        tx.query('UPDATE consents SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
-          name,
-        ]),
-      );
+      events.on(event, ({ name }, tx) => withdrawScope(tx, 'consents', name));
   }
 
   /** With all that they imply. Empty when the user has never ticked "remember". */
@@ -38,21 +39,31 @@ export class ConsentService {
     return client.catalog.expand(consent?.scopes ?? []);
   }
 
-  /** What is remembered adds to what was before. */
-  approve(
+  /**
+   * What is remembered adds to what was before. Scopes that narrow each other are replaced as a
+   * whole: "change music" and "read food" must not add up to "change food".
+   */
+  async approve(
     actor: Actor,
     userId: string,
     clientId: string,
     scopes: string[],
     remember: boolean,
   ): Promise<void> {
+    const replaced = remember ? await this.replacedBy(scopes) : [];
     return this.database.transaction(async (tx) => {
-      if (remember) await this.database.run(REMEMBER, [userId, clientId, scopes], tx);
+      if (remember) await this.database.run(REMEMBER, [userId, clientId, scopes, replaced], tx);
       await this.audit.record(tx, actor, 'user.consent_given', userId, {
         clientId,
         scopes,
         remember,
       });
     });
+  }
+
+  private async replacedBy(scopes: string[]): Promise<string[]> {
+    const catalog = await this.catalogs.current();
+    const relative = catalog.names.filter((name) => catalog.isRelative(name));
+    return scopes.some((name) => relative.includes(name)) ? relative : [];
   }
 }

@@ -40,3 +40,13 @@ export function readDecision(form: Parameters): Decision {
     terms: form.optional('terms'),
   };
 }
+
+/** Those of `scopes` that a remembered choice does not cover, as they are asked for now. */
+export function newAmong(
+  scopes: string[],
+  remembered: ReadonlySet<string>,
+  { catalog }: LiveClient,
+): string[] {
+  const noWider = catalog.withoutWidening(remembered, scopes);
+  return scopes.filter((name) => !remembered.has(name) || !noWider.includes(name));
+}

@@ -33,7 +33,25 @@ const BUILT_IN = new Set([
   phrase('Read and change your repositories'),
   phrase('Read your account'),
   phrase('Read and change your account'),
+  phrase('Read your preferences'),
+  phrase('Add to and change your preferences'),
+  phrase('Get short hints for an AI assistant, from the preferences that it may read'),
+  phrase('Read your music preferences'),
+  phrase('Read your food preferences'),
+  phrase('Read your travel preferences'),
+  phrase('Read your coding preferences'),
 ]);
+
+const BUILT_IN_DOMAINS = new Set([
+  phrase('Music'),
+  phrase('Food'),
+  phrase('Travel'),
+  phrase('Coding'),
+]);
+
+export function nameOfDomain(name: string, t: Translate): string {
+  return BUILT_IN_DOMAINS.has(name) ? t(name) : name;
+}
 
 /** What an operator has written stays as typed, also on a built-in scope. */
 export function describeScope({ builtIn, description }: Scope, t: Translate): string {

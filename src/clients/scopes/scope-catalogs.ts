@@ -7,7 +7,8 @@ import type { Scope } from './scope.entity.js';
 export const SCOPE_REVISION_SQL = '(SELECT revision FROM scope_revision)';
 
 const ALL = new Statement<Scope & { revision: number }>(`
-  SELECT name, description, claims, implies, built_in AS "builtIn", ${SCOPE_REVISION_SQL} AS revision
+  SELECT name, description, claims, implies, narrows, narrows_to AS "narrowsTo",
+         built_in AS "builtIn", ${SCOPE_REVISION_SQL} AS revision
     FROM scopes
    ORDER BY name`);
 

@@ -42,7 +42,8 @@ export class ScopePolicy {
     const allowed = this.allowed(client, catalog);
     const narrow = (name: string) =>
       [...catalog.expand([name])].filter((implied) => allowed.has(implied));
-    return [...new Set(granted.flatMap((name) => (allowed.has(name) ? name : narrow(name))))];
+    const left = new Set(granted.flatMap((name) => (allowed.has(name) ? name : narrow(name))));
+    return catalog.withoutWidening(granted, [...left]);
   }
 
   /** Those of the claims asked for one by one that some scope of the client would release. */

@@ -30,6 +30,10 @@ export class ScopeView {
   description!: string;
   claims!: string[];
   implies!: string[];
+  /** For the scope of a preference domain: the scopes that it confines to that domain. */
+  narrows!: string[];
+  /** The name of that domain. */
+  narrowsTo!: string | null;
   /** A built-in scope cannot be deleted, and what it implies is fixed. */
   builtIn!: boolean;
 }

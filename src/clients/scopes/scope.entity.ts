@@ -7,6 +7,10 @@ export class Scope {
   @Column('text') description!: string;
   @Column('text', { array: true }) claims!: string[];
   @Column('text', { array: true }) implies!: string[];
+  /** Beside this scope, those open only the part that it stands for. */
+  @Column('text', { array: true, default: '{}' }) narrows!: string[];
+  /** That part, in words for the consent page. */
+  @Column('text', { nullable: true }) narrowsTo!: string | null;
   @Column('boolean') builtIn!: boolean;
 }
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ArrayContains, type EntityManager, In } from 'typeorm';
+import { ArrayContains, type EntityManager, Not } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
@@ -44,13 +44,21 @@ export class ScopesService {
   }
 
   create(actor: Actor, input: NewScope): Promise<Scope> {
-    return this.revise(async (tx) => {
-      const scope: Scope = { claims: [], implies: [], ...input, builtIn: false };
-      await checkImplied(tx, scope.implies);
-      await unique(tx.insert(Scope, scope), 'name', `There is already a scope "${scope.name}".`);
-      await this.audit.record(tx, actor, 'scope.created', scope.name, input);
-      return scope;
-    });
+    return this.revise((tx) => this.add(tx, actor, input));
+  }
+
+  /** Within `revise`. */
+  async add(
+    tx: EntityManager,
+    actor: Actor,
+    input: NewScope & Partial<Pick<Scope, 'narrows' | 'narrowsTo'>>,
+  ): Promise<Scope> {
+    const defaults = { claims: [], implies: [], narrows: [], narrowsTo: null };
+    const scope: Scope = { ...defaults, ...input, builtIn: false };
+    await checkImplied(tx, scope.implies);
+    await unique(tx.insert(Scope, scope), 'name', `There is already a scope "${scope.name}".`);
+    await this.audit.record(tx, actor, 'scope.created', scope.name, input);
+    return scope;
   }
 
   update(actor: Actor, name: string, changes: ScopeChanges): Promise<Scope> {
@@ -66,6 +74,8 @@ export class ScopesService {
       if (changes.implies && changes.implies.join() !== scope.implies.join()) {
         if (scope.builtIn)
           throw Refusal.field('implies', 'What a built-in scope implies cannot be changed.');
+        if (before.isRelative(name))
+          throw Refusal.field('implies', 'The scope of a preference domain implies no other.');
         await checkImplied(tx, changes.implies);
       }
       await this.audit.record(tx, actor, 'scope.updated', name, changes);
@@ -77,21 +87,33 @@ export class ScopesService {
 
   remove(actor: Actor, name: string): Promise<void> {
     return this.revise(async (tx) => {
-      if ((await this.get(name, tx)).builtIn)
+      const { builtIn, narrows } = await this.get(name, tx);
+      if (builtIn)
         throw new Refusal('conflict', `The scope "${name}" is built in, and cannot be deleted.`);
-      await tx.delete(Scope, { name });
-      const named = ArrayContains([name]);
-      const client = await tx.findOneBy(Client, [{ scopes: named }, { defaultScopes: named }]);
-      const scope = await tx.findOneBy(Scope, { implies: named });
-      const user = client ? `client "${client.id}"` : scope && `scope "${scope.name}"`;
-      if (user)
+      if (narrows.length > 0)
         throw new Refusal(
           'conflict',
-          `The scope "${name}" is in use. Take it from the ${user} first.`,
+          `The scope "${name}" belongs to a preference domain. Delete the domain instead.`,
         );
-      await this.events.emit(tx, new ScopeWithdrawn(name));
-      await this.audit.record(tx, actor, 'scope.deleted', name);
+      await this.drop(tx, actor, name);
     });
+  }
+
+  /** Within `revise`. */
+  async drop(tx: EntityManager, actor: Actor, name: string): Promise<void> {
+    const named = ArrayContains([name]);
+    const client = await tx.findOneBy(Client, [{ scopes: named }, { defaultScopes: named }]);
+    const scope = await tx.findOneBy(Scope, { implies: named, name: Not(name) });
+    const user = client ? `client "${client.id}"` : scope && `scope "${scope.name}"`;
+    if (user)
+      throw new Refusal(
+        'conflict',
+        `The scope "${name}" is in use. Take it from the ${user} first.`,
+      );
+    // Before the row goes: the handlers read what it narrows.
+    await this.events.emit(tx, new ScopeWithdrawn(name));
+    await tx.delete(Scope, { name });
+    await this.audit.record(tx, actor, 'scope.deleted', name);
   }
 
   private async announceGrowth(
@@ -109,7 +131,7 @@ export class ScopesService {
   }
 
   /** The new revision tells every replica to read the scopes again, and orders changes. */
-  private revise<T>(change: (tx: EntityManager) => Promise<T>): Promise<T> {
+  revise<T>(change: (tx: EntityManager) => Promise<T>): Promise<T> {
     return this.database.transaction(async (tx) => {
       await tx.query('UPDATE scope_revision SET revision = revision + 1');
       return change(tx);
@@ -118,13 +140,16 @@ export class ScopesService {
 }
 
 async function checkImplied(tx: EntityManager, implies: string[]): Promise<void> {
-  const known = await tx.findBy(Scope, { name: In(implies) });
-  requireKnown(
-    'implies',
-    'scope',
-    implies,
-    known.map(({ name }) => name),
-  );
+  const catalog = new ScopeCatalog(await tx.find(Scope), 0);
+  requireKnown('implies', 'scope', implies, catalog.names);
+  // Otherwise a change to the implying scope could lift a limit that a user has approved.
+  const relative = implies.find((name) => catalog.isRelative(name));
+  if (relative) {
+    throw Refusal.field(
+      'implies',
+      `The scope "${relative}" is granted only by its own name; no scope may imply it.`,
+    );
+  }
   if (implies.some((name) => ADMIN_SCOPES.includes(name))) {
     throw Refusal.field(
       'implies',

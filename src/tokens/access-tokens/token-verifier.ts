@@ -40,7 +40,8 @@ export class TokenVerifier {
       return undefined;
     const catalog = await this.catalogs.at(status.revision);
     const granted = status.grantScopes && catalog.expand(status.grantScopes);
-    const scopes = claims.scope.split(' ').filter((name) => granted?.has(name) ?? true);
+    const left = claims.scope.split(' ').filter((name) => granted?.has(name) ?? true);
+    const scopes = catalog.withoutWidening(status.grantScopes ?? [], left);
     return {
       claims,
       scopes: this.policy.stillAllowed(scopes, status, catalog),

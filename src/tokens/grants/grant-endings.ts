@@ -4,6 +4,7 @@ import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { OFFLINE_ACCESS } from '../../clients/scopes/scope-policy.js';
 import { ScopeWithdrawn } from '../../clients/scopes/scopes.service.js';
+import { withdrawScope } from '../../clients/scopes/withdraw-scope.js';
 import { Database } from '../../platform/database/database.js';
 import { Events } from '../../platform/events.js';
 import { Sweeper } from '../../platform/jobs/sweeper.js';
@@ -37,11 +38,7 @@ export class GrantEndings implements OnModuleInit {
         scopes: And(ArrayContains(['openid']), Not(ArrayContains([OFFLINE_ACCESS]))),
       }),
     );
-    this.events.on(ScopeWithdrawn, ({ name }, tx) =>
-      tx.query('UPDATE grants SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
-        name,
-      ]),
-    );
+    this.events.on(ScopeWithdrawn, ({ name }, tx) => withdrawScope(tx, 'grants', name));
   }
 
   end(actor: Actor, { id, user, clientId }: LiveGrant, cause: Cause): Promise<void> {

@@ -49,7 +49,7 @@ export class RefreshTokenGrant implements GrantHandler {
     );
     const grant = rotated ?? (await this.presented(request, token));
     return this.tokens.forGrant(client, grant, {
-      scopes: asked.length > 0 ? asked.filter((name) => isGranted(client, grant, name)) : undefined,
+      scopes: asked.length > 0 ? partOf(client, grant, asked) : undefined,
     });
   }
 
@@ -85,6 +85,16 @@ export class RefreshTokenGrant implements GrantHandler {
 
 function isGranted(client: LiveClient, grant: LiveGrant, scope: string): boolean {
   return client.catalog.expand(grant.scopes).has(scope);
+}
+
+/** A scope that the user granted only narrowed stays so, also when it is asked for alone. */
+function partOf(client: LiveClient, grant: LiveGrant, asked: string[]): string[] {
+  const { catalog } = client;
+  const granted = asked.filter((name) => isGranted(client, grant, name));
+  const limits = granted
+    .filter((name) => catalog.narrowing(name, granted).length === 0)
+    .flatMap((name) => catalog.narrowing(name, grant.scopes));
+  return catalog.withoutWidening(grant.scopes, [...new Set([...granted, ...limits])]);
 }
 
 /** Some libraries add `offline_access` to every refresh; it is dropped rather than refused. */

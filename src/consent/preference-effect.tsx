@@ -1,0 +1,43 @@
+import {
+  AGENT_HINTS,
+  isEmpty,
+  type Reach,
+  READ_PREFERENCES,
+  reachOf,
+} from '../clients/scopes/preference-scopes.js';
+import type { ScopeCatalog } from '../clients/scopes/scope-catalog.js';
+import { usePage } from '../platform/pages/page-context.js';
+import { LANGUAGE_TAGS } from '../platform/translations/languages.js';
+import { phrase } from '../platform/translations/translate.js';
+import { nameOfDomain } from './scope-descriptions.js';
+
+const READING = {
+  all: phrase('It can read all your preferences.'),
+  some: phrase('It can read only these preferences: {domains}.'),
+  none: phrase('It cannot read your preferences.'),
+};
+const WRITING = {
+  all: phrase('It can change all your preferences.'),
+  some: phrase('It can change only these preferences: {domains}.'),
+  none: phrase('It cannot change your preferences.'),
+};
+
+/** Preference scopes do not simply add up, so a list of them would mislead without their sum. */
+export function PreferenceEffect({ scopes, catalog }: { scopes: string[]; catalog: ScopeCatalog }) {
+  const { language, t } = usePage();
+  const granted = catalog.expand(catalog.withoutWidening(scopes, [...catalog.expand(scopes)]));
+  const { read, write } = reachOf(granted, catalog.narrowing(READ_PREFERENCES, granted));
+  if (isEmpty(read) && isEmpty(write) && !granted.has(AGENT_HINTS)) return null;
+
+  const inWords = (reach: Reach, texts: typeof READING) => {
+    if (reach === 'all') return t(texts.all);
+    const names = reach.map((id) => nameOfDomain(catalog.get(id)?.narrowsTo ?? id, t));
+    const domains = new Intl.ListFormat(LANGUAGE_TAGS[language]).format(names);
+    return t(isEmpty(reach) ? texts.none : texts.some, { domains });
+  };
+  return (
+    <p class="done">
+      <strong>{inWords(read, READING)}</strong> {inWords(write, WRITING)}
+    </p>
+  );
+}
