@@ -1,0 +1,15 @@
+/** What is typed is JSON if it can be, and text otherwise. `null` is text, or saving would erase. */
+export function fromTyped(typed: string): unknown {
+  try {
+    return (JSON.parse(typed) as unknown) ?? typed.trim();
+  } catch {
+    return typed.trim();
+  }
+}
+
+/** The line that `fromTyped` reads as this very value. */
+export function toTyped(value: unknown): string {
+  const isPlain =
+    typeof value === 'string' && /^\P{Cc}+$/u.test(value) && fromTyped(value) === value;
+  return isPlain ? value : JSON.stringify(value);
+}
