@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { LiveClient } from '../clients/client.repository.js';
+import type { ScopeCatalog } from '../clients/scopes/scope-catalog.js';
 import { ScopeCatalogs } from '../clients/scopes/scope-catalogs.js';
 import { ScopeReleasesMore, ScopeWithdrawn } from '../clients/scopes/scopes.service.js';
 import { withdrawScope } from '../clients/scopes/withdraw-scope.js';
@@ -36,7 +38,7 @@ export class ConsentService {
   /** With all that they imply. Empty when the user has never ticked "remember". */
   async remembered(userId: string, client: LiveClient): Promise<Set<string>> {
     const [consent] = await this.database.run(REMEMBERED, [userId, client.id]);
-    return client.catalog.expand(consent?.scopes ?? []);
+    return client.catalog.expand(client.catalog.stillKnown(consent?.scopes ?? []));
   }
 
   /**
@@ -50,9 +52,9 @@ export class ConsentService {
     scopes: string[],
     remember: boolean,
   ): Promise<void> {
-    const replaced = remember ? await this.replacedBy(scopes) : [];
+    const catalog = remember && (await this.catalogs.current());
     return this.database.transaction(async (tx) => {
-      if (remember) await this.database.run(REMEMBER, [userId, clientId, scopes, replaced], tx);
+      if (catalog) await this.remember(tx, catalog, [userId, clientId], scopes);
       await this.audit.record(tx, actor, 'user.consent_given', userId, {
         clientId,
         scopes,
@@ -61,9 +63,15 @@ export class ConsentService {
     });
   }
 
-  private async replacedBy(scopes: string[]): Promise<string[]> {
-    const catalog = await this.catalogs.current();
+  private async remember(
+    tx: EntityManager,
+    catalog: ScopeCatalog,
+    key: string[],
+    approved: string[],
+  ): Promise<void> {
+    const scopes = catalog.stillKnown(approved);
     const relative = catalog.names.filter((name) => catalog.isRelative(name));
-    return scopes.some((name) => relative.includes(name)) ? relative : [];
+    const replaced = scopes.some((name) => relative.includes(name)) ? relative : [];
+    await this.database.run(REMEMBER, [...key, scopes, replaced], tx);
   }
 }

@@ -25,19 +25,20 @@ const WRITING = {
 /** Preference scopes do not simply add up, so a list of them would mislead without their sum. */
 export function PreferenceEffect({ scopes, catalog }: { scopes: string[]; catalog: ScopeCatalog }) {
   const { language, t } = usePage();
-  const granted = catalog.expand(catalog.withoutWidening(scopes, [...catalog.expand(scopes)]));
+  const granted = catalog.expand(catalog.stillKnown(scopes));
   const { read, write } = reachOf(granted, catalog.narrowing(READ_PREFERENCES, granted));
   if (isEmpty(read) && isEmpty(write) && !granted.has(AGENT_HINTS)) return null;
 
   const inWords = (reach: Reach, texts: typeof READING) => {
-    if (reach === 'all') return t(texts.all);
+    if (reach === 'all') return <strong>{t(texts.all)}</strong>;
+    if (isEmpty(reach)) return t(texts.none);
     const names = reach.map((id) => nameOfDomain(catalog.get(id)?.narrowsTo ?? id, t));
     const domains = new Intl.ListFormat(LANGUAGE_TAGS[language]).format(names);
-    return t(isEmpty(reach) ? texts.none : texts.some, { domains });
+    return <strong>{t(texts.some, { domains })}</strong>;
   };
   return (
     <p class="done">
-      <strong>{inWords(read, READING)}</strong> {inWords(write, WRITING)}
+      {inWords(read, READING)} {inWords(write, WRITING)}
     </p>
   );
 }

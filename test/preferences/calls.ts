@@ -1,3 +1,4 @@
+import { expect } from '@jest/globals';
 import { succeeded } from '../kit/http.js';
 
 export const [READ, WRITE, HINTS] = ['preferences:read', 'preferences:write', 'agent_hints'];
@@ -27,4 +28,10 @@ export async function connected(postern, scopes = [READ, WRITE, HINTS], settings
 /** A reply as one text, such as `403 FORBIDDEN`. */
 export function answer({ status, body }) {
   return `${status} ${body.error?.code ?? ''}`.trim();
+}
+
+export const time = expect.stringMatching(/^\d{4}-.*Z$/);
+
+export function nested(depth) {
+  return depth === 0 ? 1 : [nested(depth - 1)];
 }

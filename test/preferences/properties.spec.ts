@@ -21,23 +21,23 @@ describe('a merge', () => {
   const document = objectOf(fc.oneof(leaf, objectOf(fc.oneof(leaf, objectOf(leaf)))));
   const isObject = (value) => typeof value === 'object' && value !== null && !Array.isArray(value);
 
-  function expectMerged(stored, patch, result) {
+  /** The keys, at any depth, at which the result is not what the patch asks for. */
+  function faultsOf(stored, patch, result): string[] {
     const [before, given, after] = [stored, patch, result].map(
       (value) => new Map(isObject(value) ? Object.entries(value) : []),
     );
-    for (const key of new Set([...before.keys(), ...given.keys(), ...after.keys()])) {
-      if (isObject(given.get(key))) expectMerged(before.get(key), given.get(key), after.get(key));
-      else
-        expect(after.get(key)).toBe(
-          given.has(key) ? (given.get(key) ?? undefined) : before.get(key),
-        );
-    }
+    return [...before.keys(), ...given.keys(), ...after.keys()].flatMap((key) => {
+      if (isObject(given.get(key)))
+        return faultsOf(before.get(key), given.get(key), after.get(key));
+      const expected = given.has(key) ? (given.get(key) ?? undefined) : before.get(key);
+      return after.get(key) === expected ? [] : [key];
+    });
   }
 
   test('sets what the patch names, at any depth, and keeps everything else', () => {
     fc.assert(
       fc.property(document, document, (stored, patch) =>
-        expectMerged(stored, patch, merge(stored, patch)),
+        expect(faultsOf(stored, patch, merge(stored, patch))).toEqual([]),
       ),
     );
   });

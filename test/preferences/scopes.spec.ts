@@ -220,7 +220,7 @@ describe('losing a domain scope never widens access', () => {
 
     const question = await browser.open(device.verification_uri_complete);
     expect(question.text).not.toContain('all your preferences');
-    await question.approve();
+    await question.approve({ remember: true });
     const later = [
       await app.refresh(tokens.refresh_token),
       await app.post('/oauth/token', { grant_type: DEVICE_CODE, device_code: device.device_code }),

@@ -56,6 +56,14 @@ export class ScopeCatalog {
     );
   }
 
+  /** What is left of these scopes, now that some may have been deleted. */
+  stillKnown(names: readonly string[]): string[] {
+    return this.withoutWidening(
+      names,
+      names.filter((name) => this.byName.has(name)),
+    );
+  }
+
   claimsOf(names: Iterable<string>): Set<string> {
     return new Set([...this.expand(names)].flatMap((name) => this.byName.get(name)?.claims ?? []));
   }
