@@ -4,7 +4,7 @@ import { Issuer } from '../config/issuer.js';
 import { EnvelopeFailure } from '../http/envelope.dto.js';
 import { Problem, ProtocolError } from '../http/problem.dto.js';
 import { VERSION } from '../version.js';
-import { completeOperations } from './complete-operations.js';
+import { completeOperations, PROTOCOL_TAG } from './complete-operations.js';
 
 const API_SCOPES = {
   'read:user': 'Read your own account',
@@ -45,6 +45,7 @@ export class ApiDocument {
       .setDescription('The OAuth 2 and OpenID Connect routes and the REST API of this deployment.')
       .setVersion(VERSION)
       .setLicense('MIT', 'https://opensource.org/license/mit')
+      .addTag(PROTOCOL_TAG, 'Signing users in, and the tokens that come of it.')
       .addServer(this.issuer.url(''))
       .addSecurity('oauth', {
         type: 'oauth2',
