@@ -6,6 +6,7 @@ import { MailLinks1797811200004 } from './1797811200004-mail-links.js';
 import { Refusals1797811200005 } from './1797811200005-refusals.js';
 import { Branding1797811200006 } from './1797811200006-branding.js';
 import { SecondFactors1797811200007 } from './1797811200007-second-factors.js';
+import { Preferences1797811200009 } from './1797811200009-preferences.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -17,4 +18,5 @@ export const MIGRATIONS = [
   Refusals1797811200005,
   Branding1797811200006,
   SecondFactors1797811200007,
+  Preferences1797811200009,
 ];

@@ -7,6 +7,7 @@ import { ClientsModule } from './clients/clients.module.js';
 import { ConsentModule } from './consent/consent.module.js';
 import { ConsoleModule } from './console/console.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
+import { PreferencesModule } from './preferences/preferences.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
 import { TokensModule } from './tokens/tokens.module.js';
 import { UsersModule } from './users/users.module.js';
@@ -24,6 +25,7 @@ import { UsersModule } from './users/users.module.js';
     TokensModule,
     ConsentModule,
     AuthorizationModule,
+    PreferencesModule,
   ],
 })
 export class AppModule {

@@ -11,6 +11,8 @@ import { Scope, ScopeRevision } from './clients/scopes/scope.entity.js';
 import { Consent } from './consent/consent.entity.js';
 import type { Schema } from './platform/database/database.js';
 import { ThrottleCounter } from './platform/throttle/throttle-counter.entity.js';
+import { Atom } from './preferences/atoms/atom.entity.js';
+import { Domain } from './preferences/domains/domain.entity.js';
 import { SpentChallenge } from './sessions/challenges/spent-challenge.entity.js';
 import { Factor, RecoveryCode } from './sessions/factors/factor.entity.js';
 import { MailLink } from './sessions/links/mail-link.entity.js';
@@ -63,5 +65,7 @@ export const SCHEMA: Schema = {
     SessionClient,
     RefusalRecord,
     Branding,
+    Domain,
+    Atom,
   ],
 };

@@ -14,6 +14,8 @@ export interface AccessRule extends ScopeRule {
   kyc?: readonly KycMark[];
   /** Any one of these. A route that names no scope is for sessions alone. */
   methods?: readonly AuthMethod[];
+  /** Scopes that are data open the route too, so its service checks them in the guard's place. */
+  moreScopes?: boolean;
   /** A browser sign-in within the last few minutes. */
   fresh?: boolean;
 }

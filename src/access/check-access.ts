@@ -28,7 +28,7 @@ export function checkAccess(rule: AccessRule, caller: Principal, httpMethod: str
   }
   const scopes = scopesFor(rule, httpMethod);
   const granted = caller.scopes;
-  if (granted && !scopes.some((scope) => granted.has(scope))) {
+  if (granted && !rule.moreScopes && !scopes.some((scope) => granted.has(scope))) {
     throw bearerError('insufficient_scope', `This needs the scope ${scopes.join(' or ')}.`, {
       missing: { scopes },
     });

@@ -13,6 +13,8 @@ export const PERMISSIONS = {
   'clients:write': 'Manage clients and registration tokens',
   'scopes:read': 'See scopes',
   'scopes:write': 'Manage scopes',
+  'domains:read': 'See preference domains',
+  'domains:write': 'Manage preference domains, and delete one with all that users keep in it',
   'keys:read': 'See signing keys',
   'keys:write': 'Rotate and withdraw signing keys',
   'audit:read': 'Search the audit log, and see why requests were refused',

@@ -63,7 +63,10 @@ test('every route of the API gives every kind of caller the declared answer', as
       const { status, body } = await caller.send(operation.path.replace(/\{\w+\}/g, '0'), {
         method: operation.method,
       });
-      const answer = status === 401 ? 401 : status === 403 ? Object.keys(body.missing)[0] : 'in';
+      const missing = operation.path.startsWith('/v1/')
+        ? body.error?.details.missing
+        : body?.missing;
+      const answer = status === 401 ? 401 : status === 403 ? Object.keys(missing)[0] : 'in';
       const where = `${operation.operationId} for ${name}`;
       expect([where, answer]).toEqual([where, declaredAnswer(operation, caller)]);
       expect([where, Object.keys(operation.responses)]).toEqual([

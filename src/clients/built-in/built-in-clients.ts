@@ -52,7 +52,13 @@ export class BuiltInClients {
     });
     return [
       own(TEST_CLIENT, 'Postern test client', ['openid', 'profile', 'email', 'groups', 'roles']),
-      own(DOCS_CLIENT, 'Postern API reference', ['write:user', 'write:admin']),
+      own(DOCS_CLIENT, 'Postern API reference', [
+        'write:user',
+        'write:admin',
+        'preferences:read',
+        'preferences:write',
+        'agent_hints',
+      ]),
       ...defaultApplications.map((name) => APPLICATIONS[name]),
     ];
   }

@@ -11,6 +11,8 @@ export const DEFAULT_APPLICATIONS = [
 ] as const;
 
 const IDENTITY_SCOPES = 'openid,profile,email,address,phone,offline_access,profile:read';
+const PREFERENCE_SCOPES =
+  'preferences:read,preferences:write,agent_hints,music_preferences,food_profile,travel_profile,coding_profile';
 const OUTSIDER_SCOPE = type.matching(
   /^(?!(read|write):admin$)[\w.:/-]+$/,
   'a scope other than read:admin and write:admin',
@@ -136,7 +138,7 @@ export class Settings {
     this.userApplicationScopes = list(
       'POSTERN_USER_APPLICATION_SCOPES',
       OUTSIDER_SCOPE,
-      `${IDENTITY_SCOPES},read:user`,
+      `${IDENTITY_SCOPES},read:user,${PREFERENCE_SCOPES}`,
     );
   }
 }

@@ -9,6 +9,7 @@ import { ClientRepository } from '../../clients/client.repository.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { ScopeWithdrawn } from '../../clients/scopes/scopes.service.js';
+import { withdrawScope } from '../../clients/scopes/withdraw-scope.js';
 import { Database } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
@@ -46,11 +47,7 @@ export class AccessKeysService {
       for (const { id } of await tx.findBy(AccessKey, { userId }))
         await this.delete(tx, actor, userId, id);
     });
-    events.on(ScopeWithdrawn, ({ name }, tx) =>
-      tx.query('UPDATE access_keys SET scopes = array_remove(scopes, $1) WHERE $1 = ANY(scopes)', [
-        name,
-      ]),
-    );
+    events.on(ScopeWithdrawn, ({ name }, tx) => withdrawScope(tx, 'access_keys', name));
   }
 
   async list(userId: string, query: SearchQuery): Promise<Page<AccessKeyView>> {
