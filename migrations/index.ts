@@ -7,6 +7,7 @@ import { Refusals1797811200005 } from './1797811200005-refusals.js';
 import { Branding1797811200006 } from './1797811200006-branding.js';
 import { SecondFactors1797811200007 } from './1797811200007-second-factors.js';
 import { Uploads1797811200008 } from './1797811200008-uploads.js';
+import { Preferences1797811200009 } from './1797811200009-preferences.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -19,4 +20,5 @@ export const MIGRATIONS = [
   Branding1797811200006,
   SecondFactors1797811200007,
   Uploads1797811200008,
+  Preferences1797811200009,
 ];

@@ -9,6 +9,7 @@ import { ConsentModule } from './consent/consent.module.js';
 import { ConsoleModule } from './console/console.module.js';
 import { IdentityModule } from './identity/identity.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
+import { PreferencesModule } from './preferences/preferences.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
 import { TokensModule } from './tokens/tokens.module.js';
 import { UploadsModule } from './uploads/uploads.module.js';
@@ -30,6 +31,7 @@ import { UsersModule } from './users/users.module.js';
     AttachmentsModule,
     ConsentModule,
     AuthorizationModule,
+    PreferencesModule,
   ],
 })
 export class AppModule {

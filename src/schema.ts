@@ -13,6 +13,8 @@ import { IdentityReview } from './identity/identity-review.entity.js';
 import type { Schema } from './platform/database/database.js';
 import { MaintenanceRun } from './platform/jobs/maintenance-run.entity.js';
 import { ThrottleCounter } from './platform/throttle/throttle-counter.entity.js';
+import { Atom } from './preferences/atoms/atom.entity.js';
+import { Domain } from './preferences/domains/domain.entity.js';
 import { SpentChallenge } from './sessions/challenges/spent-challenge.entity.js';
 import { Factor, RecoveryCode } from './sessions/factors/factor.entity.js';
 import { MailLink } from './sessions/links/mail-link.entity.js';
@@ -72,5 +74,7 @@ export const SCHEMA: Schema = {
     SessionClient,
     RefusalRecord,
     Branding,
+    Domain,
+    Atom,
   ],
 };

@@ -16,6 +16,8 @@ export interface AccessRule extends ScopeRule {
   methods?: readonly AuthMethod[];
   /** A client in its own name, which no user's token stands in for. */
   clientOnly?: boolean;
+  /** Scopes that are data open the route too, so its service checks them in the guard's place. */
+  moreScopes?: boolean;
   /** A browser sign-in within the last few minutes. */
   fresh?: boolean;
 }

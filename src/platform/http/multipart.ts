@@ -33,7 +33,8 @@ export function parseMultipart(
     };
     new Busboy({ headers: { 'content-type': contentType }, limits: { parts: MAX_PARTS } })
       .on('field', add)
-      .on('file', (name, stream, filename = '') => {
+      .on('file', (name, stream, sentName: string | undefined) => {
+        const filename = sentName ?? '';
         const chunks: Buffer[] = [];
         stream.on('error', broken);
         stream.on('data', (chunk: Buffer) => chunks.push(chunk));

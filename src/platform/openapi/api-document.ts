@@ -1,15 +1,20 @@
 import { type INestApplication, Injectable } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { Issuer } from '../config/issuer.js';
+import { EnvelopeFailure } from '../http/envelope.dto.js';
 import { Problem, ProtocolError } from '../http/problem.dto.js';
 import { VERSION } from '../version.js';
-import { completeOperations } from './complete-operations.js';
+import { completeOperations, PROTOCOL_TAG } from './complete-operations.js';
 
 const API_SCOPES = {
   'read:user': 'Read your own account',
   'write:user': 'Change your own account',
+  'write:upload': 'Upload files, and as a client link them to its entities',
   'read:admin': 'Read what your permissions let you administer',
   'write:admin': 'Change what your permissions let you administer',
+  'preferences:read': 'Read your preferences',
+  'preferences:write': 'Add to and change your preferences',
+  agent_hints: 'Get hints for an AI assistant from your preferences',
 };
 
 /** The OpenAPI document, generated from the controllers when it is first asked for. */
@@ -27,7 +32,7 @@ export class ApiDocument {
   get(): OpenAPIObject {
     this.document ??= completeOperations(
       SwaggerModule.createDocument(this.app!, this.head(), {
-        extraModels: [Problem, ProtocolError],
+        extraModels: [Problem, ProtocolError, EnvelopeFailure],
         operationIdFactory: (_controller, method) => method,
       }),
     );
@@ -41,6 +46,7 @@ export class ApiDocument {
       .setDescription('The OAuth 2 and OpenID Connect routes and the REST API of this deployment.')
       .setVersion(VERSION)
       .setLicense('MIT', 'https://opensource.org/license/mit')
+      .addTag(PROTOCOL_TAG, 'Signing users in, and the tokens that come of it.')
       .addServer(this.issuer.url(''))
       .addSecurity('oauth', {
         type: 'oauth2',

@@ -30,7 +30,8 @@ export class AccessKeyStrategy extends PassportStrategy(Strategy, 'accessKey') {
         "The access key is unknown, expired or deleted, or is for an app rather than Postern's API.",
       );
     const { roles, permissions } = await this.memberships.of(key.user.id);
-    const scopes = (await this.catalogs.at(key.revision)).expand(key.scopes);
+    const catalog = await this.catalogs.at(key.revision);
+    const scopes = catalog.expand(catalog.stillKnown(key.scopes));
     return {
       type: 'user',
       id: key.user.id,

@@ -25,7 +25,10 @@ export class FormUploads {
     link: (uuid: string | null) => Promise<unknown>,
   ): Promise<void> {
     const form = Parameters.of(request);
-    if (form.has('remove')) return void (await link(null));
+    if (form.has('remove')) {
+      await link(null);
+      return;
+    }
     const file = isRecord(request.body) ? request.body.file : undefined;
     if (!(file instanceof SentFile) && !form.has('uuid'))
       throw Refusal.field('file', phrase('Choose a file.'));
