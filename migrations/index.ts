@@ -8,6 +8,7 @@ import { Branding1797811200006 } from './1797811200006-branding.js';
 import { SecondFactors1797811200007 } from './1797811200007-second-factors.js';
 import { Uploads1797811200008 } from './1797811200008-uploads.js';
 import { Preferences1797811200009 } from './1797811200009-preferences.js';
+import { Federation1797811200010 } from './1797811200010-federation.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -21,4 +22,5 @@ export const MIGRATIONS = [
   SecondFactors1797811200007,
   Uploads1797811200008,
   Preferences1797811200009,
+  Federation1797811200010,
 ];

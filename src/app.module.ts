@@ -7,6 +7,7 @@ import { BrandingModule } from './branding/branding.module.js';
 import { ClientsModule } from './clients/clients.module.js';
 import { ConsentModule } from './consent/consent.module.js';
 import { ConsoleModule } from './console/console.module.js';
+import { FederationModule } from './federation/federation.module.js';
 import { IdentityModule } from './identity/identity.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
 import { PreferencesModule } from './preferences/preferences.module.js';
@@ -31,6 +32,7 @@ import { UsersModule } from './users/users.module.js';
     AttachmentsModule,
     ConsentModule,
     AuthorizationModule,
+    FederationModule,
     PreferencesModule,
   ],
 })

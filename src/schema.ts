@@ -9,6 +9,9 @@ import { RefusalRecord } from './clients/refusals/refusal-record.entity.js';
 import { RegistrationToken } from './clients/registration/registration-token.entity.js';
 import { Scope, ScopeRevision } from './clients/scopes/scope.entity.js';
 import { Consent } from './consent/consent.entity.js';
+import { Attempt } from './federation/attempts/attempt.entity.js';
+import { Identity } from './federation/identities/identity.entity.js';
+import { Provider } from './federation/providers/provider.entity.js';
 import { IdentityReview } from './identity/identity-review.entity.js';
 import type { Schema } from './platform/database/database.js';
 import { MaintenanceRun } from './platform/jobs/maintenance-run.entity.js';
@@ -73,6 +76,9 @@ export const SCHEMA: Schema = {
     DeviceCode,
     SessionClient,
     RefusalRecord,
+    Provider,
+    Identity,
+    Attempt,
     Branding,
     Domain,
     Atom,

@@ -6,8 +6,8 @@ import type { Principal } from './principal.js';
 
 /** Who makes a change: what the services check, and what the audit log records. */
 export interface Actor extends Holdings, Pick<Principal, 'clientId' | 'sessionId' | 'fresh'> {
-  /** `link` is whoever holds a link that Postern has mailed. */
-  type: Principal['type'] | 'link' | 'operator' | 'anonymous';
+  /** `link` is whoever holds a link that Postern has mailed, and `provider` an upstream one. */
+  type: Principal['type'] | 'link' | 'provider' | 'operator' | 'anonymous';
   id?: string;
   ip?: string;
 }

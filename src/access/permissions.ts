@@ -5,6 +5,8 @@ export const PERMISSIONS = {
   'kyc:read': 'See identity reviews and their documents',
   'kyc:write':
     'Decide identity reviews, and mark addresses, phone numbers and identities as verified',
+  'providers:read': 'See sign-in providers',
+  'providers:write': 'Manage sign-in providers, which can sign in whoever has linked them',
   'roles:read': 'See roles',
   'roles:write': 'Define roles and give them to users, groups and clients',
   'groups:read': 'See groups and their members',

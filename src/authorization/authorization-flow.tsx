@@ -28,7 +28,6 @@ import {
 } from './request/pending-request.js';
 import { type AuthorizationRequest, RequestReader } from './request/request-reader.js';
 
-export const RESUME_ROUTE = '/oauth/authorize/resume';
 export const CONSENT_ROUTE = '/oauth/authorize/consent';
 
 /** Takes an authorization request as far as it can go: to a page, or back to the client. */
@@ -55,7 +54,7 @@ export class AuthorizationFlow {
       this.sessions.current(reply.request),
     ]);
     reply.request.namedClientId = client?.id;
-    const target = findTarget(client, pending.parameters);
+    const target = findTarget(client, pending);
     try {
       await this.advance(reply, await this.reader.read(target, pending), session, decision);
     } catch (error) {
@@ -75,7 +74,7 @@ export class AuthorizationFlow {
       throw new OAuthError('access_denied', 'The user denied the request.');
     // A browser keeps the session cookie from another site's POST, and sends it with this GET.
     if (!session && reply.request.method === 'POST')
-      return this.pages.goTo(reply, this.resumeRoute(request));
+      return this.pages.goTo(reply, this.pending.resumeRoute(request.carried));
     if (!session || !isSubject(session, request) || !isRecent(session, request))
       return this.askToSignIn(reply, request, session);
 
@@ -202,10 +201,6 @@ export class AuthorizationFlow {
     );
   }
 
-  private resumeRoute({ carried }: AuthorizationRequest): string {
-    return `${RESUME_ROUTE}?request=${this.pending.seal(AUTHORIZATION_REQUEST, carried)}`;
-  }
-
   private signInUrl(request: AuthorizationRequest, again: boolean): string {
     return this.signInLink.to({ ...this.signInRequest(request), again });
   }
@@ -213,7 +208,7 @@ export class AuthorizationFlow {
   private signInRequest(request: AuthorizationRequest): SignInRequest {
     const { login_hint: loginHint, ui_locales } = request.carried.parameters;
     return {
-      returnTo: this.resumeRoute(request),
+      returnTo: this.pending.resumeRoute(request.carried),
       appName: request.client.name,
       loginHint,
       language: firstLanguage(ui_locales),

@@ -6,9 +6,9 @@ import { Parameters } from '../platform/http/parameters.js';
 import { Public } from '../platform/http/route-access.js';
 import { ProtocolController } from '../platform/openapi/protocol.decorator.js';
 import { ApiBrowserRoute } from './api-browser-route.decorator.js';
-import { AuthorizationFlow, CONSENT_ROUTE, RESUME_ROUTE } from './authorization-flow.js';
+import { AuthorizationFlow, CONSENT_ROUTE } from './authorization-flow.js';
 import { AuthorizationFields } from './authorization.dto.js';
-import { AUTHORIZATION_REQUEST, PendingRequests } from './request/pending-request.js';
+import { AUTHORIZATION_REQUEST, PendingRequests, RESUME_ROUTE } from './request/pending-request.js';
 
 const PATHS = [
   '/oauth/authorize',

@@ -49,5 +49,6 @@ import { TestClient } from './test-client/test-client.js';
     RequestReader,
     TestClient,
   ],
+  exports: [PendingRequests],
 })
 export class AuthorizationModule {}

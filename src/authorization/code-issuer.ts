@@ -8,6 +8,9 @@ import { lifetimesOf } from '../tokens/lifetimes.js';
 import { BackchannelLogout } from './logout/backchannel-logout.js';
 import type { AuthorizationRequest } from './request/request-reader.js';
 
+/** Whoever has such a code needs nothing else. */
+const REFERRER_CODE_TTL = 60;
+
 @Injectable()
 export class CodeIssuer {
   constructor(
@@ -18,7 +21,8 @@ export class CodeIssuer {
 
   async issue(request: AuthorizationRequest, session: LiveSession): Promise<string> {
     const { client, scopes, claims, codeChallenge, redirectUri } = request;
-    const { parameters } = request.carried;
+    const { parameters, byReferrer } = request.carried;
+    const codeTtl = lifetimesOf(client, this.settings).code;
     const code = newSecret();
     await this.backchannel.noteSignIn(session.id, client);
     const created = await this.grants.create({
@@ -26,10 +30,10 @@ export class CodeIssuer {
       sessionId: session.id,
       scopes,
       claims,
-      codeKind: 'authorization',
+      codeKind: byReferrer ? 'referrer' : 'authorization',
       codeHash: digest(code),
       codeChallenge,
-      codeTtl: lifetimesOf(client, this.settings).code,
+      codeTtl: byReferrer ? Math.min(codeTtl, REFERRER_CODE_TTL) : codeTtl,
       redirectUri,
       // RFC 6749 §4.1.3 wants it repeated. OAuth 2.1 clients leave it out, and PKCE does its job.
       redirectUriRequired: parameters.redirect_uri !== undefined && codeChallenge === null,

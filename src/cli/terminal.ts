@@ -83,15 +83,22 @@ export class Terminal {
   }
 
   /** From a pipe, less the line break that ends it, or else from a hidden prompt. */
-  async password(fromStdin: boolean | undefined): Promise<string> {
+  async secret(fromStdin: boolean | undefined, flag: string, question: string): Promise<string> {
     if (fromStdin && !process.stdin.isTTY)
       return decodeText(await buffer(process.stdin)).replace(/[\r\n]+$/, '');
     if (!this.interactive)
       throw new UsageError(
-        '--password-stdin is required: pipe the password in. It is never an argument.',
+        `${flag} is required: pipe the ${question.toLowerCase()} in. It is never an argument.`,
       );
     const { password } = await import('@inquirer/prompts');
-    const typed = await password({ message: 'Password', mask: true }, PROMPTS);
+    return password({ message: question, mask: true }, PROMPTS);
+  }
+
+  /** As `secret`, and a terminal is asked twice. */
+  async password(fromStdin: boolean | undefined): Promise<string> {
+    const typed = await this.secret(fromStdin, '--password-stdin', 'Password');
+    if (!process.stdin.isTTY) return typed;
+    const { password } = await import('@inquirer/prompts');
     await password(
       {
         message: 'Password again',

@@ -52,6 +52,7 @@ const SHOWN = [
   'postLogoutRedirectUris',
   'backchannelLogoutUri',
   'uploadCheckUri',
+  'trustedDomains',
   'logoId',
   'grantTypes',
   'scopes',

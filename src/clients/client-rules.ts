@@ -1,16 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In } from 'typeorm';
+import { ArrayOverlap, type EntityManager, In, Not } from 'typeorm';
+import { lock } from '../platform/database/database.js';
 import { requireKnown } from '../platform/database/find.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { Group } from '../users/groups/group.entity.js';
 import { Region } from '../users/regions/region.entity.js';
 import { Role } from '../users/roles/role.entity.js';
-import { type Client, isConfidential, isOperators } from './client.entity.js';
+import { Client, isConfidential, isOperators } from './client.entity.js';
 import { isUnencryptedRedirect } from './redirect-uri.js';
 import { ScopeCatalog } from './scopes/scope-catalog.js';
 import { ScopePolicy } from './scopes/scope-policy.js';
 import { Scope } from './scopes/scope.entity.js';
+import { tidyHost } from './trusted-domains.js';
 
 /** What must hold between a client's settings, and between them and the rest of the database. */
 @Injectable()
@@ -26,7 +28,10 @@ export class ClientRules {
     if (!isOperators(client)) checkOutsiders(client);
     if (changed.scopes || changed.defaultScopes)
       this.checkScopes(client, new ScopeCatalog(await tx.find(Scope), 0));
-    return { ...client, ...(await knownRequirements(tx, changed)) };
+    const trustedDomains = changed.trustedDomains
+      ? await claimDomains(tx, client)
+      : client.trustedDomains;
+    return { ...client, trustedDomains, ...(await knownRequirements(tx, changed)) };
   }
 
   private checkScopes(client: Client, catalog: ScopeCatalog): void {
@@ -58,7 +63,16 @@ export class ClientRules {
 }
 
 function checkGrantTypes(client: Client): void {
-  if (client.grantTypes.includes('authorization_code') && client.redirectUris.length === 0) {
+  if (client.trustedDomains.length > 0) {
+    if (
+      !client.grantTypes.includes('authorization_code') ||
+      !client.grantTypes.includes('refresh_token')
+    )
+      throw Refusal.field(
+        'grantTypes',
+        'A client with trusted domains needs the grant types authorization_code and refresh_token.',
+      );
+  } else if (client.grantTypes.includes('authorization_code') && client.redirectUris.length === 0) {
     throw Refusal.field(
       'redirectUris',
       'A client with the grant type authorization_code needs a redirect URI.',
@@ -75,7 +89,27 @@ function checkGrantTypes(client: Client): void {
     throw Refusal.field('resourceServer', 'A resource server must be a confidential client.');
 }
 
+/** A referrer has to name one client. */
+async function claimDomains(tx: EntityManager, { id, trustedDomains }: Client): Promise<string[]> {
+  const hosts = [...new Set(trustedDomains.map((typed) => tidyHost(typed)!))];
+  if (hosts.length === 0) return hosts;
+  await lock(tx, 'trusted domains');
+  const other = await tx.findOneBy(Client, { id: Not(id), trustedDomains: ArrayOverlap(hosts) });
+  if (other)
+    throw Refusal.field(
+      'trustedDomains',
+      `One of these domains is trusted for the client "${other.id}" already.`,
+      'conflict',
+    );
+  return hosts;
+}
+
 function checkOutsiders(client: Client): void {
+  if (client.trustedDomains.length > 0)
+    throw Refusal.field(
+      'trustedDomains',
+      'Only a client that an admin registered can have trusted domains.',
+    );
   for (const field of ['redirectUris', 'postLogoutRedirectUris'] as const) {
     const unencrypted = client[field].find(isUnencryptedRedirect);
     if (unencrypted)

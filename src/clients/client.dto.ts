@@ -15,6 +15,7 @@ import { SearchQuery } from '../platform/paging/paging.dto.js';
 import { Names, Omittable, QueryFlag, Rule, Text } from '../platform/validation/fields.js';
 import { type Client, CLIENT_ORIGINS, GRANT_TYPES, type GrantType } from './client.entity.js';
 import { endpointProblem, redirectUriProblem } from './redirect-uri.js';
+import { hostProblem } from './trusted-domains.js';
 
 const DAY = 86_400;
 
@@ -48,6 +49,9 @@ export class ClientSettings extends ApplicationSettings {
   @Omittable() @IsBoolean() allowPlainPkce?: boolean;
   /** For a first-party app. Admin scopes are asked for all the same. */
   @Omittable() @IsBoolean() skipConsent?: boolean;
+  /** Hosts whose pages may start a sign-in through a provider with a bare link. Each is for one client. */
+  @Omittable() @Rule(hostProblem) @Names(300) trustedDomains?: string[];
+
   /** May introspect the access tokens of every client. */
   @Omittable() @IsBoolean() resourceServer?: boolean;
   /** In seconds. Null means the server's setting. */
@@ -120,6 +124,7 @@ export class ClientView {
   postLogoutRedirectUris!: string[];
   backchannelLogoutUri!: string | null;
   uploadCheckUri!: string | null;
+  trustedDomains!: string[];
   /** The uuid of an upload. */
   logoId!: string | null;
   @ApiProperty({ enum: GRANT_TYPES, isArray: true }) grantTypes!: GrantType[];

@@ -36,6 +36,7 @@ export class Client {
   @Column('text', { array: true }) postLogoutRedirectUris!: string[];
   @Column('text', { nullable: true }) backchannelLogoutUri!: string | null;
   @Column('text', { nullable: true }) uploadCheckUri!: string | null;
+  @Column('text', { array: true, default: '{}' }) trustedDomains!: string[];
   @Column('uuid', { nullable: true }) logoId!: string | null;
   @Column('text', { array: true }) grantTypes!: GrantType[];
   @Column('text', { array: true }) scopes!: string[];

@@ -15,6 +15,7 @@ export function newClient(
     postLogoutRedirectUris: [],
     backchannelLogoutUri: null,
     uploadCheckUri: null,
+    trustedDomains: [],
     logoId: null,
     grantTypes: ['authorization_code', 'refresh_token'],
     defaultScopes: null,

@@ -50,10 +50,20 @@ import { HalfSignIns } from './sign-in/half-sign-ins.js';
 import { SecondStepController } from './sign-in/second-step.controller.js';
 import { SecondStepService } from './sign-in/second-step.service.js';
 import { SignInLink } from './sign-in/sign-in-link.js';
+import { SignInWays } from './sign-in/sign-in-ways.js';
 import { SignInController } from './sign-in/sign-in.controller.js';
 import { SignInService } from './sign-in/sign-in.service.js';
 
-const shared = [Mailer, AccountSections, BrowserSessions, Entrance, SessionsService, SignInLink];
+const shared = [
+  MailLinks,
+  SignInWays,
+  Mailer,
+  AccountSections,
+  BrowserSessions,
+  Entrance,
+  SessionsService,
+  SignInLink,
+];
 
 @Module({
   imports: [AuditModule, UploadsModule, UsersModule],
@@ -91,7 +101,6 @@ const shared = [Mailer, AccountSections, BrowserSessions, Entrance, SessionsServ
     InvitationsService,
     LinkActions,
     LinkRequests,
-    MailLinks,
     Passkeys,
     PhoneService,
     RecoveryCodes,

@@ -43,6 +43,7 @@ import { UserinfoController } from './userinfo/userinfo.controller.js';
 import { UserinfoService } from './userinfo/userinfo.service.js';
 
 const shared = [
+  GrantEndings,
   GrantRepository,
   Jwts,
   RevocationService,
@@ -77,7 +78,6 @@ const shared = [
     ClaimsService,
     ClientCredentialsGrant,
     DiscoveryService,
-    GrantEndings,
     IntrospectionService,
     KeyFiles,
     KeyRing,

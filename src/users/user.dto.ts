@@ -74,7 +74,8 @@ export class NewPassword {
 }
 
 export class PasswordChange extends NewPassword {
-  @MaxLength(1024) @IsString() currentPassword!: string;
+  /** Needed unless the account has none yet. */
+  @Omittable() @MaxLength(1024) @IsString() currentPassword?: string;
 }
 
 export class UserQuery extends SearchQuery {
@@ -85,7 +86,7 @@ export class UserQuery extends SearchQuery {
 
 export class VerificationView {
   @ApiProperty({ format: 'date-time' }) at!: string;
-  /** The id of the user or client that vouched for it, `operator`, `link` (mailed) or `code` (texted). */
+  /** The id of the user or client that vouched for it, `operator`, `provider`, `link` (mailed) or `code` (texted). */
   by!: string;
   /** After this it no longer counts. */
   @ApiProperty({ format: 'date-time' }) until?: string;

@@ -18,3 +18,11 @@ export class UserAddressChanged {
 export class UserPictureChanged {
   constructor(readonly userId: string) {}
 }
+
+/** Someone has proved the address of an account on which it was unconfirmed, and reset its password. */
+export class UserAccountClaimed {
+  constructor(
+    readonly actor: Actor,
+    readonly userId: string,
+  ) {}
+}

@@ -41,7 +41,22 @@ export class UsersService {
     input: NewUser,
     precondition?: (tx: EntityManager) => Promise<void>,
   ): Promise<User> {
-    const { username, email = null, password, emailVerified, roles = [DEFAULT_ROLE] } = input;
+    const { username, email = null, password } = input;
+    const passwordHash =
+      password === undefined ? null : await hashNewPassword(password, { username, email });
+    return this.database.transaction(async (tx) => {
+      await precondition?.(tx);
+      return this.createIn(tx, actor, input, passwordHash);
+    });
+  }
+
+  async createIn(
+    tx: EntityManager,
+    actor: Actor,
+    input: Omit<NewUser, 'password'>,
+    passwordHash: string | null = null,
+  ): Promise<User> {
+    const { username, email = null, emailVerified, roles = [DEFAULT_ROLE] } = input;
     if (roles.some((role) => role !== DEFAULT_ROLE))
       requirePermission(actor, 'roles:write', 'give roles');
     const user: User = {
@@ -50,8 +65,7 @@ export class UsersService {
       id: randomUUID(),
       username,
       email,
-      passwordHash:
-        password === undefined ? null : await hashNewPassword(password, { username, email }),
+      passwordHash,
       disabled: false,
       verifications: {},
       createdAt: new Date(),
@@ -59,14 +73,11 @@ export class UsersService {
     };
     if (emailVerified) user.verifications = withMark(actor, user, 'email');
 
-    return this.database.transaction(async (tx) => {
-      await precondition?.(tx);
-      await this.users.claimLogins(tx, user);
-      await tx.insert(User, user);
-      await this.assignments.replace(tx, actor, UserRole, user.id, roles);
-      await this.audit.record(tx, actor, 'user.created', user.id, { username, roles });
-      return user;
-    });
+    await this.users.claimLogins(tx, user);
+    await tx.insert(User, user);
+    await this.assignments.replace(tx, actor, UserRole, user.id, roles);
+    await this.audit.record(tx, actor, 'user.created', user.id, { username, roles });
+    return user;
   }
 
   update(actor: Actor, id: string, changes: UserChanges): Promise<User> {

@@ -1,11 +1,13 @@
 import { isConfidential } from '../../clients/client.entity.js';
 import type { LiveClient } from '../../clients/client.repository.js';
 import { matchesRedirectUri } from '../../clients/redirect-uri.js';
+import { isTrustedUri } from '../../clients/trusted-domains.js';
 import { splitList } from '../../platform/config/setting-types.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import { RESPONSE_MODES } from '../../tokens/discovery/response-modes.js';
+import type { PendingRequest } from './pending-request.js';
 
 /** Where the answer to an authorization request may safely go. */
 export interface Target {
@@ -16,7 +18,10 @@ export interface Target {
 }
 
 /** RFC 6749 §4.1.2.1: these faults get a page, for there is no address to trust yet. */
-export function findTarget(client: LiveClient | undefined, parameters: Parameters): Target {
+export function findTarget(
+  client: LiveClient | undefined,
+  { parameters, byReferrer }: PendingRequest,
+): Target {
   if (!client) {
     throw new OAuthError(
       'invalid_request',
@@ -31,7 +36,9 @@ export function findTarget(client: LiveClient | undefined, parameters: Parameter
   const responseMode = ifReadable(parameters, 'response_mode');
   return {
     client,
-    redirectUri: checkRedirectUri(client, parameters),
+    redirectUri: byReferrer
+      ? checkStillTrusted(client, parameters)
+      : checkRedirectUri(client, parameters),
     responseMode: RESPONSE_MODES.find((mode) => mode === responseMode) ?? 'query',
     state: ifReadable(parameters, 'state'),
   };
@@ -54,6 +61,15 @@ export function isRegistered(
 ): boolean {
   return registered.some((candidate) =>
     matchesRedirectUri(candidate, uri, !isConfidential(client)),
+  );
+}
+
+function checkStillTrusted(client: LiveClient, parameters: Parameters): string {
+  const uri = parameters.required('redirect_uri');
+  if (isTrustedUri(client, uri)) return uri;
+  throw new OAuthError(
+    'invalid_request',
+    `The client "${client.id}" no longer trusts the domain on which this sign-in began.`,
   );
 }
 

@@ -13,13 +13,16 @@ const LIFETIME_MS = 2 * 86_400_000;
 export interface Carried {
   parameters: Record<string, string>;
   startedAt: number;
+  /** Made by Postern for a page on one of the client's trusted domains. */
+  byReferrer?: true;
 }
 
 /** An app's request, which may take several pages to answer. */
-export interface PendingRequest {
+export interface PendingRequest extends Omit<Carried, 'parameters'> {
   parameters: Parameters;
-  startedAt: number;
 }
+
+export const RESUME_ROUTE = '/oauth/authorize/resume';
 
 export const AUTHORIZATION_REQUEST = new Seal<Carried>('authorization request');
 export const LOGOUT_REQUEST = new Seal<Carried>('logout request');
@@ -44,6 +47,11 @@ export class PendingRequests {
     return this.sealer.seal(kind, carried);
   }
 
+  /** Where an authorization request goes on after a sign-in. */
+  resumeRoute(carried: Carried): string {
+    return `${RESUME_ROUTE}?request=${this.seal(AUTHORIZATION_REQUEST, carried)}`;
+  }
+
   /** From the parameter `request`. */
   open(kind: Seal<Carried>, from: Parameters): PendingRequest {
     const carried = this.sealer.open(kind, from.optional('request', MAX_SEALED_LENGTH) ?? '');
@@ -53,6 +61,6 @@ export class PendingRequests {
         'This request has expired or its link is incomplete. Go back to the app and start again.',
       );
     }
-    return { parameters: new Parameters(carried.parameters), startedAt: carried.startedAt };
+    return { ...carried, parameters: new Parameters(carried.parameters) };
   }
 }

@@ -54,7 +54,7 @@ export class RequestReader {
   /** The checks, in order. They run again at every later step, on the client as it is then. */
   async read(
     target: Target,
-    { parameters, startedAt }: PendingRequest,
+    { parameters, ...start }: PendingRequest,
   ): Promise<AuthorizationRequest> {
     const { client } = target;
     refuseRequestObjects(parameters);
@@ -93,7 +93,7 @@ export class RequestReader {
       codeChallenge,
       prompt,
       subject,
-      carried: { parameters: checkSize(carried), startedAt },
+      carried: { parameters: checkSize(carried), ...start },
     };
   }
 }

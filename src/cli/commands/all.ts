@@ -3,6 +3,7 @@ import { addClientCommands } from './clients.command.js';
 import { addFileCommands } from './files.command.js';
 import { addKeyCommands } from './keys.command.js';
 import { addMigrateCommands } from './migrate.command.js';
+import { addProviderCommands } from './providers.command.js';
 import { addRegionCommands } from './regions.command.js';
 import { addServerCommands } from './serve.command.js';
 import { addUserCommands } from './users.command.js';
@@ -15,6 +16,7 @@ export const COMMANDS = [
   addUserCommands,
   addRegionCommands,
   addAccessKeyCommands,
+  addProviderCommands,
   addKeyCommands,
   addFileCommands,
 ];

@@ -121,6 +121,12 @@ export const POLICY_FIELDS: FormField[] = [
     hint: 'In seconds. Empty means the server’s setting.',
   })),
   {
+    name: 'trustedDomains',
+    label: 'Trusted domains',
+    kind: 'lines',
+    hint: 'Pages on these hosts may start a sign-in through a provider with a bare link, and need no secret for its code.',
+  },
+  {
     name: 'requiredGroups',
     label: 'Only for members of these groups',
     kind: 'lines',

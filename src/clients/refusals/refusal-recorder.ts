@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { Database, Statement, lock } from '../../platform/database/database.js';
+import { Database, lock, Statement } from '../../platform/database/database.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { redact } from '../../platform/errors/redact.js';
 import { Refusal, type RefusalKind } from '../../platform/errors/refusal.js';
@@ -23,7 +23,7 @@ const KEPT_IN_ALL = 10_000;
 const MAX_WAITING = 200;
 const PAUSE_MS = 100;
 
-const SIGN_IN_ROUTE = /^\/(oauth|login|device|\.well-known)(\/|$)/;
+const SIGN_IN_ROUTE = /^\/(oauth|login|device|federation|\.well-known)(\/|$)/;
 const UNRECORDED: RefusalKind[] = ['not_found', 'unavailable', 'internal'];
 
 /** The join keeps a client id only if it is one: apps do send their secret in its place. */

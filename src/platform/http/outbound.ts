@@ -1,4 +1,4 @@
-import { type IncomingMessage, request as httpRequest } from 'node:http';
+import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { isIP } from 'node:net';
 import { isPublicAddress, publicLookup } from './public-address.js';
@@ -58,7 +58,9 @@ export function postTo(request: Required<OutboundRequest>): Promise<number> {
 }
 
 /** Calls another server and returns its whole reply. */
-export function callServer(request: OutboundRequest): Promise<{ status: number; body: Buffer }> {
+export function callServer(
+  request: OutboundRequest,
+): Promise<{ status: number; headers: IncomingHttpHeaders; body: Buffer }> {
   return exchange(request, async (response) => {
     const chunks: Buffer[] = [];
     let size = 0;
@@ -68,7 +70,11 @@ export function callServer(request: OutboundRequest): Promise<{ status: number; 
         throw new Error(`The reply has more than ${MAX_REPLY_BYTES} bytes.`);
       chunks.push(chunk);
     }
-    return { status: response.statusCode ?? 0, body: Buffer.concat(chunks) };
+    return {
+      status: response.statusCode ?? 0,
+      headers: response.headers,
+      body: Buffer.concat(chunks),
+    };
   });
 }
 

@@ -43,7 +43,7 @@ export class Pages {
   async submit(
     reply: FastifyReply,
     action: () => Promise<void>,
-    formWith: (refusal: Refusal) => VNode,
+    formWith: (refusal: Refusal) => VNode | Promise<VNode>,
   ): Promise<void> {
     try {
       await action();
@@ -54,7 +54,7 @@ export class Pages {
       )
         throw error;
       if (error.details.retryAfter) reply.header('retry-after', error.details.retryAfter);
-      this.show(reply, formWith(error), error.status);
+      this.show(reply, await formWith(error), error.status);
     }
   }
 

@@ -23,6 +23,8 @@ const ACTIONS: Record<string, string> = {
   'user.identity_document_viewed': phrase('Identity document viewed'),
   'user.identity_approved': phrase('Identity approved'),
   'user.identity_rejected': phrase('Identity document rejected'),
+  'user.provider_linked': phrase('Another account linked'),
+  'user.provider_unlinked': phrase('Another account unlinked'),
   'user.factor_added': phrase('Second factor added'),
   'user.factor_removed': phrase('Second factor removed'),
   'user.factors_reset': phrase('All second factors removed'),

@@ -62,13 +62,15 @@ export function PasswordPage({ user, done, refusal }: Props) {
       </p>
       <Form action="/account/password" refusal={refusal}>
         <KnownUsername username={user.username} />
-        <Field
-          name="currentPassword"
-          label={t('Current password')}
-          type="password"
-          autocomplete="current-password"
-          refusal={refusal}
-        />
+        {user.passwordHash !== null && (
+          <Field
+            name="currentPassword"
+            label={t('Current password')}
+            type="password"
+            autocomplete="current-password"
+            refusal={refusal}
+          />
+        )}
         <NewPasswordField label={t('New password')} refusal={refusal} />
         <Submit>{t('Change the password')}</Submit>
       </Form>

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
 import { Mailer } from '../../platform/mail/mailer.js';
 import { CurrentBrand } from '../../platform/pages/brand.js';
 import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
@@ -10,6 +11,7 @@ import { validate } from '../../platform/validation/validate.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { NewPassword, NewUser } from '../../users/user.dto.js';
 import type { User } from '../../users/user.entity.js';
+import { UserAccountClaimed } from '../../users/user.events.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { UsersService } from '../../users/users.service.js';
 import { addressChangedMail, siteName } from './link-mails.js';
@@ -26,6 +28,7 @@ export class LinkActions {
     private readonly users: UsersService,
     private readonly passwords: PasswordsService,
     private readonly mailer: Mailer,
+    private readonly events: Events,
     private readonly settings: Settings,
     private readonly brand: CurrentBrand,
   ) {}
@@ -66,8 +69,10 @@ export class LinkActions {
     const actor = linkHolder(ip);
     return this.passwords.reset(actor, link.userId!, password, async (tx) => {
       await this.links.spend(tx, link);
-      if (link.email !== NOT_MAILED)
-        await this.users.confirmEmail(tx, actor, link.userId!, link.email);
+      if (link.email === NOT_MAILED) return;
+      const { id, verifications } = await this.repository.get(link.userId!, tx);
+      if (!verifications.email) await this.events.emit(tx, new UserAccountClaimed(actor, id));
+      await this.users.confirmEmail(tx, actor, id, link.email);
     });
   }
 

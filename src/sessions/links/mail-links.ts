@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In, MoreThan } from 'typeorm';
+import { type EntityManager, In, MoreThan, Raw } from 'typeorm';
 import { type Actor, OPERATOR } from '../../access/actor.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Database, lock } from '../../platform/database/database.js';
@@ -94,6 +94,18 @@ export class MailLinks {
     const link = await this.database.manager.findOneBy(MailLink, where);
     if (!link) throw new DeadLink();
     return link;
+  }
+
+  /** For someone who has shown in another way that the address is theirs. False if it is not invited. */
+  async spendInvitation(tx: EntityManager, email: string): Promise<boolean> {
+    const invited = Raw((column) => `lower(${column}) = lower(:email)`, { email });
+    const link = await tx.findOneBy(MailLink, {
+      purpose: 'invitation',
+      email: invited,
+      expiresAt: MoreThan(new Date()),
+    });
+    if (link) await this.spend(tx, link);
+    return link !== null;
   }
 
   /** Only one caller wins. If `tx` fails later, the link works again. */

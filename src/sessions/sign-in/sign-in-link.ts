@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Issuer } from '../../platform/config/issuer.js';
+import { Issuer, withQuery } from '../../platform/config/issuer.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { firstLanguage, type Language } from '../../platform/translations/languages.js';
@@ -11,10 +11,14 @@ const MAX_ROUTE_LENGTH = 14_000;
 /** Sealed, so that no link can put its own words on the sign-in page. */
 const APP_NAME = new Seal<string>('sign-in app name');
 
+const LINKING = new Seal<string>('sign-in provider name');
+
 export interface SignInRequest {
   /** One of Postern's routes, with its query. */
   returnTo: string;
   appName?: string;
+  /** The name of a provider that this sign-in will link to the account. */
+  linking?: string;
   loginHint?: string;
   /** The language that the app has asked for. */
   language?: Language;
@@ -36,7 +40,12 @@ export class SignInLink {
   ) {}
 
   to(request: SignInRequest): string {
-    return this.issuer.url('/login', {
+    return this.issuer.url(this.routeTo('/login', request));
+  }
+
+  /** To the sign-in page, or to another way in. */
+  routeTo(route: string, request: SignInRequest): string {
+    return withQuery(route, {
       ...this.fieldsOf(request),
       login_hint: request.loginHint,
       again: request.again ? '1' : undefined,
@@ -47,10 +56,16 @@ export class SignInLink {
     return this.issuer.url(SECOND_STEP_ROUTE, this.fieldsOf(request));
   }
 
-  fieldsOf({ returnTo, appName, language }: SignInRequest): Record<string, string | undefined> {
+  fieldsOf({
+    returnTo,
+    appName,
+    linking,
+    language,
+  }: SignInRequest): Record<string, string | undefined> {
     return {
       return_to: returnTo,
       app: appName && this.sealer.seal(APP_NAME, appName),
+      linking: linking && this.sealer.seal(LINKING, linking),
       ui_locales: language,
     };
   }
@@ -59,6 +74,7 @@ export class SignInLink {
     return {
       returnTo: localRoute(parameters.optional('return_to', MAX_ROUTE_LENGTH)),
       appName: this.sealer.open(APP_NAME, parameters.optional('app') ?? ''),
+      linking: this.sealer.open(LINKING, parameters.optional('linking') ?? ''),
       loginHint: parameters.optional('login_hint'),
       language: firstLanguage(parameters.optional('ui_locales')),
       again: parameters.optional('again') !== undefined,

@@ -16,6 +16,7 @@ import { MAX_PASSKEY_ANSWER } from '../factors/enrolment-flow.js';
 import { Passkeys } from '../factors/passkeys.js';
 import { Entrance } from './entrance.js';
 import { SignInLink, type SignInRequest } from './sign-in-link.js';
+import { SignInWays } from './sign-in-ways.js';
 import { SignInPage } from './sign-in.page.js';
 import { SignInService } from './sign-in.service.js';
 import { SignedOutPage, SignOutPage } from './sign-out.page.js';
@@ -30,6 +31,7 @@ export class SignInController {
     private readonly entrance: Entrance,
     private readonly passkeys: Passkeys,
     private readonly errors: ErrorFilter,
+    private readonly ways: SignInWays,
     private readonly link: SignInLink,
     private readonly pages: Pages,
     private readonly settings: Settings,
@@ -40,8 +42,9 @@ export class SignInController {
   async signInForm(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const signIn = this.link.read(Parameters.of(request));
     const session = await this.sessions.current(request);
-    if (session && !signIn.again) this.pages.goTo(reply, signIn.returnTo);
-    else this.pages.show(reply, this.page(signIn, signIn.loginHint ?? session?.username));
+    if (session && !signIn.again) return this.pages.goTo(reply, signIn.returnTo);
+    if (await this.routeAway(reply, signIn)) return;
+    this.pages.show(reply, await this.page(signIn, signIn.loginHint ?? session?.username));
   }
 
   @Post('login')
@@ -53,6 +56,7 @@ export class SignInController {
     return this.pages.submit(
       reply,
       async () => {
+        if (await this.routeAway(reply, { ...signIn, loginHint: login.trim() })) return;
         const user = await this.service.withPassword({
           login,
           password: form.optional('password') ?? '',
@@ -100,7 +104,20 @@ export class SignInController {
     });
   }
 
-  private page(signIn: SignInRequest, username?: string, refusal?: Refusal, reference?: string) {
+  /** A company's addresses sign in at its provider, except to link an account that they had before. */
+  private async routeAway(reply: FastifyReply, signIn: SignInRequest): Promise<boolean> {
+    const way = !signIn.linking && (await this.ways.taking(signIn.loginHint));
+    if (way) this.pages.goTo(reply, this.link.routeTo(way.route, signIn));
+    return Boolean(way);
+  }
+
+  private async page(
+    signIn: SignInRequest,
+    username?: string,
+    refusal?: Refusal,
+    reference?: string,
+  ) {
+    const providers = await this.ways.all();
     const ways = {
       [phrase('Forgot your password?')]: '/forgot-password',
       ...(this.settings.signInLinks && { [phrase('Sign in by e-mail')]: '/login/link' }),
@@ -110,6 +127,12 @@ export class SignInController {
       <SignInPage
         hidden={this.link.fieldsOf(signIn)}
         ways={ways}
+        linking={signIn.linking}
+        routesAddresses={providers.some(({ takes }) => takes)}
+        providers={providers.map(({ name, route }) => ({
+          name,
+          route: this.link.routeTo(route, { ...signIn, loginHint: undefined }),
+        }))}
         appName={signIn.appName}
         username={username}
         refusal={refusal}

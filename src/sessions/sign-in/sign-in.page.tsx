@@ -11,6 +11,10 @@ interface SignInPageProps {
   hidden: Record<string, string | undefined>;
   /** The other ways in: each one's words in English, and its route. */
   ways: Record<string, string>;
+  providers: { name: string; route: string }[];
+  /** Some addresses lead to a provider, and so need no password. */
+  routesAddresses: boolean;
+  linking?: string;
   passkeyOptions?: object;
   appName?: string;
   username?: string;
@@ -21,13 +25,16 @@ interface SignInPageProps {
 export function SignInPage({
   hidden,
   ways,
+  providers,
+  routesAddresses,
+  linking,
   passkeyOptions,
   appName,
   username,
   refusal,
   reference,
 }: SignInPageProps) {
-  const { t } = usePage();
+  const { t, pathTo } = usePage();
   return (
     <Layout title={t('Sign in')}>
       {appName && (
@@ -42,6 +49,14 @@ export function SignInPage({
               ),
             }}
           />
+        </p>
+      )}
+      {linking && (
+        <p class="done">
+          {t(
+            'An account here has the same address. Sign in to it, and {provider} is linked to it.',
+            { provider: linking },
+          )}
         </p>
       )}
       <Form action="/login" hidden={hidden} refusal={refusal}>
@@ -59,6 +74,10 @@ export function SignInPage({
           type="password"
           autocomplete="current-password"
           autofocus={Boolean(username)}
+          optional={routesAddresses && 'unmarked'}
+          hint={
+            routesAddresses ? t('Leave it empty if your organisation signs you in.') : undefined
+          }
           refusal={refusal}
         />
         <Submit>{t('Sign in')}</Submit>
@@ -71,6 +90,13 @@ export function SignInPage({
           label={t('Use a passkey')}
           quiet
         />
+      )}
+      {providers.length > 0 && (
+        <div class="ways">
+          {providers.map(({ name, route }) => (
+            <a href={pathTo(route)}>{t('Continue with {provider}', { provider: name })}</a>
+          ))}
+        </div>
       )}
       <p class="other-ways">
         {Object.entries(ways).map(([words, route]) => (

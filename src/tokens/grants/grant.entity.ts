@@ -26,7 +26,8 @@ export class Grant {
   @Column('timestamptz') authTime!: Date;
   @Column('text', { array: true }) amr!: string[];
 
-  @Column('text') codeKind!: 'authorization' | 'device';
+  /** A `referrer` code goes to a trusted domain, and is redeemed without the client's secret. */
+  @Column('text') codeKind!: 'authorization' | 'device' | 'referrer';
   /** Kept after redemption, so that a second use is recognised however late it comes. */
   @Column('bytea', { unique: true }) codeHash!: Buffer;
   /** Always in S256 form; a plain challenge is hashed on the way in. */

@@ -51,7 +51,7 @@ const CREATE = new Statement(`
                       redirect_uri, redirect_uri_required, nonce, user_id, session_id, auth_time,
                       amr, generation, created_at, rotated_at, usable_until, expires_at)
   SELECT $1, $2, $3, $4, $5::text, $6, $7, $8, $9, $10, s.user_id,
-         CASE $5::text WHEN 'authorization' THEN s.id END, s.auth_time, s.amr, 0, now(), now(),
+         CASE WHEN $5::text <> 'device' THEN s.id END, s.auth_time, s.amr, 0, now(), now(),
          now() + make_interval(secs => $12), now() + make_interval(secs => $12)
     FROM sessions s
    WHERE s.id = $11

@@ -7,9 +7,9 @@ import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { UserAccessEnded } from '../user.events.js';
 import type { PasswordChange } from '../user.dto.js';
 import { User } from '../user.entity.js';
+import { UserAccessEnded } from '../user.events.js';
 import { UserRepository } from '../user.repository.js';
 import { hashNewPassword } from './new-password.js';
 import { PasswordCheck } from './password-check.js';
@@ -31,11 +31,11 @@ export class PasswordsService {
   async change(
     actor: Actor,
     userId: string,
-    { currentPassword, password }: PasswordChange,
+    { currentPassword = '', password }: PasswordChange,
   ): Promise<void> {
     const user = await this.users.get(userId);
     const attempt = { login: user.username, password: currentPassword, ip: actor.ip ?? '' };
-    if (!(await this.check.matches(attempt, user.passwordHash))) {
+    if (user.passwordHash !== null && !(await this.check.matches(attempt, user.passwordHash))) {
       throw Refusal.field(
         'currentPassword',
         phrase('{field} is not your password.', { field: 'currentPassword' }),

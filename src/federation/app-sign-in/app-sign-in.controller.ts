@@ -1,0 +1,41 @@
+import { Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
+import { ApiBody, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Public } from '../../platform/http/route-access.js';
+import { Surface } from '../../platform/http/surface.js';
+import { ProtocolController } from '../../platform/openapi/protocol.decorator.js';
+import { AppSession, AppSignInCode } from './app-sign-in.dto.js';
+import { AppSignIn } from './app-sign-in.js';
+
+@ProtocolController()
+export class AppSignInController {
+  constructor(private readonly signIn: AppSignIn) {}
+
+  /**
+   * Send the browser through one provider, and back to the referrer with a code
+   * @remarks The Referer has to be on one of a client's trusted domains.
+   */
+  @Get('/.well-known/service/oauth/login/:provider')
+  @Surface('page')
+  @Public()
+  @ApiQuery({
+    name: 'redirect',
+    required: false,
+    description: 'A page of the same origin to return to.',
+  })
+  @ApiQuery({ name: 'state', required: false, description: 'Comes back with the code.' })
+  @ApiResponse({ status: 302, description: 'To the provider.' })
+  @ApiResponse({ status: 403, description: 'No client trusts the referrer.' })
+  startAppSignIn(@Param('provider') provider: string, @Res() reply: FastifyReply): Promise<void> {
+    return this.signIn.start(reply, provider);
+  }
+
+  /** Trade that code for a session token */
+  @Post('/.well-known/service/api/oauth/login')
+  @Public()
+  @HttpCode(200)
+  @ApiBody({ type: AppSignInCode })
+  finishAppSignIn(@Req() request: FastifyRequest): Promise<AppSession> {
+    return this.signIn.redeem(request);
+  }
+}

@@ -1,0 +1,135 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { visitor } from '../access/actor.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { ErrorFilter } from '../platform/http/error.filter.js';
+import { Pages } from '../platform/pages/pages.js';
+import { Seal } from '../platform/sealing/sealer.js';
+import { type Limit, networkOf, Throttle } from '../platform/throttle/throttle.js';
+import { phrase } from '../platform/translations/translate.js';
+import { BrowserSessions } from '../sessions/browser-sessions.js';
+import { SignInLink, type SignInRequest } from '../sessions/sign-in/sign-in-link.js';
+import { Attempts } from './attempts/attempts.js';
+import { Arrivals } from './identities/arrivals.js';
+import { IdentitiesService } from './identities/identities.service.js';
+import { DetourPage, overAlready } from './pages/detour.page.js';
+import { ProviderDirectory } from './providers/provider-directory.js';
+import { Provider } from './providers/provider.entity.js';
+import { UpstreamFault } from './upstream/upstream-calls.js';
+import { type Departure, Upstreams } from './upstream/upstreams.js';
+
+const STARTS: Limit = { name: phrase('sign-ins from your network'), allowance: 300, window: 600 };
+
+export interface Purpose {
+  signIn: SignInRequest;
+  /** The session whose user wants to link the provider, rather than sign in through it. */
+  linkingSession?: string;
+}
+
+const ROUND_TRIP = new Seal<Purpose & { providerId: string; departure: Departure }>(
+  'upstream sign-in',
+);
+
+function refusalOf({ kind, message }: UpstreamFault, { id, name: provider }: Provider): Refusal {
+  const words = {
+    away: phrase('{provider} cannot be reached right now.', { provider }),
+    cancelled: phrase('The sign-in at {provider} was cancelled.', { provider }),
+    refused: phrase('{provider} has not signed you in.', { provider }),
+    invalid: phrase('The answer from {provider} could not be verified.', { provider }),
+  };
+  return new Refusal(
+    kind === 'cancelled' || kind === 'refused' ? 'forbidden' : 'invalid',
+    words[kind],
+    { reason: `provider ${id}: ${message}` },
+  );
+}
+
+/** The browser's way to a provider and back. */
+@Injectable()
+export class FederationFlow {
+  constructor(
+    private readonly providers: ProviderDirectory,
+    private readonly upstreams: Upstreams,
+    private readonly attempts: Attempts,
+    private readonly arrivals: Arrivals,
+    private readonly identities: IdentitiesService,
+    private readonly sessions: BrowserSessions,
+    private readonly signInLink: SignInLink,
+    private readonly throttle: Throttle,
+    private readonly pages: Pages,
+    private readonly errors: ErrorFilter,
+  ) {}
+
+  async start(reply: FastifyReply, providerId: string, purpose: Purpose): Promise<void> {
+    await this.withWayOn(reply, providerId, purpose.signIn, async (provider) => {
+      await this.throttle.strike(STARTS, networkOf(reply.request.ip));
+      const departure = await this.upstreams.prepare(provider);
+      const state = await this.attempts.keep(reply, ROUND_TRIP, {
+        ...purpose,
+        providerId: provider.id,
+        departure,
+      });
+      const { again = false, loginHint } = purpose.signIn;
+      this.pages.redirect(
+        reply,
+        this.upstreams.authorizationUrl(provider, departure, state, { again, loginHint }),
+      );
+    });
+  }
+
+  async finish(
+    reply: FastifyReply,
+    providerId: string,
+    callback: Record<string, string>,
+  ): Promise<void> {
+    const { state = '' } = callback;
+    const trip = await this.attempts.find(reply.request, ROUND_TRIP, state);
+    await this.withWayOn(
+      reply,
+      providerId,
+      trip?.signIn ?? { returnTo: '/account' },
+      async (provider) => {
+        // RFC 9700 §4.4.2: an answer counts only at the address of the provider that was asked.
+        if (trip?.providerId !== provider.id || !(await this.attempts.spend(state)))
+          throw overAlready();
+        const profile = await this.upstreams.profileOf(provider, trip.departure, callback);
+        if (!trip.linkingSession)
+          return this.arrivals.receive(reply, provider, profile, trip.signIn);
+
+        const session = await this.sessions.current(reply.request);
+        if (session?.id !== trip.linkingSession) throw overAlready();
+        const actor = {
+          ...visitor(reply.request.ip, { type: 'user', id: session.userId }),
+          sessionId: session.id,
+        };
+        await this.identities.link(actor, session.userId, provider, profile);
+        this.pages.goTo(reply, trip.signIn.returnTo, { done: '1' });
+      },
+    );
+  }
+
+  /** Whatever goes wrong gets a page that leads back to the same sign-in. */
+  private async withWayOn(
+    reply: FastifyReply,
+    providerId: string,
+    signIn: SignInRequest,
+    step: (provider: Provider) => Promise<void>,
+  ): Promise<void> {
+    reply.request.uiLocales = signIn.language;
+    try {
+      const provider = await this.providers.getActive(providerId);
+      await step(provider).catch((error: unknown) => {
+        throw error instanceof UpstreamFault ? refusalOf(error, provider) : error;
+      });
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.kind === 'throttled') throw error;
+      // Without the hint, which would lead straight back to the provider.
+      const next = this.signInLink.to({ ...signIn, loginHint: undefined });
+      this.pages.show(
+        reply,
+        <DetourPage refusal={error} next={next} reference={this.errors.log(error, reply)} />,
+        error.status,
+      );
+    }
+  }
+}

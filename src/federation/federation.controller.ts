@@ -1,0 +1,59 @@
+import { Controller, Get, Param, Post, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { Parameters } from '../platform/http/parameters.js';
+import { Public } from '../platform/http/route-access.js';
+import { Surface } from '../platform/http/surface.js';
+import { Pages } from '../platform/pages/pages.js';
+import { Seal, Sealer } from '../platform/sealing/sealer.js';
+import { SignInLink } from '../sessions/sign-in/sign-in-link.js';
+import { FederationFlow } from './federation-flow.js';
+import { Arrivals, LINK_ROUTE } from './identities/arrivals.js';
+import { routeOfProvider } from './providers/provider.entity.js';
+
+const CALLBACK_PARAMETERS = ['state', 'code', 'iss', 'error', 'user'];
+const POSTED = new Seal<Record<string, string>>('posted callback');
+const MAX_SEALED_LENGTH = 14_000;
+
+@Controller()
+@Surface('page')
+@ApiExcludeController()
+export class FederationController {
+  constructor(
+    private readonly flow: FederationFlow,
+    private readonly arrivals: Arrivals,
+    private readonly signInLink: SignInLink,
+    private readonly sealer: Sealer,
+    private readonly pages: Pages,
+  ) {}
+
+  @Get(routeOfProvider(':id', 'start'))
+  @Public()
+  start(@Param('id') id: string, @Res() reply: FastifyReply): Promise<void> {
+    return this.flow.start(reply, id, {
+      signIn: this.signInLink.read(Parameters.of(reply.request)),
+    });
+  }
+
+  @Get(routeOfProvider(':id', 'callback'))
+  @Public()
+  callback(@Param('id') id: string, @Res() reply: FastifyReply): Promise<void> {
+    const query = Parameters.of(reply.request);
+    const posted = this.sealer.open(POSTED, query.optional('posted', MAX_SEALED_LENGTH) ?? '');
+    return this.flow.finish(reply, id, posted ?? query.pick(CALLBACK_PARAMETERS));
+  }
+
+  /** A browser keeps our cookies from another site's POST, such as Apple's, and sends them with this GET. */
+  @Post(routeOfProvider(':id', 'callback'))
+  @Public({ postedByApps: true })
+  postedCallback(@Param('id') id: string, @Res() reply: FastifyReply): void {
+    const posted = this.sealer.seal(POSTED, Parameters.of(reply.request).pick(CALLBACK_PARAMETERS));
+    this.pages.goTo(reply, routeOfProvider(encodeURIComponent(id), 'callback'), { posted });
+  }
+
+  @Get(LINK_ROUTE)
+  @Public()
+  link(@Res() reply: FastifyReply): Promise<void> {
+    return this.arrivals.finishLink(reply, Parameters.of(reply.request).required('token'));
+  }
+}

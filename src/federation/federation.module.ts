@@ -1,0 +1,67 @@
+/**
+ * Signing in through another provider: its protocol, the accounts that its people get or link,
+ * and the API by which an app starts such a sign-in itself.
+ */
+import { Module } from '@nestjs/common';
+import { AuditModule } from '../audit/audit.module.js';
+import { AuthorizationModule } from '../authorization/authorization.module.js';
+import { ClientsModule } from '../clients/clients.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { TokensModule } from '../tokens/tokens.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { AppSignInController } from './app-sign-in/app-sign-in.controller.js';
+import { AppSignIn } from './app-sign-in/app-sign-in.js';
+import { Attempts } from './attempts/attempts.js';
+import { BrowserKeys } from './attempts/browser-keys.js';
+import { FederationFlow } from './federation-flow.js';
+import { FederationController } from './federation.controller.js';
+import { Arrivals } from './identities/arrivals.js';
+import { ClaimMapper } from './identities/claim-mapper.js';
+import { IdentitiesController } from './identities/identities.controller.js';
+import { IdentitiesService } from './identities/identities.service.js';
+import { Newcomers } from './identities/newcomers.js';
+import { IdentitiesPageController } from './pages/identities-page.controller.js';
+import { IdentitiesTabController } from './pages/identities-tab.controller.js';
+import { ProviderButtons } from './provider-buttons.js';
+import { ProviderDirectory } from './providers/provider-directory.js';
+import { ProviderPagesController } from './providers/provider-pages.controller.js';
+import { ProviderRules } from './providers/provider-rules.js';
+import { ProvidersController } from './providers/providers.controller.js';
+import { ProvidersService } from './providers/providers.service.js';
+import { Upstreams } from './upstream/upstreams.js';
+
+@Module({
+  imports: [
+    AuditModule,
+    UsersModule,
+    SessionsModule,
+    ClientsModule,
+    TokensModule,
+    AuthorizationModule,
+  ],
+  controllers: [
+    AppSignInController,
+    FederationController,
+    IdentitiesController,
+    IdentitiesPageController,
+    IdentitiesTabController,
+    ProviderPagesController,
+    ProvidersController,
+  ],
+  providers: [
+    AppSignIn,
+    Arrivals,
+    Attempts,
+    BrowserKeys,
+    ClaimMapper,
+    FederationFlow,
+    IdentitiesService,
+    Newcomers,
+    ProviderButtons,
+    ProviderDirectory,
+    ProviderRules,
+    ProvidersService,
+    Upstreams,
+  ],
+})
+export class FederationModule {}

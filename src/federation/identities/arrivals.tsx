@@ -1,0 +1,166 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import type { EntityManager } from 'typeorm';
+import { type Actor, visitor } from '../../access/actor.js';
+import { EVERY_PERMISSION, PERMISSIONS } from '../../access/permissions.js';
+import { withQuery } from '../../platform/config/issuer.js';
+import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Pages } from '../../platform/pages/pages.js';
+import { Seal } from '../../platform/sealing/sealer.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { BrowserSessions } from '../../sessions/browser-sessions.js';
+import { Entrance } from '../../sessions/sign-in/entrance.js';
+import { SignInLink, type SignInRequest } from '../../sessions/sign-in/sign-in-link.js';
+import { disabledAccount } from '../../sessions/sign-in/sign-in.service.js';
+import { MembershipRepository } from '../../users/membership.repository.js';
+import { accountChanged, UserRepository } from '../../users/user.repository.js';
+import { Attempts } from '../attempts/attempts.js';
+import { DetourPage, overAlready } from '../pages/detour.page.js';
+import { ProviderDirectory } from '../providers/provider-directory.js';
+import { Provider, providerActor } from '../providers/provider.entity.js';
+import { UpstreamProfile } from '../upstream/upstream-profile.js';
+import { IdentitiesService } from './identities.service.js';
+import { Identity } from './identity.entity.js';
+import { isAllowed, Newcomers, vouchedDomain } from './newcomers.js';
+
+export const LINK_ROUTE = '/federation/link';
+
+/** A person whose address an account here has. Signing in to that account links the two. */
+interface WaitingLink {
+  providerId: string;
+  profile: UpstreamProfile;
+  userId: string;
+  signIn: SignInRequest;
+  since: number;
+}
+
+const WAITING_LINK = new Seal<WaitingLink>('waiting link');
+
+/** Takes someone whom a provider has vouched for to their account. */
+@Injectable()
+export class Arrivals {
+  constructor(
+    private readonly database: Database,
+    private readonly identities: IdentitiesService,
+    private readonly newcomers: Newcomers,
+    private readonly providers: ProviderDirectory,
+    private readonly users: UserRepository,
+    private readonly memberships: MembershipRepository,
+    private readonly attempts: Attempts,
+    private readonly sessions: BrowserSessions,
+    private readonly entrance: Entrance,
+    private readonly signInLink: SignInLink,
+    private readonly pages: Pages,
+  ) {}
+
+  async receive(
+    reply: FastifyReply,
+    provider: Provider,
+    profile: UpstreamProfile,
+    signIn: SignInRequest,
+  ): Promise<void> {
+    const actor = providerActor(reply.request.ip);
+    const { user, isLinked } = await this.database.transaction((tx) =>
+      this.accountOf(tx, actor, provider, profile),
+    );
+    // The kind, never the id: an operator's word must not pass for `mfa`.
+    if (isLinked) return this.entrance.enter(reply, user, [provider.kind], signIn);
+
+    const token = await this.attempts.keep(reply, WAITING_LINK, {
+      providerId: provider.id,
+      profile,
+      userId: user.id,
+      signIn,
+      since: Date.now(),
+    });
+    this.pages.redirect(
+      reply,
+      this.signInLink.to({
+        ...signIn,
+        returnTo: withQuery(LINK_ROUTE, { token }),
+        linking: provider.name,
+        loginHint: profile.email!,
+        again: true,
+      }),
+    );
+  }
+
+  /** Where the sign-in that `receive` asked for leads. */
+  async finishLink(reply: FastifyReply, token: string): Promise<void> {
+    const waiting = await this.attempts.find(reply.request, WAITING_LINK, token);
+    if (!waiting) throw overAlready();
+    const session = await this.sessions.current(reply.request);
+    const isOwner =
+      session?.userId === waiting.userId && session.authTime.getTime() >= waiting.since;
+    if (isOwner && (await this.attempts.spend(token))) {
+      const actor = {
+        ...visitor(reply.request.ip, { type: 'user', id: session.userId }),
+        sessionId: session.id,
+      };
+      await this.identities.link(
+        actor,
+        session.userId,
+        await this.providers.getActive(waiting.providerId),
+        waiting.profile,
+      );
+      return this.pages.goTo(reply, waiting.signIn.returnTo);
+    }
+    const refusal = new Refusal(
+      'forbidden',
+      phrase('Nothing was linked: that takes a new sign-in to the account with the same address.'),
+    );
+    this.pages.show(
+      reply,
+      <DetourPage refusal={refusal} next={this.signInLink.to(waiting.signIn)} />,
+      refusal.status,
+    );
+  }
+
+  /** In one transaction, so that no account is left without its link. */
+  private async accountOf(
+    tx: EntityManager,
+    actor: Actor,
+    provider: Provider,
+    profile: UpstreamProfile,
+  ) {
+    let identity = await this.identities.find(tx, provider, profile);
+    if (!identity) {
+      const namesake =
+        profile.email === null ? null : await this.users.findByLogin(profile.email, tx);
+      if (namesake && !(await this.linksByItself(tx, provider, profile, namesake.id)))
+        return { user: namesake, isLinked: false };
+      const { id } = namesake ?? (await this.newcomers.admit(tx, actor, provider, profile));
+      identity = await this.identities.add(tx, actor, id, provider, profile);
+    }
+    const user = await this.users.get(identity.userId, tx);
+    if (user.disabled) throw disabledAccount(user);
+    // An unlinking that got the user's lock first must win.
+    if (!(await tx.existsBy(Identity, { id: identity.id }))) throw accountChanged();
+    await this.identities.refresh(tx, actor, provider, identity, profile);
+    return { user, isLinked: true };
+  }
+
+  /** Never to an account with permissions, which would make the provider's admin one of ours. */
+  private async linksByItself(
+    tx: EntityManager,
+    provider: Provider,
+    profile: UpstreamProfile,
+    userId: string,
+  ): Promise<boolean> {
+    if (!provider.trusted || !vouchedDomain(provider, profile) || !isAllowed(provider, profile))
+      return false;
+    const { email, verifications } = await this.users.get(userId, tx);
+    const { permissions } = await this.memberships.of(userId, tx);
+    const isAdmin = permissions.some((name) => name === EVERY_PERMISSION || name in PERMISSIONS);
+    return (
+      !isAdmin && verifications.email !== undefined && isSameAddress(email ?? '', profile.email!)
+    );
+  }
+}
+
+/** Letter case aside, and in ASCII alone: Unicode's folding joins addresses that differ. */
+function isSameAddress(a: string, b: string): boolean {
+  const fold = (address: string) => address.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  return fold(a) === fold(b);
+}

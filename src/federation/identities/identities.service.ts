@@ -1,0 +1,181 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, In } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { isSelf, requireFreshSignIn } from '../../access/authority.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { Database, lock } from '../../platform/database/database.js';
+import { findOrRefuse } from '../../platform/database/find.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { UserAccountClaimed } from '../../users/user.events.js';
+import { accountChanged, UserRepository } from '../../users/user.repository.js';
+import { Provider, providerActor } from '../providers/provider.entity.js';
+import { UpstreamProfile } from '../upstream/upstream-profile.js';
+import { ClaimMapper } from './claim-mapper.js';
+import { IdentitiesView } from './identity.dto.js';
+import { Identity } from './identity.entity.js';
+
+const MAX_IDENTITIES = 20;
+
+/** The links between accounts and providers. */
+@Injectable()
+export class IdentitiesService {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly mapper: ClaimMapper,
+    private readonly audit: AuditLog,
+    events: Events,
+  ) {
+    // Whoever put someone else's address on the account must not keep a way into it.
+    events.on(UserAccountClaimed, async ({ actor, userId }, tx) => {
+      for (const identity of await tx.findBy(Identity, { userId }))
+        await this.drop(tx, actor, identity);
+    });
+  }
+
+  async list(userId: string): Promise<IdentitiesView> {
+    const { manager } = this.database;
+    await this.users.get(userId);
+    const identities = await manager.find(Identity, {
+      where: { userId },
+      order: { createdAt: 'ASC' },
+    });
+    const providers = await manager.findBy(Provider, {
+      id: In(identities.map(({ providerId }) => providerId)),
+    });
+    return {
+      identities: identities.map(({ id, providerId, profile, createdAt, lastUsedAt }) => ({
+        ...profile,
+        id,
+        provider: providerId,
+        providerName: providers.find((provider) => provider.id === providerId)?.name ?? providerId,
+        createdAt,
+        lastUsedAt,
+      })),
+    };
+  }
+
+  /** Until `tx` ends, nobody else can link this person. */
+  async find(
+    tx: EntityManager,
+    provider: Provider,
+    { sub }: UpstreamProfile,
+  ): Promise<Identity | null> {
+    await lock(tx, `identity ${provider.id} ${sub}`);
+    return tx.findOneBy(Identity, { providerId: provider.id, subject: sub });
+  }
+
+  /** By the account's own user, who has just proved to be this person too. */
+  link(actor: Actor, userId: string, provider: Provider, profile: UpstreamProfile): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      const known = await this.find(tx, provider, profile);
+      if (known && known.userId !== userId)
+        throw new Refusal(
+          'conflict',
+          phrase('That {provider} account is linked to another account here.', {
+            provider: provider.name,
+          }),
+        );
+      await this.users.get(userId, tx);
+      // A reset that came meanwhile has ended the session, and must not be undone by it.
+      if (!(await this.users.hasSession(tx, actor.sessionId!))) throw accountChanged();
+      await this.refresh(
+        tx,
+        actor,
+        provider,
+        known ?? (await this.add(tx, actor, userId, provider, profile)),
+        profile,
+      );
+    });
+  }
+
+  async add(
+    tx: EntityManager,
+    actor: Actor,
+    userId: string,
+    provider: Provider,
+    profile: UpstreamProfile,
+  ): Promise<Identity> {
+    if ((await tx.countBy(Identity, { userId })) >= MAX_IDENTITIES)
+      throw new Refusal(
+        'conflict',
+        phrase('This account has as many links as it can hold. Remove one first.'),
+      );
+    const now = new Date();
+    const identity: Identity = {
+      id: randomUUID(),
+      providerId: provider.id,
+      subject: profile.sub,
+      userId,
+      profile,
+      mappedRoles: [],
+      mappedGroups: [],
+      createdAt: now,
+      lastUsedAt: now,
+    };
+    await tx.save(Identity, identity);
+    await this.audit.record(tx, actor, 'user.provider_linked', userId, { providerId: provider.id });
+    return identity;
+  }
+
+  /** At each sign-in, with the user locked. */
+  async refresh(
+    tx: EntityManager,
+    actor: Actor,
+    provider: Provider,
+    identity: Identity,
+    profile: UpstreamProfile,
+  ): Promise<void> {
+    // Apple tells the name only once.
+    const name =
+      provider.kind === 'apple' && !profile.extraData.given_name
+        ? identity.profile.name
+        : profile.name;
+    const current = { ...identity, profile: { ...profile, name }, lastUsedAt: new Date() };
+    await tx.save(Identity, {
+      ...current,
+      ...(await this.mapper.apply(tx, providerActor(actor.ip ?? ''), provider, current)),
+    });
+  }
+
+  unlink(actor: Actor, userId: string, id: string): Promise<void> {
+    if (isSelf(actor, userId)) requireFreshSignIn(actor);
+    return this.database.transaction(async (tx) => {
+      const user = await this.users.takeCharge(tx, actor, userId);
+      await this.drop(
+        tx,
+        actor,
+        await findOrRefuse(tx, Identity, { id, userId }, ['identity', id]),
+      );
+      // An admin may have to cut off a stolen account at a provider, whatever that leaves.
+      if (
+        isSelf(actor, userId) &&
+        user.passwordHash === null &&
+        !(await this.hasActiveLink(tx, userId))
+      )
+        throw new Refusal(
+          'conflict',
+          phrase('This is your last way to sign in. Set a password or link something else first.'),
+        );
+    });
+  }
+
+  private hasActiveLink(tx: EntityManager, userId: string): Promise<boolean> {
+    return tx
+      .createQueryBuilder(Identity, 'i')
+      .innerJoin(Provider, 'p', 'p.id = i.providerId AND p.active')
+      .where({ userId })
+      .getExists();
+  }
+
+  private async drop(tx: EntityManager, actor: Actor, identity: Identity): Promise<void> {
+    await this.mapper.withdraw(tx, actor, identity);
+    await tx.delete(Identity, { id: identity.id });
+    await this.audit.record(tx, actor, 'user.provider_unlinked', identity.userId, {
+      providerId: identity.providerId,
+    });
+  }
+}

@@ -1,0 +1,22 @@
+import { Column, Entity, ForeignKey, Index, PrimaryColumn, Unique } from 'typeorm';
+import { User } from '../../users/user.entity.js';
+import { Provider } from '../providers/provider.entity.js';
+import { UpstreamProfile } from '../upstream/upstream-profile.js';
+
+/** A person at a provider, linked to an account. It is known by its subject, never by an address. */
+@Entity('identities')
+@Unique(['providerId', 'subject'])
+export class Identity {
+  @PrimaryColumn('text') id!: string;
+  @Column('text') @ForeignKey(() => Provider, { onDelete: 'CASCADE' }) providerId!: string;
+  /** The profile's `sub`. */
+  @Column('text') subject!: string;
+  @Column('text') @Index() @ForeignKey(() => User, { onDelete: 'CASCADE' }) userId!: string;
+  /** As of the last sign-in. */
+  @Column('jsonb') profile!: UpstreamProfile;
+  /** What mappings have given the user, and so may take away again. */
+  @Column('text', { array: true }) mappedRoles!: string[];
+  @Column('text', { array: true }) mappedGroups!: string[];
+  @Column('timestamptz') createdAt!: Date;
+  @Column('timestamptz') lastUsedAt!: Date;
+}

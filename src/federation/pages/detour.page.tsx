@@ -1,0 +1,34 @@
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Alert } from '../../platform/pages/alert.js';
+import { Layout } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { Reference } from '../../platform/pages/reference.js';
+import { phrase } from '../../platform/translations/translate.js';
+
+export function overAlready(): Refusal {
+  return new Refusal('invalid', phrase('This sign-in is over, or was begun in another browser.'), {
+    reason: 'unknown, spent or expired state',
+  });
+}
+
+/** A sign-in through a provider that has not worked, and the way on. */
+export function DetourPage({
+  refusal,
+  next,
+  reference,
+}: {
+  refusal: Refusal;
+  next: string;
+  reference?: string;
+}) {
+  const { t } = usePage();
+  return (
+    <Layout title={t('That did not work')}>
+      <Alert refusal={refusal} />
+      <p>
+        <a href={next}>{t('Try again, or choose another way')}</a>
+      </p>
+      <Reference of={reference} />
+    </Layout>
+  );
+}

@@ -1,0 +1,55 @@
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Alert } from '../../platform/pages/alert.js';
+import { Form } from '../../platform/pages/form.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { Sentence } from '../../platform/pages/sentence.js';
+import { AccountLayout, Entries, When } from '../../sessions/account/account-layout.js';
+import { IdentitiesView } from '../identities/identity.dto.js';
+import { Provider } from '../providers/provider.entity.js';
+
+export const IDENTITIES_ROUTE = '/account/providers';
+
+interface IdentitiesPageProps extends IdentitiesView {
+  providers: Provider[];
+  done: boolean;
+  refusal?: Refusal;
+}
+
+export function IdentitiesPage({ identities, providers, done, refusal }: IdentitiesPageProps) {
+  const { t } = usePage();
+  const entries = identities.map(({ id, providerName, email, name, sub, lastUsedAt }) => ({
+    name: providerName,
+    details: (
+      <>
+        <bdi>{email ?? (name || sub)}</bdi>
+        <br />
+        <Sentence text="Last used {time}" values={{ time: <When at={lastUsedAt} /> }} />
+      </>
+    ),
+    action: { id, label: t('Unlink') },
+  }));
+  return (
+    <AccountLayout
+      title={t('Linked accounts')}
+      notice={done && t('Your linked accounts have changed.')}
+    >
+      <Alert refusal={refusal} />
+      <Entries
+        route={IDENTITIES_ROUTE}
+        entries={entries}
+        empty={t('You have linked none. A linked account signs you in here.')}
+      />
+      {providers.length > 0 && (
+        <Form action={IDENTITIES_ROUTE}>
+          <div class="ways">
+            {providers.map(({ id, name }) => (
+              <button type="submit" name="provider" value={id} class="quiet">
+                {t('Link {provider}', { provider: name })}
+              </button>
+            ))}
+          </div>
+        </Form>
+      )}
+    </AccountLayout>
+  );
+}

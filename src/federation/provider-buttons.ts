@@ -1,0 +1,20 @@
+import { Injectable } from '@nestjs/common';
+import { SignInWays } from '../sessions/sign-in/sign-in-ways.js';
+import { domainOf } from './providers/domains.js';
+import { ProviderDirectory } from './providers/provider-directory.js';
+import { routeOfProvider } from './providers/provider.entity.js';
+
+/** Puts the providers on the sign-in page. */
+@Injectable()
+export class ProviderButtons {
+  constructor(providers: ProviderDirectory, ways: SignInWays) {
+    ways.add(async () =>
+      (await providers.active()).map(({ id, name, routedDomains }) => ({
+        name,
+        route: routeOfProvider(id, 'start'),
+        takes:
+          routedDomains.length > 0 ? (login) => routedDomains.includes(domainOf(login)) : undefined,
+      })),
+    );
+  }
+}

@@ -1,0 +1,124 @@
+import { Injectable } from '@nestjs/common';
+import { ArrayOverlap, type EntityManager, In, Not } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { requireAuthority, requirePermission } from '../../access/authority.js';
+import { OWNER } from '../../access/permissions.js';
+import { lock } from '../../platform/database/database.js';
+import { requireKnown } from '../../platform/database/find.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Sealer } from '../../platform/sealing/sealer.js';
+import { foldCase } from '../../platform/validation/fields.js';
+import { Group, GroupRole } from '../../users/groups/group.entity.js';
+import { holdingsOf, RoleAssignments } from '../../users/roles/role-assignments.js';
+import { Role } from '../../users/roles/role.entity.js';
+import { DEFAULT_ROLE } from '../../users/users.service.js';
+import { readAppleKey } from '../upstream/dialects/apple.dialect.js';
+import { tidyDomain } from './domains.js';
+import { namesOf, parseMapping } from './mapping.js';
+import { Provider, PROVIDER_SECRET } from './provider.entity.js';
+
+const ROLES_OF_LINKED = `
+  r.name IN (SELECT role FROM user_roles JOIN identities ON user_id = holder_id WHERE provider_id = :id
+             UNION
+             SELECT role FROM identities
+               JOIN group_members USING (user_id)
+               JOIN groups ON groups.name = group_name
+               JOIN group_roles ON holder_id IN (groups.name, groups.organisation)
+              WHERE provider_id = :id)`;
+
+/** What must hold between a provider's settings, and who may choose them. */
+@Injectable()
+export class ProviderRules {
+  constructor(
+    private readonly assignments: RoleAssignments,
+    private readonly sealer: Sealer,
+  ) {}
+
+  /** Whoever can change a provider can sign in as each of its users. */
+  async requireCharge(tx: EntityManager, actor: Actor, { id, name }: Provider): Promise<void> {
+    const roles = await tx.createQueryBuilder(Role, 'r').where(ROLES_OF_LINKED, { id }).getMany();
+    requireAuthority(actor, holdingsOf(roles), `change "${name}", given who has linked it`);
+  }
+
+  /** Returns the provider with its domains and roles as they are compared. */
+  async check(tx: EntityManager, actor: Actor, draft: Provider): Promise<Provider> {
+    const provider = {
+      ...draft,
+      allowedDomains: [...new Set(draft.allowedDomains.map(tidyDomain))],
+      routedDomains: [...new Set(draft.routedDomains.map(tidyDomain))],
+      defaultRoles: draft.defaultRoles.map(foldCase),
+      tenants: draft.tenants.map(foldCase),
+    };
+    if (provider.kind === 'oidc' && !provider.issuer)
+      throw Refusal.field('issuer', 'issuer is required for the kind oidc.');
+    if (provider.kind === 'apple') this.checkApple(provider);
+    if (provider.trusted)
+      requirePermission(actor, 'users:write', 'let a provider link to accounts by itself');
+    await this.checkRouting(tx, provider);
+    await this.checkGifts(tx, actor, provider);
+    return provider;
+  }
+
+  private checkApple(provider: Provider): void {
+    for (const field of ['teamId', 'keyId'] as const)
+      if (!provider[field]) throw Refusal.field(field, `${field} is required for Apple.`);
+    if (!readAppleKey(this.sealer.open(PROVIDER_SECRET, provider.sealedSecret) ?? ''))
+      throw Refusal.field(
+        'clientSecret',
+        "clientSecret must be the content of Apple's .p8 file: a P-256 private key.",
+      );
+  }
+
+  private async checkRouting(tx: EntityManager, { id, routedDomains }: Provider): Promise<void> {
+    if (routedDomains.length === 0) return;
+    await lock(tx, 'routed domains');
+    const other = await tx.findOneBy(Provider, {
+      id: Not(id),
+      routedDomains: ArrayOverlap(routedDomains),
+    });
+    if (other)
+      throw Refusal.field(
+        'routedDomains',
+        `One of these domains leads to "${other.name}" already.`,
+        'conflict',
+      );
+  }
+
+  /** Nobody gives through a provider what they could not give by hand. */
+  private async checkGifts(tx: EntityManager, actor: Actor, provider: Provider): Promise<void> {
+    const mappings = provider.mappings.map((text) => parseMapping(text)!);
+    for (const [field, names] of [
+      ['defaultRoles', provider.defaultRoles],
+      ['mappings', namesOf(mappings, 'role')],
+    ] as const) {
+      if (names.includes(OWNER)) throw Refusal.field(field, 'No provider can give the role owner.');
+      if (names.some((name) => name !== DEFAULT_ROLE))
+        requirePermission(actor, 'roles:write', 'give roles');
+      const roles = await tx.findBy(Role, { name: In(names) });
+      requireKnown(
+        field,
+        'role',
+        names,
+        roles.map(({ name }) => name),
+      );
+      requireAuthority(actor, holdingsOf(roles), 'give these roles');
+    }
+
+    const keys = namesOf(mappings, 'group');
+    if (keys.length === 0) return;
+    requirePermission(actor, 'groups:write', 'put users into groups');
+    const groups = await tx.findBy(Group, { nameKey: In(keys) });
+    requireKnown(
+      'mappings',
+      'group',
+      keys,
+      groups.map(({ nameKey }) => nameKey),
+    );
+    const holders = groups.flatMap(({ name, organisation }) => [name, organisation ?? name]);
+    requireAuthority(
+      actor,
+      await this.assignments.holdings(GroupRole, holders, tx),
+      'put users into these groups',
+    );
+  }
+}

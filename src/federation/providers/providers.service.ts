@@ -1,0 +1,115 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { unique } from '../../platform/database/database-errors.js';
+import { Database } from '../../platform/database/database.js';
+import { Sealer } from '../../platform/sealing/sealer.js';
+import { DEFAULT_ROLE } from '../../users/users.service.js';
+import { ClaimMapper } from '../identities/claim-mapper.js';
+import { Identity } from '../identities/identity.entity.js';
+import { DIALECTS } from '../upstream/upstreams.js';
+import { ProviderDirectory } from './provider-directory.js';
+import { ProviderRules } from './provider-rules.js';
+import { NewProvider, ProviderChanges, ProviderView } from './provider.dto.js';
+import { Provider, PROVIDER_SECRET } from './provider.entity.js';
+
+const DEFAULTS = {
+  active: true,
+  issuer: null,
+  authorizationEndpoint: null,
+  tokenEndpoint: null,
+  userinfoEndpoint: null,
+  jwksUri: null,
+  tokenAuthMethod: null,
+  scopes: [],
+  teamId: null,
+  keyId: null,
+  tenants: [],
+  signUp: null,
+  allowedDomains: [],
+  routedDomains: [],
+  defaultRoles: [DEFAULT_ROLE],
+  trusted: false,
+  mappings: [],
+};
+
+/** Changes to providers. */
+@Injectable()
+export class ProvidersService {
+  constructor(
+    private readonly database: Database,
+    private readonly directory: ProviderDirectory,
+    private readonly rules: ProviderRules,
+    private readonly mapper: ClaimMapper,
+    private readonly sealer: Sealer,
+    private readonly audit: AuditLog,
+  ) {}
+
+  create(actor: Actor, { clientSecret, ...settings }: NewProvider): Promise<ProviderView> {
+    return this.database.transaction(async (tx) => {
+      const provider = await this.rules.check(tx, actor, {
+        ...DEFAULTS,
+        name: DIALECTS[settings.kind].name ?? settings.id,
+        ...settings,
+        sealedSecret: this.sealer.seal(PROVIDER_SECRET, clientSecret),
+      });
+      await unique(
+        tx.insert(Provider, provider),
+        'id',
+        `There is already a provider "${provider.id}".`,
+      );
+      await this.audit.record(tx, actor, 'provider.created', provider.id, settings);
+      return this.directory.show(provider);
+    });
+  }
+
+  update(
+    actor: Actor,
+    id: string,
+    { clientSecret, ...changes }: ProviderChanges,
+  ): Promise<ProviderView> {
+    return this.change(actor, id, async (tx, before) => {
+      const sealedSecret = clientSecret
+        ? this.sealer.seal(PROVIDER_SECRET, clientSecret)
+        : before.sealedSecret;
+      const draft = { ...before, ...changes, sealedSecret };
+      // Switching one off must work in an emergency, even if a role that it names is gone.
+      const isSwitchOff =
+        changes.active === false && Object.keys(changes).length === 1 && !clientSecret;
+      const provider = isSwitchOff ? draft : await this.rules.check(tx, actor, draft);
+      await tx.update(Provider, { id: provider.id }, provider);
+      await this.audit.record(tx, actor, 'provider.updated', provider.id, {
+        ...changes,
+        ...(clientSecret && { secretReplaced: true }),
+      });
+      return this.directory.show(provider);
+    });
+  }
+
+  /** Its links go with it, and what its mappings gave. The accounts stay. */
+  remove(actor: Actor, id: string): Promise<void> {
+    return this.change(actor, id, async (tx, provider) => {
+      const mapped = await tx
+        .createQueryBuilder(Identity, 'i')
+        .where({ providerId: provider.id })
+        .andWhere('cardinality(i.mappedRoles || i.mappedGroups) > 0')
+        .getMany();
+      for (const identity of mapped) await this.mapper.withdraw(tx, actor, identity);
+      await tx.delete(Provider, { id: provider.id });
+      await this.audit.record(tx, actor, 'provider.deleted', provider.id);
+    });
+  }
+
+  private change<T>(
+    actor: Actor,
+    id: string,
+    work: (tx: EntityManager, provider: Provider) => Promise<T>,
+  ): Promise<T> {
+    return this.database.transaction(async (tx) => {
+      const provider = await this.directory.get(id, tx);
+      await this.rules.requireCharge(tx, actor, provider);
+      return work(tx, provider);
+    });
+  }
+}

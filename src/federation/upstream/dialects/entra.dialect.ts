@@ -1,0 +1,55 @@
+import { baseOf, type Dialect, type Endpoints } from '../dialect.js';
+import { discover, standardProfile, verifiedClaims } from '../openid.js';
+import { errorCodeOf, invalidAnswer, UpstreamFault } from '../upstream-calls.js';
+import { isTrue, textOf } from '../upstream-profile.js';
+
+const COMMON = 'https://login.microsoftonline.com/common/v2.0';
+const ANY_TENANT = '{tenantid}';
+const SHARED = /\/(common|organizations)\/v2\.0$/;
+
+export const entra: Dialect = {
+  name: 'Microsoft',
+  scopes: ['openid', 'profile', 'email'],
+  pkce: true,
+  nonce: true,
+  parameters: ({ again, loginHint }) => ({
+    login_hint: loginHint,
+    prompt: again ? 'login' : undefined,
+  }),
+  async endpoints(provider) {
+    const base = baseOf(provider, COMMON);
+    // Asked by a domain, discovery names the tenant's id; asked for many, a placeholder.
+    const found = await discover(
+      provider,
+      base,
+      (issuer) => URL.parse(issuer)?.origin === new URL(base).origin,
+    );
+    return {
+      ...found,
+      issuer: found.issuer.replace(SHARED, `/${ANY_TENANT}/v2.0`),
+      authMethod: 'post',
+      promisesIss: false,
+    };
+  },
+  async profile(redemption) {
+    const { provider, endpoints } = redemption;
+    const claims = await verifiedClaims(redemption, ({ tid }) =>
+      typeof tid === 'string' ? [endpoints.issuer.replace(ANY_TENANT, () => tid)] : [],
+    );
+    const [tenant, object] = [textOf(claims.tid)!, textOf(claims.oid)];
+    if (provider.tenants.length > 0 && !provider.tenants.includes(tenant.toLowerCase()))
+      throw new UpstreamFault('refused', `the tenant ${errorCodeOf(tenant)} is not allowed`);
+    if (!object) throw invalidAnswer('the ID token has no oid; ask for the scope profile');
+    // `sub` changes with the app's registration. Any tenant's admin can type any `email`.
+    return standardProfile('entra', {
+      ...claims,
+      sub: `${tenant}:${object}`,
+      email_verified: isTrue(claims.xms_edov),
+    });
+  },
+};
+
+/** Whether a callback's `iss` is this issuer, which for Entra may stand for any tenant. */
+export function namesIssuer(iss: string, { issuer }: Endpoints): boolean {
+  return iss === issuer || iss.replace(/\/[\w-]+\/v2\.0$/, `/${ANY_TENANT}/v2.0`) === issuer;
+}

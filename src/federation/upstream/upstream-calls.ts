@@ -1,0 +1,81 @@
+import { decodeText } from '../../platform/config/environment.js';
+import { messageOf } from '../../platform/errors/system.error.js';
+import { parseJson } from '../../platform/http/body-parsers.js';
+import { callServer } from '../../platform/http/outbound.js';
+import { isRecord } from '../../platform/http/parameters.js';
+import type { Json } from './dialect.js';
+
+/** A provider has failed or refused. The message is for the log, and holds no secret. */
+export class UpstreamFault extends Error {
+  constructor(
+    readonly kind: 'away' | 'cancelled' | 'refused' | 'invalid',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function invalidAnswer(reason: string): UpstreamFault {
+  return new UpstreamFault('invalid', reason);
+}
+
+/** Of an OAuth error only the code is kept: a description may quote what was sent. */
+export function errorCodeOf(error: unknown): string {
+  return typeof error === 'string' && /^[\w.-]{1,60}$/.test(error) ? error : 'an unreadable error';
+}
+
+function jsonOf(body: Buffer): unknown {
+  try {
+    return parseJson(decodeText(body));
+  } catch {
+    return undefined;
+  }
+}
+
+/** `what` names the endpoint. An `error` member is a refusal whatever the status, for GitHub's sake. */
+export async function callUpstream(
+  what: string,
+  url: string,
+  headers: Record<string, string> = {},
+  body?: string,
+): Promise<{ json: unknown; link: string }> {
+  const reply = await callServer({
+    url,
+    suppliedBy: 'operator',
+    headers: { accept: 'application/json', ...headers },
+    body,
+  }).catch((error: unknown) => {
+    throw new UpstreamFault('away', `${what}: ${messageOf(error)}`);
+  });
+  const json = jsonOf(reply.body);
+  const error = isRecord(json) && json.error ? `, with ${errorCodeOf(json.error)}` : '';
+  if (reply.status >= 500 || reply.status === 429)
+    throw new UpstreamFault('away', `${what} answered ${reply.status}`);
+  if (reply.status !== 200 || error)
+    throw new UpstreamFault('refused', `${what} answered ${reply.status}${error}`);
+  return { json, link: String(reply.headers.link ?? '') };
+}
+
+export async function objectFrom(...call: Parameters<typeof callUpstream>): Promise<Json> {
+  const { json } = await callUpstream(...call);
+  if (!isRecord(json)) throw invalidAnswer(`${call[0]} sent no JSON object`);
+  return json;
+}
+
+const underWay = new Map<string, Promise<Json>>();
+
+/** Read afresh each time, so that an outage or a new key shows at once. Callers share a read. */
+export function publicDocument(what: string, url: string): Promise<Json> {
+  if (!underWay.has(url))
+    underWay.set(
+      url,
+      objectFrom(what, url).finally(() => underWay.delete(url)),
+    );
+  return underWay.get(url)!;
+}
+
+export function bearerOf({ access_token }: Json): Record<string, string> {
+  if (typeof access_token !== 'string' || !/^[\x21-\x7E]+$/.test(access_token))
+    throw invalidAnswer('the token endpoint sent no access token');
+  return { authorization: `Bearer ${access_token}` };
+}

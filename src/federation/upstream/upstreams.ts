@@ -1,0 +1,141 @@
+import { Injectable } from '@nestjs/common';
+import { encodeParameters, Issuer, withQuery } from '../../platform/config/issuer.js';
+import { Sealer } from '../../platform/sealing/sealer.js';
+import { newSecret } from '../../platform/sealing/secrets.js';
+import { s256 } from '../../tokens/grants/pkce.js';
+import {
+  Provider,
+  PROVIDER_SECRET,
+  routeOfProvider,
+  type UpstreamKind,
+} from '../providers/provider.entity.js';
+import type { Dialect, Endpoints, Json } from './dialect.js';
+import { apple } from './dialects/apple.dialect.js';
+import { entra, namesIssuer } from './dialects/entra.dialect.js';
+import { github } from './dialects/github.dialect.js';
+import { google } from './dialects/google.dialect.js';
+import { oidc } from './dialects/oidc.dialect.js';
+import { twitter } from './dialects/twitter.dialect.js';
+import { errorCodeOf, invalidAnswer, objectFrom, UpstreamFault } from './upstream-calls.js';
+import { UpstreamProfile } from './upstream-profile.js';
+
+export const DIALECTS: Record<UpstreamKind, Dialect> = {
+  oidc,
+  google,
+  github,
+  apple,
+  twitter,
+  entra,
+};
+
+const CANCELLED = ['access_denied', 'user_cancelled_authorize', 'user_cancelled_login'];
+
+/** What the way out leaves for the way back. */
+export interface Departure {
+  endpoints: Endpoints;
+  nonce: string;
+  verifier: string;
+}
+
+/** The authorization code flow, with Postern as the client. */
+@Injectable()
+export class Upstreams {
+  constructor(
+    private readonly issuer: Issuer,
+    private readonly sealer: Sealer,
+  ) {}
+
+  async prepare(provider: Provider): Promise<Departure> {
+    const usual = await dialectOf(provider).endpoints(provider);
+    const endpoints = {
+      ...usual,
+      authorization: provider.authorizationEndpoint ?? usual.authorization,
+      token: provider.tokenEndpoint ?? usual.token,
+      userinfo: provider.userinfoEndpoint ?? usual.userinfo,
+      jwks: provider.jwksUri ?? usual.jwks,
+      authMethod: provider.tokenAuthMethod ?? usual.authMethod,
+    };
+    return { endpoints, nonce: newSecret(), verifier: newSecret() };
+  }
+
+  authorizationUrl(
+    provider: Provider,
+    { endpoints, nonce, verifier }: Departure,
+    state: string,
+    asked: { again: boolean; loginHint?: string },
+  ): string {
+    const dialect = dialectOf(provider);
+    return withQuery(endpoints.authorization, {
+      response_type: 'code',
+      client_id: provider.clientId,
+      redirect_uri: this.redirectUri(provider),
+      scope: (provider.scopes.length > 0 ? provider.scopes : dialect.scopes).join(' '),
+      state,
+      ...(dialect.nonce && { nonce }),
+      ...(dialect.pkce && { code_challenge: s256(verifier), code_challenge_method: 'S256' }),
+      ...dialect.parameters(asked),
+    });
+  }
+
+  /** Who has come back. The provider's tokens are used for this alone, and are not kept. */
+  async profileOf(
+    provider: Provider,
+    departure: Departure,
+    callback: Record<string, string>,
+  ): Promise<UpstreamProfile> {
+    const { endpoints, nonce } = departure;
+    const { iss, error, code } = callback;
+    if (error)
+      throw new UpstreamFault(
+        CANCELLED.includes(error) ? 'cancelled' : 'refused',
+        `the callback has ${errorCodeOf(error)}`,
+      );
+    // RFC 9207 §2.4
+    if (iss === undefined ? endpoints.promisesIss : !namesIssuer(iss, endpoints))
+      throw invalidAnswer('the callback does not name the issuer');
+    if (!code) throw invalidAnswer('the callback has no code');
+    const tokens = await this.redeem(provider, departure, code);
+    return dialectOf(provider).profile({ provider, endpoints, tokens, nonce, callback });
+  }
+
+  private async redeem(
+    provider: Provider,
+    { endpoints, verifier }: Departure,
+    code: string,
+  ): Promise<Json> {
+    const dialect = dialectOf(provider);
+    const stored = this.sealer.open(PROVIDER_SECRET, provider.sealedSecret);
+    if (stored === undefined)
+      throw new UpstreamFault('away', 'the encryption key does not open the client secret');
+    const secret = (await dialect.secretOf?.(provider, stored, endpoints)) ?? stored;
+    const inForm = endpoints.authMethod === 'post';
+    const pair = [provider.clientId, secret].map((part) =>
+      endpoints.authMethod === 'basic' ? encodeURIComponent(part) : part,
+    );
+    return objectFrom(
+      'the token endpoint',
+      endpoints.token,
+      {
+        'content-type': 'application/x-www-form-urlencoded',
+        ...(!inForm && {
+          authorization: `Basic ${Buffer.from(pair.join(':')).toString('base64')}`,
+        }),
+      },
+      encodeParameters({
+        grant_type: 'authorization_code',
+        code,
+        redirect_uri: this.redirectUri(provider),
+        ...(dialect.pkce && { code_verifier: verifier }),
+        ...(inForm && { client_id: provider.clientId, client_secret: secret }),
+      }),
+    );
+  }
+
+  private redirectUri({ id }: Provider): string {
+    return this.issuer.url(routeOfProvider(id, 'callback'));
+  }
+}
+
+function dialectOf({ kind }: Provider): Dialect {
+  return DIALECTS[kind];
+}
