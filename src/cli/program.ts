@@ -20,9 +20,15 @@ const FLAGS: Record<string, string> = {
   clientId: 'client',
 };
 
-function inFlagTerms(refusal: Refusal): string {
+const PROVIDER_FLAGS: Record<string, string> = {
+  mappings: 'mapping',
+  clientSecret: 'client-secret-stdin',
+};
+
+function inFlagTerms(refusal: Refusal, argv: string[]): string {
+  const flags = argv[2] === 'providers' ? PROVIDER_FLAGS : FLAGS;
   const lines = refusal.details.fields?.map(({ field, message }) => {
-    const flag = FLAGS[field] ?? field.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    const flag = flags[field] ?? field.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     return field === 'password'
       ? message.replace(/^password/, 'The password')
       : message.replace(new RegExp(`^(each value in )?${field}\\b`), `$1--${flag}`);
@@ -68,7 +74,7 @@ export async function main(argv: string[]): Promise<number> {
       terminal.failInJson(error.message);
       return WRONG_USAGE;
     }
-    terminal.fail(error instanceof Refusal ? inFlagTerms(error) : messageOf(error));
+    terminal.fail(error instanceof Refusal ? inFlagTerms(error, argv) : messageOf(error));
     return error instanceof UsageError ? WRONG_USAGE : REFUSED;
   }
 }

@@ -41,7 +41,7 @@ function withProviderFlags(command: Command): Command {
     .option(
       '--mapping <rule>',
       'such as "groups=staff -> role:editor"; repeat for several',
-      (rule, before: string[] = []) => [...before, rule],
+      (rule, before?: string[]) => [...(before ?? []), rule],
     )
     .option(
       '--trusted',
