@@ -36,7 +36,14 @@ function hashOfSources() {
     )
     .filter((path) => statSync(path).isFile());
   const hash = createHash('sha256');
-  for (const file of [...files.toSorted(), 'tsconfig.json', 'nest-cli.json', 'package.json']) {
+  const settings = [
+    'tsconfig.json',
+    'nest-cli.json',
+    'package.json',
+    'package-lock.json',
+    'scripts/bundle.js',
+  ];
+  for (const file of [...files.toSorted(), ...settings.filter(existsSync)]) {
     hash.update(file).update(readFileSync(file));
   }
   return hash.digest('hex');
@@ -64,6 +71,7 @@ if (
   readFileSync(STAMP, 'utf8') !== sources
 ) {
   run('Building…', process.execPath, ['node_modules/@nestjs/cli/bin/nest.js', 'build']);
+  run('Bundling…', process.execPath, ['scripts/bundle.js']);
   chmodSync('dist/src/main.js', 0o755);
   writeFileSync(STAMP, sources);
 }

@@ -1,10 +1,8 @@
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { Refusal } from '../platform/errors/refusal.js';
 import { messageOf } from '../platform/errors/system.error.js';
 import { VERSION } from '../platform/version.js';
-import type * as All from './commands/all.js';
-import type * as Migrate from './commands/migrate.command.js';
+import { COMMANDS } from './commands/all.js';
 import { Terminal, UsageError } from './terminal.js';
 
 const DONE = 0;
@@ -36,21 +34,6 @@ function inFlagTerms(refusal: Refusal, argv: string[]): string {
   return lines?.join('\n') ?? refusal.message;
 }
 
-/** Like `import()`, but quicker by a tenth over the application's two thousand modules. */
-async function load<Module>(path: string): Promise<Module> {
-  const module: unknown = process.features.require_module
-    ? createRequire(import.meta.url)(path)
-    : await import(path);
-  return module as Module;
-}
-
-/** Loading is most of a command's time, and `migrate` needs the database but not the application. */
-async function commandsFor(argv: string[]): Promise<typeof All.COMMANDS> {
-  return argv[2] === 'migrate'
-    ? [(await load<typeof Migrate>('./commands/migrate.command.js')).addMigrateCommands]
-    : (await load<typeof All>('./commands/all.js')).COMMANDS;
-}
-
 /** Runs one command, and returns its exit status. */
 export async function main(argv: string[]): Promise<number> {
   const terminal = new Terminal(argv.includes('--json'));
@@ -63,7 +46,7 @@ export async function main(argv: string[]): Promise<number> {
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride();
-  for (const add of await commandsFor(argv)) add(program, terminal);
+  for (const add of COMMANDS) add(program, terminal);
 
   try {
     await program.parseAsync(argv);

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { Controller, Get, Param, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
@@ -48,7 +49,7 @@ export class AssetsController {
   private async load(name: string) {
     const source = SOURCES.get(name);
     if (!source) throw Refusal.notFound('asset', name);
-    const bytes = await readFile(new URL(import.meta.resolve(source)));
+    const bytes = await readFile(createRequire(import.meta.url).resolve(source));
     const asset = { bytes, etag: `"${createHash('sha256').update(bytes).digest('base64url')}"` };
     this.loaded.set(name, asset);
     return asset;

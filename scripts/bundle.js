@@ -1,0 +1,55 @@
+// Joins the compiled application and the libraries that it loads at start into dist/postern.cjs.
+// Node reads that in under half the time of their two thousand files. The package leaves it out,
+// so that whoever installs Postern gets the libraries from npm, with their updates.
+import { readFile } from 'node:fs/promises';
+import { dirname, relative } from 'node:path';
+import { build } from 'esbuild';
+
+/** Native code, and what finds files beside itself. */
+const APART = /^(@node-rs\/|swagger-ui-dist)/;
+
+/** What is loaded on first use stays so, and so does an optional library that is not installed. */
+const leaveOut = {
+  name: 'leave out',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
+      if (pluginData) return undefined;
+      if (kind === 'dynamic-import' || APART.test(path)) return { external: true };
+      const found = await bundler.resolve(path, { kind, resolveDir, pluginData: true });
+      return found.errors.length > 0 ? { external: true } : found;
+    });
+  },
+};
+
+/** Each module goes on seeing the place that it was compiled to. */
+const keepPlaces = {
+  name: 'keep places',
+  setup(bundler) {
+    bundler.onLoad({ filter: /\.[cm]?js$/ }, async ({ path }) => {
+      const placeOf = (file) => `placeOf(${JSON.stringify(relative('dist', file))})`;
+      const contents = (await readFile(path, 'utf8'))
+        .replaceAll('import.meta.url', `urlOf(${placeOf(path)})`)
+        .replace(/(?<!(const|let|var) |['"`.])\b__dirname\b/g, placeOf(dirname(path)));
+      return { contents };
+    });
+  },
+};
+
+await build({
+  entryPoints: ['dist/src/cli/program.js'],
+  outfile: 'dist/postern.cjs',
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  target: 'node20.19',
+  // Entities, DTOs and migrations are known by their class names.
+  keepNames: true,
+  legalComments: 'none',
+  logLevel: 'error',
+  banner: {
+    js: `'use strict';
+const placeOf = (path) => require('node:path').join(__dirname, path);
+const urlOf = (path) => require('node:url').pathToFileURL(path).href;`,
+  },
+  plugins: [leaveOut, keepPlaces],
+});
