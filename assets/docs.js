@@ -5,6 +5,36 @@ const plainTitles = ({ React }) => ({
   components: { DeepLink: ({ text }) => React.createElement('span', null, text) },
 });
 
+/** Swagger UI draws only the visible part of a long list, which the browser then cannot search. */
+const wholeList = ({ React, Im }) => ({
+  components: {
+    operations(props) {
+      const Tag = props.getComponent('OperationTag');
+      const Operation = props.getComponent('OperationContainer', true);
+      const operationOf = (op, tag) => {
+        const [path, method] = [op.get('path'), op.get('method')];
+        const specPath = Im.List(['paths', path, method]);
+        return React.createElement(Operation, {
+          key: path + method,
+          op,
+          path,
+          method,
+          tag,
+          specPath,
+        });
+      };
+      const sections = [...props.specSelectors.taggedOperations()].map(([tag, tagObj]) =>
+        React.createElement(
+          Tag,
+          { ...props, key: tag, tag, tagObj, specUrl: props.specSelectors.url() },
+          [...tagObj.get('operations')].map((op) => operationOf(op, tag)),
+        ),
+      );
+      return React.createElement('div', null, sections);
+    },
+  },
+});
+
 /** Controls that Swagger UI leaves without a name or out of the keyboard's reach. */
 const MISSING_ATTRIBUTES = [
   ['#servers', 'aria-label', 'Server'],
@@ -27,7 +57,7 @@ window.ui = window.SwaggerUIBundle({
   validatorUrl: null,
   deepLinking: true,
   defaultModelsExpandDepth: 0,
-  plugins: [plainTitles],
+  plugins: [plainTitles, wholeList],
   syntaxHighlight: { theme: 'obsidian' },
 });
 window.ui.initOAuth({

@@ -7,24 +7,24 @@ import { Listing } from '../../console/listing.js';
 import { Badge, Badges } from '../../console/values.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { USERS_PATH, roleFields } from '../../users/pages/user-forms.js';
+import { roleFields, USERS_PATH } from '../../users/pages/user-forms.js';
 import { RoleView } from '../../users/roles/role.dto.js';
 import { ClientView } from '../client.dto.js';
 import { CLIENT_ORIGINS } from '../client.entity.js';
 import {
-  CLIENTS_PATH,
-  CLIENT_ID_FIELD,
-  NEW_CLIENT_VALUES,
-  POLICY_FIELDS,
   appFields,
+  CLIENT_ID_FIELD,
+  CLIENTS_PATH,
+  NEW_CLIENT_VALUES,
   newAppFields,
+  POLICY_FIELDS,
 } from './client-forms.js';
 import {
   ClientActions,
+  clientColumns,
   ClientFacts,
   ClientFrame,
   ORIGIN_LABELS,
-  clientColumns,
 } from './client-frame.js';
 
 const FILTERS: FormField[] = [
@@ -66,6 +66,7 @@ export function ClientsPage({ page, scopes }: { page: Page<ClientView>; scopes: 
 }
 
 function LockedClient({ client }: { client: ClientView }) {
+  const isPosternsOwn = client.id.startsWith('postern-');
   const more = {
     'Redirect URIs': client.redirectUris.map((uri) => (
       <p class="uri">
@@ -78,8 +79,12 @@ function LockedClient({ client }: { client: ClientView }) {
   return (
     <>
       <p class="notice">
-        This client is built in and locked. <code>POSTERN_DEFAULT_APPLICATIONS</code> decides which
-        git helpers exist.
+        This client is built in and locked.{' '}
+        {!isPosternsOwn && (
+          <>
+            <code>POSTERN_DEFAULT_APPLICATIONS</code> decides which git helpers exist.
+          </>
+        )}
       </p>
       <ClientFacts client={client} more={more} />
     </>

@@ -1,10 +1,11 @@
 import { Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
-import { ApiBody, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import { ApiBody, ApiResponse } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ApiBrowserRoute } from '../../authorization/api-browser-route.decorator.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { ProtocolController } from '../../platform/openapi/protocol.decorator.js';
-import { AppSession, AppSignInCode } from './app-sign-in.dto.js';
+import { AppSession, AppSignInCode, AppSignInQuery } from './app-sign-in.dto.js';
 import { AppSignIn } from './app-sign-in.js';
 
 @ProtocolController()
@@ -18,13 +19,7 @@ export class AppSignInController {
   @Get('/.well-known/service/oauth/login/:provider')
   @Surface('page')
   @Public()
-  @ApiQuery({
-    name: 'redirect',
-    required: false,
-    description: 'A page of the same origin to return to.',
-  })
-  @ApiQuery({ name: 'state', required: false, description: 'Comes back with the code.' })
-  @ApiResponse({ status: 302, description: 'To the provider.' })
+  @ApiBrowserRoute(AppSignInQuery, 'query')
   @ApiResponse({ status: 403, description: 'No client trusts the referrer.' })
   startAppSignIn(@Param('provider') provider: string, @Res() reply: FastifyReply): Promise<void> {
     return this.signIn.start(reply, provider);

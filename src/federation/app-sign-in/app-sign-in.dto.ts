@@ -13,3 +13,10 @@ export class AppSession {
   /** The same for one browser and one client. */
   visitorId!: string;
 }
+
+export class AppSignInQuery {
+  /** A page of the referrer's origin to return to. */
+  redirect?: string;
+  /** Comes back with the code. */
+  state?: string;
+}

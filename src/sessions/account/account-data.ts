@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Like } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditEvent } from '../../audit/audit-event.entity.js';
-import { Database } from '../../platform/database/database.js';
+import { Database, Statement } from '../../platform/database/database.js';
 import { allPages } from '../../platform/paging/paging.js';
 import { UploadsService } from '../../uploads/uploads.service.js';
 import { UserDirectory } from '../../users/user-directory.js';
@@ -11,7 +11,14 @@ import { AccountSections } from './account-sections.js';
 
 const MAX_EXPORTED_EVENTS = 10_000;
 
-export type Activity = Pick<AuditEvent, 'at' | 'action' | 'clientId' | 'ip'> & { byAdmin: boolean };
+export type Activity = Pick<AuditEvent, 'at' | 'action' | 'clientId' | 'ip'> & {
+  byAdmin: boolean;
+  appName?: string;
+};
+
+const APP_NAMES = new Statement<{ id: string; name: string }>(
+  'SELECT id, name FROM clients WHERE id = ANY($1)',
+);
 
 /** What Postern holds about one user, for that user. */
 @Injectable()
@@ -31,7 +38,7 @@ export class AccountData {
       order: { id: 'DESC' },
       take: limit,
     });
-    return events.map(({ at, action, actorType, actorId, clientId, ip, details }) => {
+    const activity = events.map(({ at, action, actorType, actorId, clientId, ip, details }) => {
       const isOwnApp = /_reused$|_revoked$/.test(action);
       const byAdmin = !isOwnApp && (actorType === 'operator' || (actorId ?? userId) !== userId);
       const app =
@@ -44,6 +51,13 @@ export class AccountData {
         clientId: app ?? (byAdmin ? null : clientId),
       };
     });
+    const apps = await this.database.run(APP_NAMES, [
+      [...new Set(activity.map(({ clientId }) => clientId))],
+    ]);
+    return activity.map((event) => ({
+      ...event,
+      appName: apps.find(({ id }) => id === event.clientId)?.name,
+    }));
   }
 
   async export(actor: Actor, userId: string): Promise<object> {

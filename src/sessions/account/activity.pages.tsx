@@ -97,14 +97,14 @@ export function DevicesPage({ sessions, done }: { sessions: SessionView[]; done:
 
 export function ActivityPage({ events }: { events: Activity[] }) {
   const { t } = usePage();
-  const entries = events.map(({ at, action, ip, clientId, byAdmin }) => ({
+  const entries = events.map(({ at, action, ip, clientId, appName, byAdmin }) => ({
     name: t(inWords(action)),
     details: (
       <>
         <When at={at} />
         {byAdmin && `, ${t('by an admin')}`}
         {ip && `, ${t('from {ip}', { ip })}`}
-        {clientId && `, ${t('app {clientId}', { clientId })}`}
+        {clientId && `, ${t('app {clientId}', { clientId: appName ?? clientId })}`}
       </>
     ),
   }));

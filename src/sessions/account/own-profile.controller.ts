@@ -34,8 +34,11 @@ export class OwnProfileController {
     @Req() request: FastifyRequest,
   ): Promise<UserView> {
     const { email } = changes;
-    if (email && email !== (await this.repository.get(userId)).email) {
-      requireFreshSignIn(actor);
+    const isNewAddress = email && email !== (await this.repository.get(userId)).email;
+    if (isNewAddress) requireFreshSignIn(actor);
+    if (email) delete changes.email;
+    const user = await this.users.update(actor, userId, changes);
+    if (isNewAddress) {
       const asker = { userId, sessionId: actor.sessionId! };
       await this.links.take(
         {
@@ -48,7 +51,6 @@ export class OwnProfileController {
         request.ip,
       );
     }
-    if (email) delete changes.email;
-    return this.directory.show(await this.users.update(actor, userId, changes));
+    return this.directory.show(user);
   }
 }

@@ -78,6 +78,7 @@ export class SignInController {
       async () => {
         const { user, amr } = await this.service.withPasskey(
           form.optional('passkey', MAX_PASSKEY_ANSWER) ?? '{}',
+          request.ip,
         );
         await this.entrance.enter(reply, user, amr, signIn);
       },

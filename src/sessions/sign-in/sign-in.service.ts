@@ -4,12 +4,19 @@ import { withSecondFactor } from '../../access/assurance.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { type PasswordAttempt, PasswordCheck } from '../../users/passwords/password-check.js';
 import type { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { Passkeys } from '../factors/passkeys.js';
 import type { FirstStep } from './half-sign-ins.js';
+
+const BAD_PASSKEYS: Limit = {
+  name: phrase('failed sign-ins from your network'),
+  allowance: 100,
+  window: 900,
+};
 
 export function disabledAccount({ id }: User): Refusal {
   return new Refusal(
@@ -26,6 +33,7 @@ export class SignInService {
     private readonly users: UserRepository,
     private readonly passwords: PasswordCheck,
     private readonly passkeys: Passkeys,
+    private readonly throttle: Throttle,
     private readonly audit: AuditLog,
   ) {}
 
@@ -41,9 +49,7 @@ export class SignInService {
 
     // An unknown name is not recorded: it is often a password typed into the wrong field.
     const reason = !user ? 'unknown_user' : matches ? 'disabled' : 'wrong_password';
-    await this.database.transaction((tx) =>
-      this.audit.record(tx, visitor(attempt.ip), 'user.sign_in_failed', user?.id ?? '', { reason }),
-    );
+    await this.recordFailure(attempt.ip, user?.id ?? '', reason);
     if (user && matches) throw disabledAccount(user);
     throw new Refusal('invalid', phrase('The user name or password is wrong.'), {
       reason: user ? `${reason} ${user.id}` : reason,
@@ -51,10 +57,24 @@ export class SignInService {
   }
 
   /** The device has checked a PIN or a fingerprint, so this is two factors in one step. */
-  async withPasskey(answer: string): Promise<FirstStep> {
-    const { userId, method } = await this.passkeys.verify(answer, null);
+  async withPasskey(answer: string, ip: string): Promise<FirstStep> {
+    const { userId, method } = await this.passkeys
+      .verify(answer, null)
+      .catch(async (error: unknown) => {
+        if (!(error instanceof Refusal)) throw error;
+        // The limit keeps junk from filling the audit log. It never stops a passkey that works.
+        await this.throttle.strike(BAD_PASSKEYS, networkOf(ip));
+        await this.recordFailure(ip, '', 'bad_passkey');
+        throw error;
+      });
     const user = await this.users.get(userId);
     if (user.disabled) throw disabledAccount(user);
     return { user, amr: withSecondFactor([method], 'user') };
+  }
+
+  private recordFailure(ip: string, userId: string, reason: string): Promise<void> {
+    return this.database.transaction((tx) =>
+      this.audit.record(tx, visitor(ip), 'user.sign_in_failed', userId, { reason }),
+    );
   }
 }
