@@ -69,7 +69,8 @@ describe('a sign-in that an app starts with a bare link', () => {
     expect(
       (await Promise.all(referrers.map((referer) => start(referer)))).map(({ status }) => status),
     ).toEqual([400, 403, 403, 403, 403, 403]);
-    expect((await start('https://shop.test/', '?redirect=//evil.test')).status).toBe(400);
+    for (const redirect of ['//evil.test', 'blob:https://shop.test/x'])
+      expect((await start('https://shop.test/', `?redirect=${redirect}`)).status).toBe(400);
     await expect(postern.addApp({ trustedDomains: ['shop.test'] })).rejects.toThrow('409');
   });
 

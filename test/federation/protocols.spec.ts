@@ -145,6 +145,28 @@ test("Entra: the issuer of the token's own tenant, oid as the subject, and no tr
   ).toBe(400);
 });
 
+test('Entra: xms_edov as a digit, tenants by id, and no mapping that any tenant could meet', async () => {
+  const entra = await addProvider('entra', {
+    issuer: `${upstream.baseOf('entra')}/organizations/v2.0`,
+  });
+  const verified = async (xms_edov) =>
+    (await profileAfter(await through(entra, somebody({ tid: 't', oid: xms_edov, xms_edov }))))
+      .emailVerified;
+  expect([await verified('1'), await verified('0')]).toEqual([true, false]);
+
+  const change = async (changes) =>
+    (await postern.owner.api('PATCH', `/api/admin/providers/${entra.id}`, changes)).status;
+  const mappings = ['roles=boss -> role:admin'];
+  expect([
+    await change({ tenants: ['corp.test'] }),
+    await change({ mappings }),
+    await change({ mappings: ['tid=t -> role:admin'] }),
+    await change({ mappings, tenants: ['t'] }),
+    await change({ tenants: [] }),
+    await change({ tenants: [], issuer: `${upstream.baseOf('entra')}/t/v2.0` }),
+  ]).toEqual([400, 400, 200, 200, 400, 200]);
+});
+
 test('every endpoint can be given by hand, and discovery is then not asked', async () => {
   const base = upstream.baseOf('oidc');
   const provider = await addProvider('oidc', {
@@ -243,6 +265,8 @@ describe('a sign-in that goes wrong', () => {
       upstream.faults = faults;
       expect((await depart()).title).toBe('That did not work');
     }
+    upstream.faults = { discovery: { error: 'not_found' } };
+    expect((await depart()).text).toContain('cannot be reached');
     const silent = await listen(() => {});
     const slow = await addProvider('oidc', { issuer: silent.url });
     expect((await postern.browser().open(`/federation/${slow.id}/start`)).text).toContain(

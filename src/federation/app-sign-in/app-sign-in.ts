@@ -143,7 +143,8 @@ export class AppSignIn {
 /** Browsers often send only the referrer's origin, so the app may name one of its pages. */
 function returnAddress(referrer: URL, redirect: string | undefined, provider: string): string {
   const url = URL.parse(redirect ?? '', referrer.href);
-  if (url?.origin !== referrer.origin)
+  // A `blob:` address has the origin of the address inside it.
+  if (url?.origin !== referrer.origin || url.protocol !== referrer.protocol)
     throw new Refusal(
       'invalid',
       `The parameter redirect must be an address under ${referrer.origin}.`,

@@ -8,6 +8,7 @@ import { UserRole } from '../../users/roles/user-role.entity.js';
 import { applies, namesOf, parseMapping } from '../providers/mapping.js';
 import { Provider } from '../providers/provider.entity.js';
 import { Identity } from './identity.entity.js';
+import { vouchedDomain } from './newcomers.js';
 
 type Mapped = Pick<Identity, 'mappedRoles' | 'mappedGroups'>;
 
@@ -23,9 +24,15 @@ export class ClaimMapper {
     provider: Provider,
     identity: Identity,
   ): Promise<Mapped> {
+    const { profile } = identity;
+    // Many providers let people type in any address.
+    const claims = {
+      ...profile.extraData,
+      email: vouchedDomain(provider, profile) ? profile.email : null,
+    };
     const met = provider.mappings
       .map((text) => parseMapping(text)!)
-      .filter((mapping) => applies(mapping, identity.profile.extraData));
+      .filter((mapping) => applies(mapping, claims));
     const roles = await tx.findBy(Role, { name: In(namesOf(met, 'role')) });
     const groups = await tx.findBy(Group, { nameKey: In(namesOf(met, 'group')) });
     return this.bringTo(

@@ -13,6 +13,7 @@ import { holdingsOf, RoleAssignments } from '../../users/roles/role-assignments.
 import { Role } from '../../users/roles/role.entity.js';
 import { DEFAULT_ROLE } from '../../users/users.service.js';
 import { readAppleKey } from '../upstream/dialects/apple.dialect.js';
+import { admitsAnyTenant } from '../upstream/dialects/entra.dialect.js';
 import { tidyDomain } from './domains.js';
 import { namesOf, parseMapping } from './mapping.js';
 import { Provider, PROVIDER_SECRET } from './provider.entity.js';
@@ -52,6 +53,7 @@ export class ProviderRules {
     if (provider.kind === 'oidc' && !provider.issuer)
       throw Refusal.field('issuer', 'issuer is required for the kind oidc.');
     if (provider.kind === 'apple') this.checkApple(provider);
+    if (provider.kind === 'entra') checkEntra(provider);
     if (provider.trusted)
       requirePermission(actor, 'users:write', 'let a provider link to accounts by itself');
     await this.checkRouting(tx, provider);
@@ -121,4 +123,21 @@ export class ProviderRules {
       'put users into these groups',
     );
   }
+}
+
+function checkEntra(provider: Provider): void {
+  const domain = provider.tenants.find((tenant) => tenant.includes('.'));
+  if (domain)
+    throw Refusal.field(
+      'tenants',
+      `tenants must hold tenant ids, as tokens do, and "${domain}" is a domain.`,
+    );
+  const forgeable = provider.mappings
+    .map((text) => parseMapping(text)!.claim)
+    .find((claim) => claim !== 'tid' && claim !== 'email');
+  if (forgeable && admitsAnyTenant(provider))
+    throw new Refusal(
+      'invalid',
+      `The admin of any Entra tenant could set the claim "${forgeable}". To map it, list the tenants that may sign in, or use one tenant's issuer.`,
+    );
 }

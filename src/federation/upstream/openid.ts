@@ -108,8 +108,11 @@ export async function withUserinfo({ endpoints, tokens }: Redemption, claims: Js
   const more = await objectFrom('userinfo', endpoints.userinfo, bearerOf(tokens));
   if (more.sub !== claims.sub) throw invalidAnswer('userinfo is about another subject');
   // An address and its mark count only as a pair.
-  const isOtherAddress = more.email !== undefined && more.email !== claims.email;
-  return { ...claims, ...(isOtherAddress && { email_verified: false }), ...more };
+  const email = textOf(more.email) ?? claims.email;
+  const [marked] = [more, claims].filter(
+    (source) => textOf(source.email) === textOf(email) && (source.email_verified ?? null) !== null,
+  );
+  return { ...claims, ...more, email, email_verified: marked?.email_verified };
 }
 
 export function standardProfile(prefix: string, claims: Json): UpstreamProfile {

@@ -62,6 +62,13 @@ export async function objectFrom(...call: Parameters<typeof callUpstream>): Prom
   return json;
 }
 
+/** A document that anyone may read cannot refuse a person. */
+function asOutage(error: unknown): never {
+  throw error instanceof UpstreamFault && error.kind === 'refused'
+    ? new UpstreamFault('away', error.message)
+    : error;
+}
+
 const underWay = new Map<string, Promise<Json>>();
 
 /** Read afresh each time, so that an outage or a new key shows at once. Callers share a read. */
@@ -69,7 +76,9 @@ export function publicDocument(what: string, url: string): Promise<Json> {
   if (!underWay.has(url))
     underWay.set(
       url,
-      objectFrom(what, url).finally(() => underWay.delete(url)),
+      objectFrom(what, url)
+        .catch(asOutage)
+        .finally(() => underWay.delete(url)),
     );
   return underWay.get(url)!;
 }

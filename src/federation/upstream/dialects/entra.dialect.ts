@@ -1,3 +1,4 @@
+import { Provider } from '../../providers/provider.entity.js';
 import { baseOf, type Dialect, type Endpoints } from '../dialect.js';
 import { discover, standardProfile, verifiedClaims } from '../openid.js';
 import { errorCodeOf, invalidAnswer, UpstreamFault } from '../upstream-calls.js';
@@ -5,7 +6,7 @@ import { isTrue, textOf } from '../upstream-profile.js';
 
 const COMMON = 'https://login.microsoftonline.com/common/v2.0';
 const ANY_TENANT = '{tenantid}';
-const SHARED = /\/(common|organizations)\/v2\.0$/;
+const SHARED = /\/(common|organizations)\/v2\.0$/i;
 
 export const entra: Dialect = {
   name: 'Microsoft',
@@ -44,10 +45,20 @@ export const entra: Dialect = {
     return standardProfile('entra', {
       ...claims,
       sub: `${tenant}:${object}`,
-      email_verified: isTrue(claims.xms_edov),
+      // Entra also spells this one as a digit.
+      email_verified: isTrue(claims.xms_edov) || claims.xms_edov === '1',
     });
   },
 };
+
+/** Anyone can create a tenant, and choose the roles, groups and names in its tokens. */
+export function admitsAnyTenant(provider: Provider): boolean {
+  return (
+    provider.kind === 'entra' &&
+    provider.tenants.length === 0 &&
+    SHARED.test(baseOf(provider, COMMON))
+  );
+}
 
 /** Whether a callback's `iss` is this issuer, which for Entra may stand for any tenant. */
 export function namesIssuer(iss: string, { issuer }: Endpoints): boolean {
