@@ -6,7 +6,7 @@ import { SECRET, somebody, useStandIns } from './stand-ins.js';
 
 const mailbox = useMailbox();
 const postern = usePostern(() => ({ POSTERN_SMTP_URL: mailbox.url, POSTERN_SIGN_UP: 'invite' }));
-const { addProvider, through, comeBack, accountOf, identitiesOf } = useStandIns(postern);
+const { upstream, addProvider, through, comeBack, accountOf, identitiesOf } = useStandIns(postern);
 
 const membershipsOf = async ({ browser }) =>
   (await browser.api('GET', '/api/user/memberships')).body;
@@ -57,6 +57,30 @@ describe('a first sign-in', () => {
     await postern.admin('PATCH', '/providers/mfa', { active: false });
     expect((await comeBack(away, somebody())).status).toBe(404);
   });
+});
+
+test('an address and its mark come from the same place, be it the ID token or userinfo', async () => {
+  const provider = await addProvider('oidc');
+  const addressFrom = async (claims, userinfo) => {
+    upstream.faults = { claims, userinfo };
+    const [{ email, emailVerified }] = await identitiesOf(await through(provider, somebody()));
+    return [email, emailVerified];
+  };
+  expect([
+    await addressFrom(
+      { email: 'a@pair.test', email_verified: true },
+      { email: null, email_verified: null },
+    ),
+    await addressFrom({ email: 'b@pair.test' }, { email: undefined, email_verified: true }),
+    await addressFrom(
+      { email: 'c@pair.test', email_verified: true },
+      { email: 'd@pair.test', email_verified: undefined },
+    ),
+  ]).toEqual([
+    ['a@pair.test', true],
+    ['b@pair.test', false],
+    ['d@pair.test', false],
+  ]);
 });
 
 describe('an address that an account has', () => {
@@ -186,6 +210,29 @@ test('mappings follow the claims at each sign-in, spare what was given by hand, 
   });
   await postern.admin('DELETE', `/providers/${provider.id}`);
   expect(await membershipsOf(page)).toMatchObject({ groups: ['Other'], roles: ['member'] });
+});
+
+test('a mapping by address needs a verified one', async () => {
+  const person = somebody({ email_verified: false });
+  const provider = await addProvider('oidc', { mappings: [`email=${person.email} -> role:admin`] });
+  const page = await through(provider, person);
+  expect((await membershipsOf(page)).roles).toEqual(['member']);
+  await through(provider, { ...person, email_verified: true });
+  expect((await membershipsOf(page)).roles).toEqual(['admin', 'member']);
+});
+
+test('the command clears a setting with an empty value', async () => {
+  const { id } = await addProvider('oidc', {
+    tokenAuthMethod: 'post',
+    mappings: ['a=b -> role:guest'],
+  });
+  const flags = [`--id=${id}`, '--sign-up=', '--token-auth-method=', '--mapping=', '--json'];
+  expect((await postern.cli(['providers', 'update', ...flags])).json).toMatchObject({
+    signUp: null,
+    tokenAuthMethod: null,
+    mappings: [],
+    active: true,
+  });
 });
 
 test("a company's address leads to its provider, typed or hinted, and can still link an older account", async () => {

@@ -9,7 +9,7 @@ import { allPages } from '../../platform/paging/paging.js';
 import { validate } from '../../platform/validation/validate.js';
 import { withApplication } from '../application.js';
 import { list, lowerCase } from '../flags.js';
-import { Terminal } from '../terminal.js';
+import { Terminal, UsageError } from '../terminal.js';
 
 type ProviderFlags = Omit<ProviderChanges, 'mappings'> & {
   id?: string;
@@ -17,6 +17,14 @@ type ProviderFlags = Omit<ProviderChanges, 'mappings'> & {
   mapping?: string[];
   clientSecretStdin?: boolean;
 };
+
+/** An empty flag restores the default. */
+function choicesOf({ signUp, tokenAuthMethod }: ProviderFlags) {
+  const [policy, method] = [signUp, tokenAuthMethod].map((choice?: string | null) =>
+    choice === '' ? null : choice,
+  );
+  return { signUp: policy, tokenAuthMethod: method };
+}
 
 function withProviderFlags(command: Command): Command {
   return command
@@ -70,6 +78,11 @@ export function addProviderCommands(program: Command, terminal: Terminal): void 
         `Kind (${UPSTREAM_KINDS.join(', ')})`,
         'oidc',
       );
+      // A prompt ends at the first line break, and would leave the rest of a pasted key to the shell.
+      if (kind === 'apple' && process.stdin.isTTY)
+        throw new UsageError(
+          'Apple’s key has several lines, so it cannot be asked for. Give --team-id, --key-id and --client-secret-stdin < AuthKey.p8',
+        );
       const input = validate(NewProvider, {
         ...flags,
         id,
@@ -95,20 +108,21 @@ export function addProviderCommands(program: Command, terminal: Terminal): void 
       });
     });
 
-  withProviderFlags(providers.command('update').description('change a provider')).action(
-    async ({ id, clientSecretStdin, mapping, ...flags }: ProviderFlags) => {
-      const key = await idOf(id);
-      const changes = validate(ProviderChanges, {
-        ...flags,
-        mappings: mapping,
-        clientSecret: clientSecretStdin && (await secretOf(true)),
-      });
-      const provider = await withApplication((app) =>
-        app.get(ProvidersService).update(OPERATOR, key, changes),
-      );
-      terminal.print(provider, `Changed ${provider.name}.`);
-    },
-  );
+  withProviderFlags(
+    providers.command('update').description('change a provider; an empty value clears a setting'),
+  ).action(async ({ id, clientSecretStdin, mapping, ...flags }: ProviderFlags) => {
+    const key = await idOf(id);
+    const changes = validate(ProviderChanges, {
+      ...flags,
+      ...choicesOf(flags),
+      mappings: mapping,
+      clientSecret: clientSecretStdin && (await secretOf(true)),
+    });
+    const provider = await withApplication((app) =>
+      app.get(ProvidersService).update(OPERATOR, key, changes),
+    );
+    terminal.print(provider, `Changed ${provider.name}.`);
+  });
 
   providers
     .command('list')
