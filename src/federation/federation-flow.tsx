@@ -1,13 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { visitor } from '../access/actor.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { ErrorFilter } from '../platform/http/error.filter.js';
 import { Pages } from '../platform/pages/pages.js';
 import { Seal } from '../platform/sealing/sealer.js';
 import { type Limit, networkOf, Throttle } from '../platform/throttle/throttle.js';
 import { phrase } from '../platform/translations/translate.js';
-import { BrowserSessions } from '../sessions/browser-sessions.js';
+import { actorOf, BrowserSessions } from '../sessions/browser-sessions.js';
 import { SignInLink, type SignInRequest } from '../sessions/sign-in/sign-in-link.js';
 import { Attempts } from './attempts/attempts.js';
 import { Arrivals } from './identities/arrivals.js';
@@ -98,11 +97,12 @@ export class FederationFlow {
 
         const session = await this.sessions.current(reply.request);
         if (session?.id !== trip.linkingSession) throw overAlready();
-        const actor = {
-          ...visitor(reply.request.ip, { type: 'user', id: session.userId }),
-          sessionId: session.id,
-        };
-        await this.identities.link(actor, session.userId, provider, profile);
+        await this.identities.link(
+          actorOf(reply.request, session),
+          session.userId,
+          provider,
+          profile,
+        );
         this.pages.goTo(reply, trip.signIn.returnTo, { done: '1' });
       },
     );

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { visitor } from '../access/actor.js';
+import { type Actor, visitor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
@@ -90,4 +90,9 @@ export class BrowserSessions {
     this.halves.forget(reply);
     this.cookies.clear(reply, COOKIE);
   }
+}
+
+/** The signed-in user on a public route, where their rights play no part. */
+export function actorOf({ ip }: FastifyRequest, { id, userId }: LiveSession): Actor {
+  return { ...visitor(ip, { type: 'user', id: userId }), sessionId: id };
 }

@@ -5,14 +5,22 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { chromium } from 'playwright-core';
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome'];
+// The headless shell is the same engine without a window's pages, and needs a fifth of the CPU.
+const NAMES = [
+  'chromium-headless-shell',
+  'chromium',
+  'chromium-browser',
+  'google-chrome',
+  'google-chrome-stable',
+  'chrome',
+];
 const MAC_APPS = ['Google Chrome', 'Chromium'].map(
   (name) => `/Applications/${name}.app/Contents/MacOS/${name}`,
 );
 
 function findChromium() {
-  const onPath = process.env.PATH.split(delimiter).flatMap((directory) =>
-    NAMES.map((name) => join(directory, name)),
+  const onPath = NAMES.flatMap((name) =>
+    process.env.PATH.split(delimiter).map((directory) => join(directory, name)),
   );
   return (process.env.CHROME_PATH ? [process.env.CHROME_PATH] : [...onPath, ...MAC_APPS]).find(
     (path) => existsSync(path),

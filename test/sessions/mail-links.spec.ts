@@ -141,14 +141,16 @@ test('a new address counts only once it is confirmed, and the old one is told', 
     (await form.submit({ email: 'moved@example.test' })).text,
   );
   const confirm = await postern.browser().open((await mailbox.next('moved@example.test')).link);
+  // Reading the mail is not enough: the account's own user has to confirm.
+  const signIn = await confirm.submit();
+  expect((await confirm.browser.api('GET', '/api/user')).status).toBe(401);
   expect((await browser.api('GET', '/api/user')).body.email).toBe(user.email);
 
-  await confirm.submit();
+  await (await signIn.signIn(user)).submit();
   expect((await browser.api('GET', '/api/user')).body).toMatchObject({
     email: 'moved@example.test',
     emailVerified: true,
   });
-  expect((await confirm.browser.api('GET', '/api/user')).status).toBe(401);
   expect((await mailbox.next(user.email)).subject).toBe('Your e-mail address was changed');
   await idle();
   expect(mailbox.unread).toEqual([]);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { EntityManager } from 'typeorm';
-import { type Actor, visitor } from '../../access/actor.js';
+import type { Actor } from '../../access/actor.js';
 import { EVERY_PERMISSION, PERMISSIONS } from '../../access/permissions.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import { Database } from '../../platform/database/database.js';
@@ -9,7 +9,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { Seal } from '../../platform/sealing/sealer.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { BrowserSessions } from '../../sessions/browser-sessions.js';
+import { actorOf, BrowserSessions } from '../../sessions/browser-sessions.js';
 import { Entrance } from '../../sessions/sign-in/entrance.js';
 import { SignInLink, type SignInRequest } from '../../sessions/sign-in/sign-in-link.js';
 import { disabledAccount } from '../../sessions/sign-in/sign-in.service.js';
@@ -89,31 +89,40 @@ export class Arrivals {
   /** Where the sign-in that `receive` asked for leads. */
   async finishLink(reply: FastifyReply, token: string): Promise<void> {
     const waiting = await this.attempts.find(reply.request, WAITING_LINK, token);
-    if (!waiting) throw overAlready();
-    const session = await this.sessions.current(reply.request);
-    const isOwner =
-      session?.userId === waiting.userId && session.authTime.getTime() >= waiting.since;
-    if (isOwner && (await this.attempts.spend(token))) {
-      const actor = {
-        ...visitor(reply.request.ip, { type: 'user', id: session.userId }),
-        sessionId: session.id,
-      };
-      await this.identities.link(
-        actor,
-        session.userId,
-        await this.providers.getActive(waiting.providerId),
-        waiting.profile,
-      );
-      return this.pages.goTo(reply, waiting.signIn.returnTo);
+    try {
+      if (!waiting) throw overAlready();
+      await this.linkWaiting(reply.request, waiting, token);
+      this.pages.goTo(reply, waiting.signIn.returnTo);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const next = this.signInLink.to({
+        ...(waiting?.signIn ?? { returnTo: '/account' }),
+        loginHint: undefined,
+      });
+      this.pages.show(reply, <DetourPage refusal={error} next={next} />, error.status);
     }
-    const refusal = new Refusal(
-      'forbidden',
-      phrase('Nothing was linked: that takes a new sign-in to the account with the same address.'),
-    );
-    this.pages.show(
-      reply,
-      <DetourPage refusal={refusal} next={this.signInLink.to(waiting.signIn)} />,
-      refusal.status,
+  }
+
+  private async linkWaiting(
+    request: FastifyRequest,
+    waiting: WaitingLink,
+    token: string,
+  ): Promise<void> {
+    const session = await this.sessions.current(request);
+    if (session?.userId !== waiting.userId || session.authTime.getTime() < waiting.since)
+      throw new Refusal(
+        'forbidden',
+        phrase(
+          'Nothing was linked: that takes a new sign-in to the account with the same address.',
+        ),
+      );
+    if (!(await this.attempts.spend(token))) throw overAlready();
+    const provider = await this.providers.getActive(waiting.providerId);
+    await this.identities.link(
+      actorOf(request, session),
+      session.userId,
+      provider,
+      waiting.profile,
     );
   }
 

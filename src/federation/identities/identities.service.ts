@@ -64,6 +64,14 @@ export class IdentitiesService {
     provider: Provider,
     { sub }: UpstreamProfile,
   ): Promise<Identity | null> {
+    // A deletion waits for this, so that it takes back what the mappings give here too.
+    if (
+      !(await tx.findOne(Provider, {
+        where: { id: provider.id, active: true },
+        lock: { mode: 'pessimistic_read' },
+      }))
+    )
+      throw Refusal.notFound('provider', provider.id);
     await lock(tx, `identity ${provider.id} ${sub}`);
     return tx.findOneBy(Identity, { providerId: provider.id, subject: sub });
   }

@@ -116,7 +116,7 @@ export const PROVIDER_POLICY_FIELDS: FormField[] = [
     name: 'allowedDomains',
     label: 'Only for verified addresses at',
     kind: 'lines',
-    hint: 'One domain on each line. Empty means any address, or none.',
+    hint: 'One domain on each line. Empty means no limit.',
   },
   {
     name: 'trusted',
@@ -134,6 +134,6 @@ export const PROVIDER_POLICY_FIELDS: FormField[] = [
     name: 'mappings',
     label: 'Mappings',
     kind: 'lines',
-    hint: 'One on each line, such as groups=staff -> role:editor or hd=example.com -> group:Acme.',
+    hint: 'One on each line, such as groups=staff -> role:editor or hd=example.com -> group:Acme. Map only claims that people cannot set themselves.',
   },
 ];

@@ -2,6 +2,7 @@ import { Controller, Get, Post, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
+import { withQuery } from '../../platform/config/issuer.js';
 import { Settings } from '../../platform/config/settings.js';
 import type { Refusal } from '../../platform/errors/refusal.js';
 import { ErrorFilter } from '../../platform/http/error.filter.js';
@@ -13,6 +14,7 @@ import { Sentence } from '../../platform/pages/sentence.js';
 import { askedLanguage, wishesOf } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
 import type { User } from '../../users/user.entity.js';
+import { BrowserSessions } from '../browser-sessions.js';
 import { Entrance } from '../sign-in/entrance.js';
 import { LinkActions } from './link-actions.js';
 import { LINKS } from './link-mails.js';
@@ -45,6 +47,7 @@ export class UseLinkController {
   constructor(
     private readonly links: MailLinks,
     private readonly actions: LinkActions,
+    private readonly sessions: BrowserSessions,
     private readonly entrance: Entrance,
     private readonly pages: Pages,
     private readonly settings: Settings,
@@ -152,6 +155,18 @@ export class UseLinkController {
           <ConfirmationFields email={link.email} username={username} refusal={refusal} />
         ),
         act: async () => {
+          // Or anyone could have their account confirmed by an address's owner who does not read.
+          if ((await this.sessions.current(reply.request))?.userId !== link.userId) {
+            const returnTo = withQuery(
+              LINKS.verify_email.route,
+              form.pick(['token', 'ui_locales']),
+            );
+            return this.pages.goTo(reply, '/login', {
+              return_to: returnTo,
+              login_hint: username,
+              again: '1',
+            });
+          }
           await this.actions.confirmEmail(link, ip, wishesOf(reply.request));
           this.pages.show(reply, <ConfirmedPage email={link.email} next={link.returnTo} />);
         },

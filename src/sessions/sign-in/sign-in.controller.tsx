@@ -118,7 +118,7 @@ export class SignInController {
     refusal?: Refusal,
     reference?: string,
   ) {
-    const providers = await this.ways.all();
+    const providers = (await this.ways.all()).filter(({ name }) => name !== signIn.linking);
     const ways = {
       [phrase('Forgot your password?')]: '/forgot-password',
       ...(this.settings.signInLinks && { [phrase('Sign in by e-mail')]: '/login/link' }),
@@ -126,10 +126,10 @@ export class SignInController {
     };
     return (
       <SignInPage
-        hidden={this.link.fieldsOf(signIn)}
+        hidden={{ ...this.link.fieldsOf(signIn), again: signIn.again ? '1' : undefined }}
         ways={ways}
         linking={signIn.linking}
-        routesAddresses={providers.some(({ takes }) => takes)}
+        routesAddresses={!signIn.linking && providers.some(({ takes }) => takes)}
         providers={providers.map(({ name, route }) => ({
           name,
           route: this.link.routeTo(route, { ...signIn, loginHint: undefined }),
