@@ -111,6 +111,10 @@ test('a value that is shown for editing and saved untouched stays what it was', 
   fc.assert(fc.property(value, (one) => expect(fromTyped(toTyped(one))).toEqual(one)));
 });
 
+test('typed digits that a number cannot hold stay text', () => {
+  expect(['42', ' 12345678901234567891 '].map(fromTyped)).toEqual([42, '12345678901234567891']);
+});
+
 test('a pattern is refused for a repetition within a repetition, and not for looking like one', () => {
   for (const pattern of ['(a+)+', '((a*)b){2,}', '(?:\\w{1,9} ?)*'])
     expect(() => safePattern(pattern, 'u')).toThrow('very slow');

@@ -1,7 +1,10 @@
 /** What is typed is JSON if it can be, and text otherwise. `null` is text, or saving would erase. */
 export function fromTyped(typed: string): unknown {
   try {
-    return (JSON.parse(typed) as unknown) ?? typed.trim();
+    const value: unknown = JSON.parse(typed);
+    // As a number, a long card or customer number would lose its last digits.
+    const isRounded = /^-?\d+$/.test(typed.trim()) && String(value) !== typed.trim();
+    return value === null || isRounded ? typed.trim() : value;
   } catch {
     return typed.trim();
   }
