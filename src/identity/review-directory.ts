@@ -4,7 +4,7 @@ import { Issuer } from '../platform/config/issuer.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
-import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
+import { containing, mapPage, type Page, paginate } from '../platform/paging/paging.js';
 import { routeOfUpload } from '../uploads/upload.entity.js';
 import {
   type ClaimedIdentity,
@@ -13,6 +13,10 @@ import {
   statusOf,
 } from './identity-review.entity.js';
 import { OwnReviewView, ReviewQuery, ReviewView } from './review.dto.js';
+
+/** The values alone: as JSON, "Ami" would match the key `familyName` of every review. */
+const CLAIMED_TEXT = `concat_ws(' ', r.claimed->>'name', r.claimed->>'givenName',
+  r.claimed->>'middleName', r.claimed->>'familyName', r.claimed->>'birthdate')`;
 
 /** Every form of the name that the profile holds: the reviewer vouches for them all. */
 export function nameOf({ name, givenName, middleName, familyName }: ClaimedIdentity): string {
@@ -35,16 +39,16 @@ export class ReviewDirectory {
   }
 
   /** Newest first, but those that wait come oldest first. */
-  async list({ status, userId, ...query }: ReviewQuery): Promise<Page<ReviewView>> {
+  async list({ status, userId, search, ...query }: ReviewQuery): Promise<Page<ReviewView>> {
     const builder = this.database.manager.createQueryBuilder(IdentityReview, 'r');
     if (userId) builder.andWhere({ userId });
     if (status) builder.andWhere({ status: status === 'lapsed' ? 'pending' : status });
     if (status === 'pending') builder.andWhere({ documentUntil: MoreThan(new Date()) });
     if (status === 'lapsed') builder.andWhere({ documentUntil: LessThan(new Date()) });
+    if (search) builder.andWhere(`${CLAIMED_TEXT} ILIKE :pattern`, { pattern: containing(search) });
     const page = await paginate(builder, query, {
       by: 'id',
       descending: status !== 'pending',
-      searchIn: ['claimed'],
     });
     return mapPage(page, (review) => this.show(review));
   }

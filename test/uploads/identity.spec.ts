@@ -59,6 +59,17 @@ test('a rejection needs a reason, which the user sees; a review is decided once'
   ]);
 });
 
+test('reviewers find a review by the name as the list shows it, and by nothing else', async () => {
+  const review = succeeded(
+    await submit(await uploader(postern, { givenName: 'Amira', familyName: 'Öz' })),
+  );
+  for (const search of ['ami', review.name]) {
+    const query = new URLSearchParams({ search }).toString();
+    const { body } = await reviewer.call(`/api/admin/identity-reviews?${query}`);
+    expect(body.items.map(({ id }) => id)).toEqual([review.id]);
+  }
+});
+
 test('nobody reviews their own, and nobody without the permission', async () => {
   const own = succeeded(await submit(reviewer));
   const replies = [
@@ -177,7 +188,7 @@ describeInChromium('files in a browser', (newPage) => {
     await page.goto(postern.url('/admin/identity-reviews'));
     await signInAt(page, reviewer.user);
     await page.getByRole('link', { name: 'Browser Sample' }).click();
-    await page.waitForFunction('document.querySelector("img.document")?.naturalWidth > 0');
+    await page.locator('img.document').evaluate((image) => image.decode());
     expect(await problemsOf(page)).toEqual([]);
     await page.getByLabel('Valid until').fill('2999-12-31');
     await page.getByRole('button', { name: 'Approve' }).click();
