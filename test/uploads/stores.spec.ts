@@ -21,6 +21,7 @@ function inDirectory() {
   const data = scratch();
   const folder = join(data, 'uploads');
   return {
+    folder,
     settings: () => ({ POSTERN_DATA_DIR: data }),
     has: async (id) => existsSync(join(folder, id)),
     plant: async (name) => writeFileSync(join(folder, name), 'stray'),
@@ -86,6 +87,7 @@ describe.each([
 ])('with the bytes in %s', (_, makeStore) => {
   const store = makeStore();
   const postern = usePostern(store.settings);
+  if (store.folder) testInFreshFolder(postern, store.folder);
 
   const rowOf = async ({ uuid }) =>
     (await postern.sql('SELECT * FROM uploads WHERE id = $1', [uuid]))[0];
@@ -226,10 +228,8 @@ describe.each([
   });
 });
 
-describe('with a directory', () => {
-  const postern = usePostern();
-  const folderOf = () => join(postern.directory, 'data/uploads');
-
+/** They count the folder's files, so they come before any other test has left one. */
+function testInFreshFolder(postern, stored) {
   test('older files are adopted once, images public and the rest private, and bad ones named', async () => {
     const folder = scratch();
     mkdirSync(join(folder, 'alt'));
@@ -259,15 +259,12 @@ describe('with a directory', () => {
     await postern.sql(
       `UPDATE uploads SET created_at = now() - interval '3 days'; UPDATE maintenance_runs SET started_at = now() - interval '1 day'`,
     );
-    for (let count = 0; count < 30; count++) writeFileSync(join(folderOf(), randomUUID()), 'x');
+    for (let count = 0; count < 30; count++) writeFileSync(join(stored, randomUUID()), 'x');
     await postern.restart();
     await eventually(() => postern.server.stderr.includes('30 stored files have no row'));
-    expect([existsSync(join(folderOf(), uuid)), readdirSync(folderOf()).length]).toEqual([
-      false,
-      32,
-    ]);
+    expect([existsSync(join(stored, uuid)), readdirSync(stored).length]).toEqual([false, 32]);
     expect((await postern.cli(['maintenance', '--force'])).stdout).toContain(
       'stray bytes: 30 removed',
     );
   });
-});
+}

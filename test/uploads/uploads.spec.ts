@@ -4,6 +4,7 @@ import sharp from 'sharp';
 import { download, image, multipart, png, upload, uploader } from '../kit/files.js';
 import { succeeded } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
+import { describeLinking } from './linking-cases.js';
 
 const postern = usePostern({ POSTERN_UPLOAD_QUOTA: '12' });
 const LIMIT = 1_572_864;
@@ -77,6 +78,13 @@ describe('step one', () => {
         status: 400,
         body: { detail: expect.stringContaining(cause) },
       });
+    for (const type of ['image/png', 'application/x-www-form-urlencoded'])
+      expect(
+        await call('/api/uploads', { body: await png(), headers: { 'content-type': type } }),
+      ).toMatchObject({
+        status: 415,
+        body: { detail: expect.stringContaining('multipart/form-data') },
+      });
     expect((await call('/api/user', { method: 'PATCH', ...multipart('a') })).status).toBe(415);
   });
 
@@ -131,6 +139,15 @@ describe('step one', () => {
     },
   );
 
+  test('keeps a grey scan grey, so that it does not grow past what was sent', async () => {
+    const scan = await image().ensureAlpha(0.5).toColourspace('b-w').png().toBuffer();
+    const { url } = await published(scan);
+    expect(await sharp(await download(postern, url)).metadata()).toMatchObject({
+      space: 'b-w',
+      hasAlpha: true,
+    });
+  });
+
   test('refuses too many pixels by the header alone', async () => {
     const jpeg = await image().jpeg().toBuffer();
     jpeg.writeUInt32BE(0x75_30_75_30, jpeg.indexOf(Buffer.from([0xff, 0xc0])) + 5);
@@ -141,6 +158,8 @@ describe('step one', () => {
     });
   });
 });
+
+describeLinking(postern);
 
 describe('serving', () => {
   test.each([

@@ -28,6 +28,16 @@ export function fileTooLarge(limit: number): Refusal {
   );
 }
 
+/** A file sent as the whole body fails in the text parsers, whose advice does not fit it. */
+function isBareFile(error: unknown, { body, headers }: FastifyRequest): boolean {
+  return (
+    error instanceof Refusal &&
+    ['invalid', 'unsupported_media_type'].includes(error.kind) &&
+    body === undefined &&
+    !/^(multipart\/form-data|application\/json)/i.test(headers['content-type'] ?? '')
+  );
+}
+
 /** Gives those routes their own limit, and them alone multipart bodies. */
 export function registerFileRoutes(fastify: FastifyInstance, fileLimit: number): void {
   fastify.addHook('onRoute', (route) => {
@@ -35,6 +45,11 @@ export function registerFileRoutes(fastify: FastifyInstance, fileLimit: number):
     // Base64 adds a third, and its line breaks and escaped slashes some more.
     route.bodyLimit = Math.ceil(fileLimit * 1.5) + 16_384;
     route.errorHandler = (error, request, reply) => {
+      if (isBareFile(error, request))
+        throw new Refusal(
+          'unsupported_media_type',
+          'Send the file as multipart/form-data, in the field file.',
+        );
       if (codeOf(error) !== 'FST_ERR_CTP_BODY_TOO_LARGE') throw error;
       if (Number(request.headers['content-length']) <= MAX_DRAINED_BYTES)
         reply.removeHeader('connection');

@@ -70,13 +70,15 @@ export function cleanImage(bytes: Buffer, mimeType: string): Promise<Image> {
   return withImage(bytes, true, async (image) => {
     try {
       // From the header alone. An animation's height is that of all its frames.
-      const { width, height, isPalette } = await image.metadata();
+      const { width, height, isPalette, space } = await image.metadata();
       if (width * height > MAX_PIXELS)
         throw Refusal.field(
           'file',
           phrase('An image may have at most {count} pixels.', { count: MAX_PIXELS }),
           'too_large',
         );
+      // Left to itself sharp writes RGB, in which a grey scan outgrows the size limit.
+      if (space === 'b-w') image.toColourspace(space);
       const { data, info } = await encode(
         image.autoOrient(),
         mimeType,
