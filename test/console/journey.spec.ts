@@ -9,7 +9,8 @@ describeInChromium('an admin in the console', (newPage) => {
 
   /** One of everything, and the route of each page that shows it. */
   async function furnish() {
-    const user = await postern.addUser();
+    const { user, browser } = await postern.signedIn();
+    await (await postern.addApp()).tokens(browser);
     const { body: own } = await postern.owner.api('POST', '/api/user/applications', {
       name: 'Mine',
       scopes: ['openid'],
@@ -45,7 +46,7 @@ describeInChromium('an admin in the console', (newPage) => {
     ];
   }
 
-  test('adds a client, sets a logo, and finds no page with a fault of access or layout', async () => {
+  test('adds a client, registers an app, sets a logo, and finds no page with a fault of access or layout', async () => {
     const details = await furnish();
     const page = await newPage({ viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
     const complaints = [];
@@ -77,6 +78,14 @@ describeInChromium('an admin in the console', (newPage) => {
     await press('Delete');
     await press('Delete');
 
+    await page.goto(postern.url('/user/settings/applications'));
+    await page.getByText('Register an app').click();
+    await page.getByLabel('Name', { exact: true }).fill('Notes');
+    await page.getByLabel('Redirect URIs').fill('https://notes.test/callback');
+    await check();
+    await press('Register');
+    expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe('The secret of Notes');
+
     await page.goto(postern.url('/admin/branding'));
     await page.getByLabel('Choose an image file').setInputFiles({
       name: 'logo.gif',
@@ -88,10 +97,13 @@ describeInChromium('an admin in the console', (newPage) => {
     await page.waitForLoadState();
     expect(await page.locator('.brand img').evaluate((image) => image.naturalWidth)).toBe(1);
 
-    const lists = await page
-      .locator('.menu a')
-      .evaluateAll((links) => links.map((link) => link.pathname));
-    for (const [index, route] of [...lists, ...details].entries()) {
+    const routesIn = (selector) =>
+      page.locator(selector).evaluateAll((links) => links.map((link) => link.pathname));
+    const lists = await routesIn('.menu a');
+    await page.goto(postern.url(details[0]));
+    const userTabs = (await routesIn('.tabs a')).slice(1);
+    expect(userTabs.length).toBeGreaterThanOrEqual(3);
+    for (const [index, route] of [...lists, ...details, ...userTabs].entries()) {
       // Each page once, and each look on half of them.
       await page.emulateMedia({ colorScheme: index % 2 ? 'dark' : 'light' });
       expect((await page.goto(postern.url(route))).status()).toBe(200);

@@ -3,16 +3,20 @@ import { describeInChromium, problemsOf } from '../kit/chromium.js';
 import { useMailbox } from '../kit/mailbox.js';
 import { PASSWORD, usePostern } from '../kit/postern.js';
 
+const PHONE = { viewport: { width: 360, height: 740 } };
+
+const checkerOf = (page) => async (heading) => {
+  await page.getByRole('heading', { name: heading, level: 1 }).waitFor();
+  expect([heading, await problemsOf(page)]).toEqual([heading, []]);
+};
+
 describeInChromium('someone without an account', (newPage) => {
   const mailbox = useMailbox();
   const postern = usePostern(() => ({ POSTERN_SMTP_URL: mailbox.url, POSTERN_SIGN_UP: 'open' }));
 
   test('registers, resets and signs in by mail on a phone, finds every account page accessible, and leaves again', async () => {
-    const page = await newPage({ viewport: { width: 360, height: 740 } });
-    const expectAccessible = async (heading) => {
-      await page.getByRole('heading', { name: heading, level: 1 }).waitFor();
-      expect([heading, await problemsOf(page)]).toEqual([heading, []]);
-    };
+    const page = await newPage(PHONE);
+    const expectAccessible = checkerOf(page);
     const askForLink = async (asking, opened) => {
       await expectAccessible(asking);
       await page.getByLabel('E-mail address or user name').fill('phone');
@@ -66,4 +70,31 @@ describeInChromium('someone without an account', (newPage) => {
     await page.getByRole('button').click();
     await expectAccessible('Your account is deleted');
   }, 120_000);
+
+  test('accepts an invitation, withdraws an app, and finds the link dead afterwards', async () => {
+    const page = await newPage({ ...PHONE, colorScheme: 'dark' });
+    const expectAccessible = checkerOf(page);
+    const guest = { username: 'guest', password: PASSWORD };
+    await postern.admin('POST', '/invitations', { email: 'guest@example.test' });
+    const { link } = await mailbox.next('guest@example.test');
+    await page.goto(link);
+    await expectAccessible('Create your account');
+    await page.getByLabel('User name').fill(guest.username);
+    await page.getByLabel('Password').fill(guest.password);
+    await page.getByRole('button').click();
+    await page.getByRole('heading', { name: 'Your account' }).waitFor();
+
+    const { access_token } = await (
+      await postern.addApp()
+    ).tokens(await postern.browser().signIn(guest));
+    await page.getByRole('link', { name: 'Apps with access' }).click();
+    await expectAccessible('Apps with access');
+    await page.getByRole('button', { name: 'Withdraw' }).click();
+    await page.getByText('That app no longer has access.').waitFor();
+    await expectAccessible('Apps with access');
+    expect((await postern.userinfo(access_token)).status).toBe(401);
+
+    await page.goto(link);
+    await expectAccessible('This link no longer works');
+  });
 });

@@ -177,15 +177,16 @@ describeInChromium('passkeys in a browser', (newPage) => {
     await callback.close();
   });
 
-  test('an authenticator app and a phone number are added without a fault that axe finds', async () => {
+  test('an authenticator app and a phone number are added, and codes sign in, without a fault that axe finds', async () => {
     const page = await newPage({ viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
     await page.goto(postern.url('/account/factors?add=totp'));
-    await signInAt(page, await postern.addUser());
-    await page
-      .getByLabel('Code', { exact: true })
-      .fill(totp(await page.locator('.key').textContent()));
+    const user = await postern.addUser();
+    await signInAt(page, user);
+    const secret = await page.locator('.key').textContent();
+    await page.getByLabel('Code', { exact: true }).fill(totp(secret));
     expect(await problemsOf(page)).toEqual([]);
     await page.getByRole('button', { name: 'Add the app' }).click();
+    const recoveryCode = await page.locator('.codes code').first().textContent();
     await page.getByText('I have saved them').click();
     await page.getByRole('button', { name: 'Remove: Authenticator app' }).waitFor();
     expect(await problemsOf(page)).toEqual([]);
@@ -198,6 +199,18 @@ describeInChromium('passkeys in a browser', (newPage) => {
     expect(await problemsOf(page)).toEqual([]);
     await page.getByRole('button', { name: 'Confirm' }).click();
     await page.getByText('+491512345670 is verified.').waitFor();
+    expect(await problemsOf(page)).toEqual([]);
+
+    // The present code is spent, and the next one is accepted already.
+    for (const code of [totp(secret, 1), recoveryCode]) {
+      await page.context().clearCookies();
+      await page.goto(postern.url('/account'));
+      await signInAt(page, user);
+      await page.getByLabel('Code from your authenticator app').fill(code);
+      expect(await problemsOf(page)).toEqual([]);
+      await page.getByRole('button', { name: 'Continue' }).click();
+      await page.getByRole('heading', { name: 'Your account' }).waitFor();
+    }
     expect(await problemsOf(page)).toEqual([]);
   });
 });
