@@ -2,6 +2,7 @@ import { Column, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
 
 /** It has no foreign keys: the record outlives what it is about. */
 @Entity('audit_events')
+@Index(['action', 'id'])
 @Index(['actorId', 'id'])
 @Index(['targetId', 'id'])
 export class AuditEvent {

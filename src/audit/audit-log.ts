@@ -7,6 +7,9 @@ import { Sweeper } from '../platform/jobs/sweeper.js';
 import type { AuditAction } from './audit-actions.js';
 import { AuditEvent } from './audit-event.entity.js';
 
+const FAILED = `action = 'user.sign_in_failed'`;
+const KEPT_FAILURES = 100_000;
+
 export class Audited {
   constructor(readonly event: AuditEvent) {}
 }
@@ -18,6 +21,11 @@ export class AuditLog {
     settings: Settings,
     sweeper: Sweeper,
   ) {
+    // Anyone can cause these.
+    sweeper.register(
+      'audit_events',
+      `${FAILED} AND id <= (SELECT id FROM audit_events WHERE ${FAILED} ORDER BY id DESC OFFSET ${KEPT_FAILURES} LIMIT 1)`,
+    );
     sweeper.register(
       'audit_events',
       `at < now() - make_interval(secs => ${settings.auditRetention})`,

@@ -3,6 +3,7 @@ import type { FastifyReply } from 'fastify';
 import { visitor } from '../access/actor.js';
 import { isMultiFactor } from '../access/assurance.js';
 import { Admission } from '../clients/admission.js';
+import { isOperators } from '../clients/client.entity.js';
 import { ClientRepository } from '../clients/client.repository.js';
 import { ConsentPage } from '../consent/consent.page.js';
 import { ConsentService } from '../consent/consent.service.js';
@@ -59,7 +60,12 @@ export class AuthorizationFlow {
       await this.advance(reply, await this.reader.read(target, pending), session, decision);
     } catch (error) {
       if (!(error instanceof OAuthError)) throw error;
-      this.response.send(reply, target, errorFields(error, this.errors.log(error, reply)));
+      const reference = this.errors.log(error, reply);
+      // RFC 9700 §4.11.2: anyone can register an app, and must not get an open redirector with it.
+      const isSilent = error.code === 'login_required' || error.code === 'consent_required';
+      if (isOperators(target.client) || session || isSilent)
+        this.response.send(reply, target, errorFields(error, reference));
+      else this.response.offer(reply, target, error, reference);
     }
   }
 

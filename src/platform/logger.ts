@@ -1,9 +1,10 @@
-import { pino, type Logger as Pino } from 'pino';
+import { type Logger as Pino, pino } from 'pino';
 import { codeOf, messageOf } from './errors/system.error.js';
+import { forTerminal } from './observing/terminal-format.js';
 
 type Fields = Record<string, unknown>;
 
-/** JSON lines on standard error. */
+/** JSON lines on standard error, or plain ones if that is a terminal. */
 export class Logger {
   private readonly pino: Pino;
 
@@ -14,7 +15,11 @@ export class Logger {
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label: string) => ({ level: label }) },
     };
-    this.pino = pino(options, pino.destination({ fd: 2, sync: true }));
+    const output = pino.destination({ fd: 2, sync: true });
+    this.pino = pino(
+      options,
+      process.stderr.isTTY ? { write: (line) => output.write(forTerminal(line)) } : output,
+    );
   }
 
   get debugging(): boolean {

@@ -16,6 +16,8 @@ import { Maintenance } from './jobs/maintenance.js';
 import { Periodic } from './jobs/periodic.js';
 import { Sweeper } from './jobs/sweeper.js';
 import { Logger } from './logger.js';
+import { MetricsController } from './observing/metrics.controller.js';
+import { Metrics } from './observing/metrics.js';
 import { ApiDocument } from './openapi/api-document.js';
 import { DocsController } from './openapi/docs.controller.js';
 import { AssetsController } from './pages/assets.controller.js';
@@ -49,6 +51,7 @@ export class PlatformModule {
       Jobs,
       KeyDirectory,
       Maintenance,
+      Metrics,
       Pages,
       Periodic,
       Sealer,
@@ -58,7 +61,7 @@ export class PlatformModule {
     return {
       module: PlatformModule,
       global: true,
-      controllers: [AssetsController, DocsController, HealthController],
+      controllers: [AssetsController, DocsController, HealthController, MetricsController],
       providers,
       exports: providers,
     };

@@ -47,6 +47,7 @@ import { SetupController } from './setup/setup.controller.js';
 import { SetupService } from './setup/setup.service.js';
 import { Entrance } from './sign-in/entrance.js';
 import { HalfSignIns } from './sign-in/half-sign-ins.js';
+import { KnownBrowsers } from './sign-in/known-browsers.js';
 import { SecondStepController } from './sign-in/second-step.controller.js';
 import { SecondStepService } from './sign-in/second-step.service.js';
 import { SignInLink } from './sign-in/sign-in-link.js';
@@ -99,6 +100,7 @@ const shared = [
     FactorsService,
     HalfSignIns,
     InvitationsService,
+    KnownBrowsers,
     LinkActions,
     LinkRequests,
     Passkeys,

@@ -4,6 +4,7 @@ import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { credentialsOf } from '../../platform/http/authorization-header.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import { matchesDigest } from '../../platform/sealing/secrets.js';
+import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { type GrantType, isConfidential } from '../client.entity.js';
 import { ClientRepository, type LiveClient } from '../client.repository.js';
 import { invalidClient, readClientCredentials } from './client-credentials.js';
@@ -11,12 +12,23 @@ import { invalidClient, readClientCredentials } from './client-credentials.js';
 export const SECRET_METHODS = ['client_secret_basic', 'client_secret_post'];
 export const AUTHENTICATION_METHODS = [...SECRET_METHODS, 'none'];
 
-type Request = Pick<FastifyRequest, 'headers'>;
+// Only failures are counted or slowed, so nobody can lock a client out. Its secret is too long to guess.
+const WRONG_SECRETS: Limit = { name: 'wrong secrets for this client', allowance: 20, window: 600 };
+const UNKNOWN_CLIENTS: Limit = {
+  name: 'unknown clients from your network',
+  allowance: 100,
+  window: 600,
+};
+
+type Request = Pick<FastifyRequest, 'headers' | 'ip'>;
 
 /** RFC 6749 §2.3. A client with a secret may send it either way, whatever it registered. */
 @Injectable()
 export class ClientAuthenticator {
-  constructor(private readonly clients: ClientRepository) {}
+  constructor(
+    private readonly clients: ClientRepository,
+    private readonly throttle: Throttle,
+  ) {}
 
   async authenticate(request: Request, body: Parameters): Promise<LiveClient> {
     const basic = credentialsOf(request, 'basic');
@@ -26,7 +38,10 @@ export class ClientAuthenticator {
       invalidClient(description, basic !== undefined, client ? `${client.id}: ${reason}` : reason);
     const wrong = 'Invalid client: the client_id or the client_secret is wrong.';
 
-    if (!client) throw refuse(wrong, 'no such client');
+    if (!client) {
+      await this.throttle.strike(UNKNOWN_CLIENTS, networkOf(request.ip));
+      throw refuse(wrong, 'no such client');
+    }
     const { secretHash } = client;
     if (secretHash === null) {
       if (secrets.length > 0)
@@ -40,6 +55,7 @@ export class ClientAuthenticator {
         'sent no secret',
       );
     } else if (!secrets.some((secret) => matchesDigest(secret.trim(), secretHash))) {
+      await this.throttle.strike(WRONG_SECRETS, `${networkOf(request.ip)} ${client.id}`);
       throw refuse(wrong, 'wrong secret');
     }
     if (!client.active)

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { visitor } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
 import { bearerError, missingCredentials } from '../../platform/errors/oauth.error.js';
@@ -6,7 +7,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { digest, matchesDigest, newSecret } from '../../platform/sealing/secrets.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { epochSeconds } from '../../platform/time.js';
-import { type Client, isConfidential } from '../client.entity.js';
+import { Client, isConfidential } from '../client.entity.js';
 import { ClientRepository, type LiveClient } from '../client.repository.js';
 import { ClientsService } from '../clients.service.js';
 import { ScopeCatalogs } from '../scopes/scope-catalogs.js';
@@ -20,6 +21,16 @@ const OPEN_REGISTRATIONS: Limit = {
   allowance: 100,
   window: 3600,
 };
+
+const MAX_SELF_REGISTERED = 10_000;
+
+async function checkRoom(tx: EntityManager): Promise<void> {
+  if ((await tx.countBy(Client, { origin: 'self_registered' })) < MAX_SELF_REGISTERED) return;
+  throw new Refusal(
+    'forbidden',
+    `${MAX_SELF_REGISTERED} clients have registered themselves, which is the limit. Ask an admin for an initial access token.`,
+  );
+}
 
 export interface RegistrationCall {
   bearer: string | undefined;
@@ -64,7 +75,7 @@ export class RegistrationService {
           registrationTokenHash: digest(token),
           registrationMetadata: metadata.echoed(),
         },
-        bearer ? (tx) => this.tokens.spend(tx, bearer) : undefined,
+        bearer ? (tx) => this.tokens.spend(tx, bearer) : checkRoom,
       ),
     );
     return { ...this.information(client, token), client_secret: secret };

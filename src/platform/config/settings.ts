@@ -40,6 +40,7 @@ export class Settings {
   readonly encryptionKeys: Buffer[] | undefined;
   readonly keyActivationDelay: number;
   readonly logLevel: string;
+  readonly metricsToken: string | undefined;
   readonly rateLimits: boolean;
   readonly accessTokenTtl: number;
   readonly idTokenTtl: number;
@@ -99,6 +100,10 @@ export class Settings {
       'POSTERN_LOG_LEVEL',
       type.oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'),
       'info',
+    );
+    this.metricsToken = secret(
+      'POSTERN_METRICS_TOKEN',
+      type.matching(/^[\x21-\x7E]{16,}$/, 'at least 16 ASCII characters without spaces'),
     );
     this.rateLimits = read('POSTERN_RATE_LIMITS', type.oneOf('on', 'off'), 'on') === 'on';
 

@@ -118,7 +118,12 @@ export class ErrorFilter implements ExceptionFilter {
     const reference = randomBytes(6).toString('hex');
     const code = refusal instanceof OAuthError ? refusal.code : undefined;
     // The route's pattern, never the URL: a query can hold a secret.
-    const where = { reference, method: request.method, route: request.routeOptions.url };
+    const where = {
+      requestId: request.id,
+      reference,
+      method: request.method,
+      route: request.routeOptions.url,
+    };
     const why = {
       ...where,
       error: code ?? refusal.kind,

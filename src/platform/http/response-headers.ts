@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type { Issuer } from '../config/issuer.js';
+import { REQUEST_ID } from '../observing/request-id.js';
 import { surfaceOf } from './surface.js';
 
 /**
@@ -25,10 +26,12 @@ export function registerResponseHeaders(fastify: FastifyInstance, issuer: Issuer
   const forPrograms = {
     ...always,
     'access-control-allow-origin': '*',
-    'access-control-expose-headers': 'WWW-Authenticate, Retry-After',
+    'access-control-expose-headers': 'WWW-Authenticate, X-Request-Id, Retry-After',
   };
   fastify.addHook('onRequest', (request, reply, done) => {
-    reply.headers(surfaceOf(request) === 'page' ? forPages : forPrograms);
+    reply
+      .headers(surfaceOf(request) === 'page' ? forPages : forPrograms)
+      .header(REQUEST_ID, request.id);
     done();
   });
 }

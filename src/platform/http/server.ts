@@ -6,6 +6,8 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Settings } from '../config/settings.js';
 import { Refusal } from '../errors/refusal.js';
 import { Logger } from '../logger.js';
+import { Metrics } from '../observing/metrics.js';
+import { requestIdOf } from '../observing/request-id.js';
 import { ApiDocument } from '../openapi/api-document.js';
 import { InputPipe } from '../validation/input.pipe.js';
 import { MAX_BODY_BYTES, registerBodyParsers } from './body-parsers.js';
@@ -16,8 +18,9 @@ import { watchRoutes } from './other-methods.js';
 import { registerResponseHeaders } from './response-headers.js';
 
 function logRequests(fastify: FastifyInstance, logger: Logger): void {
-  fastify.addHook('onResponse', ({ method, routeOptions }, reply, done) => {
+  fastify.addHook('onResponse', ({ id, method, routeOptions }, reply, done) => {
     logger.debug('Request', {
+      requestId: id,
       method,
       route: routeOptions.url,
       status: reply.statusCode,
@@ -50,6 +53,7 @@ export async function createServer(
   const adapter = new FastifyAdapter({
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: 60_000,
+    genReqId: requestIdOf,
     trustProxy: trustedProxies.length > 0 && trustedProxies,
     // Requests that arrive on an open connection during shutdown are still served.
     return503OnClosing: false,
@@ -77,6 +81,7 @@ export async function createServer(
   registerFileRoutes(fastify, settings.uploadLimit);
   registerResponseHeaders(fastify, issuer);
   if (app.get(Logger).debugging) logRequests(fastify, app.get(Logger));
+  if (settings.metricsToken) await app.get(Metrics).watch(fastify);
   if (trustedProxies.length === 0) warnOfUntrustedProxy(fastify, app.get(Logger));
   app.useGlobalFilters(app.get(ErrorFilter));
   app.useGlobalPipes(new InputPipe());

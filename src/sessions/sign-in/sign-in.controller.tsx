@@ -15,6 +15,7 @@ import { BrowserSessions } from '../browser-sessions.js';
 import { MAX_PASSKEY_ANSWER } from '../factors/enrolment-flow.js';
 import { Passkeys } from '../factors/passkeys.js';
 import { Entrance } from './entrance.js';
+import { KnownBrowsers } from './known-browsers.js';
 import { SignInLink, type SignInRequest } from './sign-in-link.js';
 import { SignInWays } from './sign-in-ways.js';
 import { SignInPage } from './sign-in.page.js';
@@ -31,6 +32,7 @@ export class SignInController {
     private readonly entrance: Entrance,
     private readonly passkeys: Passkeys,
     private readonly errors: ErrorFilter,
+    private readonly browsers: KnownBrowsers,
     private readonly ways: SignInWays,
     private readonly link: SignInLink,
     private readonly pages: Pages,
@@ -61,7 +63,9 @@ export class SignInController {
           login,
           password: form.optional('password') ?? '',
           ip: request.ip,
+          knownAs: this.browsers.idFor(request, login),
         });
+        this.browsers.remember(reply, user);
         await this.entrance.enter(reply, user, ['pwd'], signIn);
       },
       (refusal) => this.page(signIn, login, refusal, this.errors.log(refusal, reply)),

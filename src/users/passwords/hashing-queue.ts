@@ -1,9 +1,18 @@
+import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { Turns } from '../../platform/turns.js';
 
 /** Node has four threads for hashing, signing and files together. Passwords may take three. */
 const turns = new Turns(3);
+const MAX_WAITING = 500;
 
 /** Runs `work` in its turn, so that a burst of sign-ins never holds up the signing of tokens. */
-export function inTurn<T>(work: () => Promise<T>): Promise<T> {
+export async function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  if (turns.waiting >= MAX_WAITING)
+    throw new Refusal(
+      'unavailable',
+      phrase('Too many people are signing in right now. Try again in a moment.'),
+      { retryAfter: 5 },
+    );
   return turns.take(work);
 }

@@ -18,6 +18,8 @@ export interface PasswordAttempt {
   login: string;
   password: string;
   ip: string;
+  /** Set for a browser that has had this account's password before. It is counted in place of the network. */
+  knownAs?: string;
 }
 
 /** Verifies a typed password, and slows whoever keeps getting it wrong. */
@@ -26,10 +28,10 @@ export class PasswordCheck {
   constructor(private readonly throttle: Throttle) {}
 
   async matches(
-    { login, password, ip }: PasswordAttempt,
+    { login, password, ip, knownAs }: PasswordAttempt,
     stored: string | null | undefined,
   ): Promise<boolean> {
-    const network = networkOf(ip);
+    const network = knownAs ?? networkOf(ip);
     const name = `${network} ${foldCase(login)}`;
     const checkLimits = () =>
       Promise.all([

@@ -1,0 +1,85 @@
+import cluster from 'node:cluster';
+import { Injectable } from '@nestjs/common';
+import type { FastifyInstance } from 'fastify';
+import type { Registry } from 'prom-client';
+import { Database, Statement } from '../database/database.js';
+import { OAuthError } from '../errors/oauth.error.js';
+import { ErrorFilter } from '../http/error.filter.js';
+
+const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10];
+
+const BACKLOG = new Statement<{ jobs: number; maintenance: number }>(`
+  SELECT (SELECT count(*) FROM pgboss.job WHERE state < 'active')::int AS jobs,
+         (SELECT date_part('epoch', started_at) FROM maintenance_runs) AS maintenance`);
+
+/** Prometheus metrics. Without a token for them nothing is loaded or counted. */
+@Injectable()
+export class Metrics {
+  private registry?: Registry;
+
+  constructor(
+    private readonly database: Database,
+    private readonly errors: ErrorFilter,
+  ) {}
+
+  /** Labels are routes' patterns and our own codes, so no caller can add a series. */
+  async watch(fastify: FastifyInstance): Promise<void> {
+    const { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } =
+      await import('prom-client');
+    const registry = (this.registry = new Registry());
+    const registers = [registry];
+    // Workers share a port, so each scrape reaches one of them.
+    if (cluster.worker) registry.setDefaultLabels({ worker: String(cluster.worker.id) });
+    collectDefaultMetrics({ register: registry });
+
+    const requests = new Histogram({
+      name: 'postern_request_duration_seconds',
+      help: 'Answered requests',
+      labelNames: ['method', 'route', 'status'],
+      buckets: BUCKETS,
+      registers,
+    });
+    fastify.addHook('onResponse', ({ method, routeOptions: { url } }, reply, done) => {
+      requests.observe(
+        { method: url ? method : '', route: url ?? '', status: reply.statusCode },
+        reply.elapsedTime / 1000,
+      );
+      done();
+    });
+
+    const refusals = new Counter({
+      name: 'postern_refusals_total',
+      help: 'Refusals, also by redirect',
+      labelNames: ['route', 'error'],
+      registers,
+    });
+    this.errors.observe(({ routeOptions }, refusal) =>
+      refusals.inc({
+        route: routeOptions.url ?? '',
+        error: refusal instanceof OAuthError ? refusal.code : refusal.kind,
+      }),
+    );
+
+    const gauge = (name: string, help: string) =>
+      new Gauge({ name: `postern_${name}`, help, registers });
+    const up = gauge('database_up', '1 while the database answers');
+    const waiting = gauge('database_waiting', 'Queries that wait for a connection');
+    const jobs = gauge('jobs_waiting', 'Mails, webhooks and other jobs that wait for a try');
+    const maintenance = gauge('maintenance_timestamp_seconds', 'When the nightly job last began');
+    this.measure = async () => {
+      waiting.set(this.database.pool.waitingCount);
+      const [backlog] = await this.database.run(BACKLOG).catch(() => []);
+      up.set(backlog ? 1 : 0);
+      if (!backlog) return;
+      jobs.set(backlog.jobs);
+      maintenance.set(backlog.maintenance);
+    };
+  }
+
+  async text(): Promise<string> {
+    await this.measure?.();
+    return this.registry!.metrics();
+  }
+
+  private measure?: () => Promise<void>;
+}
