@@ -9,6 +9,7 @@ import { SecondFactors1797811200007 } from './1797811200007-second-factors.js';
 import { Uploads1797811200008 } from './1797811200008-uploads.js';
 import { Preferences1797811200009 } from './1797811200009-preferences.js';
 import { Federation1797811200010 } from './1797811200010-federation.js';
+import { Wallets1797811200011 } from './1797811200011-wallets.js';
 import { AuditActions1797811200012 } from './1797811200012-audit-actions.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
@@ -24,5 +25,6 @@ export const MIGRATIONS = [
   Uploads1797811200008,
   Preferences1797811200009,
   Federation1797811200010,
+  Wallets1797811200011,
   AuditActions1797811200012,
 ];

@@ -2,7 +2,7 @@
 // Node reads that in under half the time of their two thousand files. The package leaves it out,
 // so that whoever installs Postern gets the libraries from npm, with their updates.
 import { readFile } from 'node:fs/promises';
-import { dirname, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { build } from 'esbuild';
 
 /** Native code, and what finds files beside itself. */
@@ -12,7 +12,11 @@ const APART = /^(@node-rs\/|swagger-ui-dist)/;
 const leaveOut = {
   name: 'leave out',
   setup(bundler) {
-    bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
+    bundler.onResolve({ filter: /^\./ }, ({ path, kind, resolveDir }) => {
+const own = relative('dist', join(resolveDir, path));
+return kind === 'dynamic-import' && own.startsWith('src') ? { path: `./${own}`, external: true } : undefined;
+});
+bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
       if (pluginData) return undefined;
       if (kind === 'dynamic-import' || APART.test(path)) return { external: true };
       const found = await bundler.resolve(path, { kind, resolveDir, pluginData: true });

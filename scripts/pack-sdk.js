@@ -13,12 +13,28 @@ const ENTRIES = {
   './middlewares': 'middlewares',
   './middlewares/session': 'session/session.middleware',
   './nest': 'nest',
+  './did-connect': 'did-connect/index',
 };
+
+// Optional peers, so that an app without wallets does not install them.
+const DID_CONNECT_PEERS = [
+  '@arcblock/did',
+  '@arcblock/jwt',
+  '@arcblock/vc',
+  '@ocap/mcrypto',
+  '@ocap/util',
+  '@ocap/wallet',
+  'tweetnacl-sealedbox-js',
+];
 
 function manifest() {
   const server = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   const { jose, cookie } = server.dependencies;
   const entries = Object.entries(ENTRIES);
+  const peers = [
+    ['@nestjs/common', '>=11'],
+    ...DID_CONNECT_PEERS.map((name) => [name, server.dependencies[name].replace(/^\^?/, '^')]),
+  ];
   return {
     name: 'postern-sdk',
     version: server.version,
@@ -45,8 +61,8 @@ function manifest() {
     },
     files: ['dist'],
     dependencies: { cookie, jose },
-    peerDependencies: { '@nestjs/common': '>=11' },
-    peerDependenciesMeta: { '@nestjs/common': { optional: true } },
+    peerDependencies: Object.fromEntries(peers),
+    peerDependenciesMeta: Object.fromEntries(peers.map(([name]) => [name, { optional: true }])),
   };
 }
 

@@ -12,6 +12,7 @@ import { Consent } from './consent/consent.entity.js';
 import { Attempt } from './federation/attempts/attempt.entity.js';
 import { Identity } from './federation/identities/identity.entity.js';
 import { Provider } from './federation/providers/provider.entity.js';
+import { WalletKey } from './federation/wallet/wallet-key.entity.js';
 import { IdentityReview } from './identity/identity-review.entity.js';
 import type { Schema } from './platform/database/database.js';
 import { MaintenanceRun } from './platform/jobs/maintenance-run.entity.js';
@@ -79,6 +80,7 @@ export const SCHEMA: Schema = {
     Provider,
     Identity,
     Attempt,
+    WalletKey,
     Branding,
     Domain,
     Atom,

@@ -1,6 +1,9 @@
 /** In an `amr` (RFC 8176), this says that the sign-in had more than one factor. */
 export const MFA = 'mfa';
 
+/** In an `amr`, a sign-in by DID Wallet. */
+export const WALLET = 'wallet';
+
 /** The two values of `acr`. */
 export const SINGLE_FACTOR = '1';
 export const MULTI_FACTOR = '2';

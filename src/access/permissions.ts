@@ -44,6 +44,13 @@ export interface Holdings {
   bareRoles?: readonly string[];
 }
 
+/** What makes someone an admin of Postern, as opposed to an app's own permissions. */
+export const ADMIN_PERMISSIONS = [EVERY_PERMISSION, ...Object.keys(PERMISSIONS)];
+
+export function isAdmin({ permissions }: Holdings): boolean {
+  return permissions.some((name) => ADMIN_PERMISSIONS.includes(name));
+}
+
 export function holds({ permissions }: Holdings, permission: string): boolean {
   return permissions.includes(EVERY_PERMISSION) || permissions.includes(permission);
 }

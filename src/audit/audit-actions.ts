@@ -55,6 +55,7 @@ export const AUDIT_ACTIONS = [
   'client.deleted',
   'client.secret_rotated',
   'client.roles_changed',
+  'client.delegated',
   'registration_token.created',
   'registration_token.deleted',
   'scope.created',

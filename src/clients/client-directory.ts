@@ -53,6 +53,7 @@ const SHOWN = [
   'backchannelLogoutUri',
   'uploadCheckUri',
   'trustedDomains',
+  'delegatedClaims',
   'logoId',
   'grantTypes',
   'scopes',

@@ -13,7 +13,13 @@ import {
 import { KYC_MARKS, type KycMark } from '../access/kyc.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
 import { Names, Omittable, QueryFlag, Rule, Text } from '../platform/validation/fields.js';
-import { type Client, CLIENT_ORIGINS, GRANT_TYPES, type GrantType } from './client.entity.js';
+import {
+  type Client,
+  CLIENT_ORIGINS,
+  GRANT_TYPES,
+  type GrantType,
+  WALLET_CLAIM_TYPES,
+} from './client.entity.js';
 import { endpointProblem, redirectUriProblem } from './redirect-uri.js';
 import { hostProblem } from './trusted-domains.js';
 
@@ -51,6 +57,9 @@ export class ClientSettings extends ApplicationSettings {
   @Omittable() @IsBoolean() skipConsent?: boolean;
   /** Hosts whose pages may start a sign-in through a provider with a bare link. Each is for one client. */
   @Omittable() @Rule(hostProblem) @Names(300) trustedDomains?: string[];
+
+  /** What it may ask wallets for in Postern's name. Only for a site that you trust as much as Postern. */
+  @Omittable() @IsIn(WALLET_CLAIM_TYPES, { each: true }) @Names() delegatedClaims?: string[];
 
   /** May introspect the access tokens of every client. */
   @Omittable() @IsBoolean() resourceServer?: boolean;
@@ -125,6 +134,7 @@ export class ClientView {
   backchannelLogoutUri!: string | null;
   uploadCheckUri!: string | null;
   trustedDomains!: string[];
+  delegatedClaims!: string[];
   /** The uuid of an upload. */
   logoId!: string | null;
   @ApiProperty({ enum: GRANT_TYPES, isArray: true }) grantTypes!: GrantType[];

@@ -14,6 +14,16 @@ export const GRANT_TYPES = [
 
 export type GrantType = (typeof GRANT_TYPES)[number];
 
+/** What DID Connect can ask a wallet for. */
+export const WALLET_CLAIM_TYPES = [
+  'authPrincipal',
+  'profile',
+  'signature',
+  'agreement',
+  'verifiableCredential',
+  'asset',
+];
+
 export const CLIENT_ORIGINS = ['operator', 'built_in', 'self_registered', 'user'] as const;
 
 /** `ClientSettings` says what each setting does. */
@@ -37,6 +47,7 @@ export class Client {
   @Column('text', { nullable: true }) backchannelLogoutUri!: string | null;
   @Column('text', { nullable: true }) uploadCheckUri!: string | null;
   @Column('text', { array: true, default: '{}' }) trustedDomains!: string[];
+  @Column('text', { array: true, default: '{}' }) delegatedClaims!: string[];
   @Column('uuid', { nullable: true }) logoId!: string | null;
   @Column('text', { array: true }) grantTypes!: GrantType[];
   @Column('text', { array: true }) scopes!: string[];

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { requireAuthority } from '../access/authority.js';
+import { requireAuthority, requirePermission } from '../access/authority.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
@@ -39,6 +39,12 @@ export class ClientRemoving {
   constructor(readonly clientId: string) {}
 }
 
+/** A site that speaks to wallets in Postern's name can pass their answers on, and sign in with them. */
+function requireDelegator(actor: Actor, { delegatedClaims }: Client): void {
+  if (delegatedClaims.length > 0)
+    requirePermission(actor, 'providers:write', 'manage a client with a wallet delegation');
+}
+
 /** Changes to clients. */
 @Injectable()
 export class ClientsService {
@@ -65,6 +71,7 @@ export class ClientsService {
         ...provenance,
         secretHash: secret ? digest(secret) : null,
       });
+      requireDelegator(actor, draft);
       const client = await this.rules.check(tx, draft, draft);
       // RFC 9700 §4.15: a client's own tokens have its id as `sub`, which must be no user's.
       if (isReservedClientId(client.id) || (await tx.existsBy(User, { id: client.id }))) {
@@ -90,6 +97,7 @@ export class ClientsService {
         !before.scopes.includes(name) || (changes.scopes ?? before.scopes).includes(name);
       const defaultScopes = before.defaultScopes?.filter(isKept) ?? null;
       const client = await this.rules.check(tx, { ...before, defaultScopes, ...changes }, changes);
+      requireDelegator(actor, client);
       await tx.update(Client, { id: client.id }, client);
       await this.audit.record(tx, actor, 'client.updated', client.id, changes);
       return client;
@@ -151,6 +159,7 @@ export class ClientsService {
         await this.assignments.holdings(ClientRole, [client.id], tx),
         `change the client "${client.id}"`,
       );
+      requireDelegator(actor, client);
       return work(tx, client);
     });
   }

@@ -16,6 +16,7 @@ export function newClient(
     backchannelLogoutUri: null,
     uploadCheckUri: null,
     trustedDomains: [],
+    delegatedClaims: [],
     logoId: null,
     grantTypes: ['authorization_code', 'refresh_token'],
     defaultScopes: null,

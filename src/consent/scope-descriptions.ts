@@ -12,6 +12,7 @@ const BUILT_IN = new Set([
   phrase('See which organisations and teams you are in'),
   phrase('See which regions you are in'),
   phrase('See your roles'),
+  phrase('See the DID of your wallet'),
   phrase('See your permissions'),
   phrase('See whether your e-mail address, phone number and identity are verified'),
   phrase('See your profile and e-mail address'),

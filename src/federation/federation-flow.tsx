@@ -17,7 +17,11 @@ import { Provider } from './providers/provider.entity.js';
 import { UpstreamFault } from './upstream/upstream-calls.js';
 import { type Departure, Upstreams } from './upstream/upstreams.js';
 
-const STARTS: Limit = { name: phrase('sign-ins from your network'), allowance: 300, window: 600 };
+export const STARTS: Limit = {
+  name: phrase('sign-ins from your network'),
+  allowance: 300,
+  window: 600,
+};
 
 export interface Purpose {
   signIn: SignInRequest;
@@ -93,7 +97,10 @@ export class FederationFlow {
           throw overAlready();
         const profile = await this.upstreams.profileOf(provider, trip.departure, callback);
         if (!trip.linkingSession)
-          return this.arrivals.receive(reply, provider, profile, trip.signIn);
+          return this.pages.redirect(
+            reply,
+            await this.arrivals.receive(reply, provider, profile, trip.signIn),
+          );
 
         const session = await this.sessions.current(reply.request);
         if (session?.id !== trip.linkingSession) throw overAlready();

@@ -1,5 +1,5 @@
 /**
- * Signing in through another provider: its protocol, the accounts that its people get or link,
+ * Signing in through another provider or a wallet: its protocol, the accounts that its people get or link,
  * and the API by which an app starts such a sign-in itself.
  */
 import { Module } from '@nestjs/common';
@@ -29,6 +29,12 @@ import { ProviderRules } from './providers/provider-rules.js';
 import { ProvidersController } from './providers/providers.controller.js';
 import { ProvidersService } from './providers/providers.service.js';
 import { Upstreams } from './upstream/upstreams.js';
+import { DelegationController } from './wallet/delegation.controller.js';
+import { Delegations } from './wallet/delegations.js';
+import { WalletEngine } from './wallet/wallet-engine.js';
+import { WalletPagesController } from './wallet/wallet-pages.controller.js';
+import { WalletSignIn } from './wallet/wallet-sign-in.js';
+import { WalletController } from './wallet/wallet.controller.js';
 
 @Module({
   imports: [
@@ -41,12 +47,15 @@ import { Upstreams } from './upstream/upstreams.js';
   ],
   controllers: [
     AppSignInController,
+    DelegationController,
     FederationController,
     IdentitiesController,
     IdentitiesPageController,
     IdentitiesTabController,
     ProviderPagesController,
     ProvidersController,
+    WalletController,
+    WalletPagesController,
   ],
   providers: [
     AppSignIn,
@@ -54,6 +63,7 @@ import { Upstreams } from './upstream/upstreams.js';
     Attempts,
     BrowserKeys,
     ClaimMapper,
+    Delegations,
     FederationFlow,
     IdentitiesService,
     Newcomers,
@@ -62,6 +72,8 @@ import { Upstreams } from './upstream/upstreams.js';
     ProviderRules,
     ProvidersService,
     Upstreams,
+    WalletEngine,
+    WalletSignIn,
   ],
 })
 export class FederationModule {}

@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import { WALLET } from '../access/assurance.js';
 import { SignInWays } from '../sessions/sign-in/sign-in-ways.js';
 import { domainOf } from './providers/domains.js';
 import { ProviderDirectory } from './providers/provider-directory.js';
 import { routeOfProvider } from './providers/provider.entity.js';
+import { WALLET_ROUTE } from './wallet/wallet.pages.js';
 
 /** Puts the providers on the sign-in page. */
 @Injectable()
@@ -11,7 +13,7 @@ export class ProviderButtons {
     ways.add(async () =>
       (await providers.active()).map(({ id, name, routedDomains }) => ({
         name,
-        route: routeOfProvider(id, 'start'),
+        route: id === WALLET ? WALLET_ROUTE : routeOfProvider(id, 'start'),
         takes:
           routedDomains.length > 0 ? (login) => routedDomains.includes(domainOf(login)) : undefined,
       })),

@@ -1,12 +1,25 @@
 import { Injectable } from '@nestjs/common';
 import { ClientRole } from '../clients/client.entity.js';
-import { type Claims, MEMBERSHIP_CLAIMS, PROFILE_CLAIMS } from '../clients/scopes/claims.js';
+import {
+  type Claims,
+  DID_CLAIM,
+  MEMBERSHIP_CLAIMS,
+  PROFILE_CLAIMS,
+} from '../clients/scopes/claims.js';
+import { Database, Statement } from '../platform/database/database.js';
 import { MembershipRepository } from '../users/membership.repository.js';
 import type { Profile } from '../users/profile.js';
 import { RoleAssignments } from '../users/roles/role-assignments.js';
 
 /** What an API needs to decide about a caller. The rest of a profile stays out of access tokens. */
 const ACCESS_CLAIMS = ['name', 'roles', 'permissions', 'kyc'];
+
+/** The one linked first, so that linking another does not change what apps know. */
+const FIRST_WALLET = new Statement<{ did: string }>(`
+  SELECT profile #>> '{extraData,did}' AS did
+    FROM identities
+   WHERE user_id = $1 AND provider_id = 'wallet'
+   ORDER BY created_at LIMIT 1`);
 
 export function accessClaimsAmong(released: ReadonlySet<string>): string[] {
   return ACCESS_CLAIMS.filter((name) => released.has(name));
@@ -22,6 +35,7 @@ export function pickClaims(claims: Claims, names: Iterable<string>): Claims {
 @Injectable()
 export class ClaimsService {
   constructor(
+    private readonly database: Database,
     private readonly memberships: MembershipRepository,
     private readonly assignments: RoleAssignments,
   ) {}
@@ -38,7 +52,10 @@ export class ClaimsService {
         (memberships && MEMBERSHIP_CLAIMS.get(name)?.(memberships));
       if (value !== undefined) claims[name] = value;
     }
-    return claims;
+    const [wallet] = wanted.includes(DID_CLAIM)
+      ? await this.database.run(FIRST_WALLET, [user.id])
+      : [];
+    return Object.assign(claims, wallet);
   }
 
   /** A client that acts in its own name has roles and permissions, and nothing else. */

@@ -78,11 +78,11 @@ test('every route of the API gives every kind of caller the declared answer', as
   }
 }, 180_000);
 
-test('under /api only downloads are public, and under /api/admin everything takes a permission and an admin scope', () => {
+test('under /api only downloads and wallet sign-in are public, and under /api/admin everything takes a permission and an admin scope', () => {
   const under = (prefix) => operations.filter(({ path }) => path.startsWith(prefix));
   expect(
     under('/api/')
-      .filter(({ access }) => access.public)
+      .filter(({ access, path }) => access.public && !path.startsWith('/api/did/login/'))
       .map(({ operationId }) => operationId),
   ).toEqual(['downloadFile', 'getImageSize']);
   for (const { path, method, access, security } of under('/api/admin/')) {

@@ -37,6 +37,7 @@ export function withClientFlags(command: Command): Command {
     .option('--backchannel-logout-uri <uri>', 'gets a logout token when a session ends')
     .option('--upload-check-uri <uri>', 'asked each night which entities with files are gone')
     .option('--trusted-domains <a,b>', 'hosts that may start a sign-in by a bare link', list)
+    .option('--delegated-claims <a,b>', "what it may ask wallets for in Postern's name", list)
     .option('--token-format <format>', 'jwt (the default) or opaque', lowerCase)
     .option('--required-regions <1,2>', 'users must be in one of these', numberList)
     .option('--required-groups <a,b>', 'users must be in one of these', list)

@@ -1,6 +1,6 @@
 import { KYC_MARKS } from '../../access/kyc.js';
 import { choicesOf, type FormField } from '../../console/forms/form-fields.js';
-import { DEVICE_CODE, GRANT_TYPES, type GrantType } from '../client.entity.js';
+import { DEVICE_CODE, GRANT_TYPES, type GrantType, WALLET_CLAIM_TYPES } from '../client.entity.js';
 
 export const CLIENTS_PATH = '/admin/oauthclients';
 export const APPLICATIONS_PATH = '/user/settings/applications';
@@ -144,6 +144,13 @@ export const POLICY_FIELDS: FormField[] = [
     kind: 'lines',
     numeric: true,
     hint: 'One region id on each line. Any one will do.',
+  },
+  {
+    name: 'delegatedClaims',
+    label: 'May ask wallets, in Postern’s name, for',
+    kind: 'choices',
+    choices: choicesOf(WALLET_CLAIM_TYPES),
+    hint: 'Only for a site that you trust as much as Postern.',
   },
   {
     name: 'requiredKyc',

@@ -23,7 +23,7 @@ const KEPT_IN_ALL = 10_000;
 const MAX_WAITING = 200;
 const PAUSE_MS = 100;
 
-const SIGN_IN_ROUTE = /^\/(oauth|login|device|federation|\.well-known)(\/|$)/;
+const SIGN_IN_ROUTE = /^\/(oauth|login|device|federation|api\/did|\.well-known)(\/|$)/;
 const UNRECORDED: RefusalKind[] = ['not_found', 'unavailable', 'internal'];
 
 /** The join keeps a client id only if it is one: apps do send their secret in its place. */

@@ -67,4 +67,6 @@ export const MEMBERSHIP_CLAIMS = new Map(
   }),
 );
 
-export const CLAIM_NAMES = [...PROFILE_CLAIMS.keys(), ...MEMBERSHIP_CLAIMS.keys()];
+export const DID_CLAIM = 'did';
+
+export const CLAIM_NAMES = [...PROFILE_CLAIMS.keys(), ...MEMBERSHIP_CLAIMS.keys(), DID_CLAIM];

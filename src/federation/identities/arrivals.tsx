@@ -2,7 +2,8 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { EVERY_PERMISSION, PERMISSIONS } from '../../access/permissions.js';
+import { WALLET } from '../../access/assurance.js';
+import { isAdmin } from '../../access/permissions.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
@@ -54,18 +55,19 @@ export class Arrivals {
     private readonly pages: Pages,
   ) {}
 
+  /** Returns where the browser goes on. */
   async receive(
     reply: FastifyReply,
     provider: Provider,
     profile: UpstreamProfile,
     signIn: SignInRequest,
-  ): Promise<void> {
+  ): Promise<string> {
     const actor = providerActor(reply.request.ip);
     const { user, isLinked } = await this.database.transaction((tx) =>
       this.accountOf(tx, actor, provider, profile),
     );
     // The kind, never the id: an operator's word must not pass for `mfa`.
-    if (isLinked) return this.entrance.enter(reply, user, [provider.kind], signIn);
+    if (isLinked) return this.entrance.admit(reply, user, [provider.kind], signIn);
 
     const token = await this.attempts.keep(reply, WAITING_LINK, {
       providerId: provider.id,
@@ -74,16 +76,13 @@ export class Arrivals {
       signIn,
       since: Date.now(),
     });
-    this.pages.redirect(
-      reply,
-      this.signInLink.to({
-        ...signIn,
-        returnTo: withQuery(LINK_ROUTE, { token }),
-        linking: provider.name,
-        loginHint: profile.email!,
-        again: true,
-      }),
-    );
+    return this.signInLink.to({
+      ...signIn,
+      returnTo: withQuery(LINK_ROUTE, { token }),
+      linking: provider.name,
+      loginHint: profile.email!,
+      again: true,
+    });
   }
 
   /** Where the sign-in that `receive` asked for leads. */
@@ -135,11 +134,20 @@ export class Arrivals {
   ) {
     let identity = await this.identities.find(tx, provider, profile);
     if (!identity) {
-      const namesake =
+      const holder =
         profile.email === null ? null : await this.users.findByLogin(profile.email, tx);
+      // Anyone can type any address into a wallet, so it leads to no account and reveals none.
+      const namesake = provider.kind === WALLET ? null : holder;
       if (namesake && !(await this.linksByItself(tx, provider, profile, namesake.id)))
         return { user: namesake, isLinked: false };
-      const { id } = namesake ?? (await this.newcomers.admit(tx, actor, provider, profile));
+      const { id } =
+        namesake ??
+        (await this.newcomers.admit(
+          tx,
+          actor,
+          provider,
+          holder ? { ...profile, email: null } : profile,
+        ));
       identity = await this.identities.add(tx, actor, id, provider, profile);
     }
     const user = await this.users.get(identity.userId, tx);
@@ -160,11 +168,8 @@ export class Arrivals {
     if (!provider.trusted || !vouchedDomain(provider, profile) || !isAllowed(provider, profile))
       return false;
     const { email, verifications } = await this.users.get(userId, tx);
-    const { permissions } = await this.memberships.of(userId, tx);
-    const isAdmin = permissions.some((name) => name === EVERY_PERMISSION || name in PERMISSIONS);
-    return (
-      !isAdmin && verifications.email !== undefined && isSameAddress(email ?? '', profile.email!)
-    );
+    if (isAdmin(await this.memberships.of(userId, tx))) return false;
+    return verifications.email !== undefined && isSameAddress(email ?? '', profile.email!);
   }
 }
 

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
+import { WALLET } from '../../access/assurance.js';
 import { isSelf, requireFreshSignIn } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database, lock } from '../../platform/database/database.js';
@@ -137,7 +138,8 @@ export class IdentitiesService {
     identity: Identity,
     profile: UpstreamProfile,
   ): Promise<void> {
-    // Apple tells the name only once.
+    // Apple tells the name only once, and a wallet is asked for its profile only once.
+    if (provider.kind === WALLET) profile = identity.profile;
     const name =
       provider.kind === 'apple' && !profile.extraData.given_name
         ? identity.profile.name

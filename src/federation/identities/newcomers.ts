@@ -52,6 +52,16 @@ export function usernameStem({ extraData, email, name }: UpstreamProfile): strin
   return stems.find(Boolean) ?? 'user';
 }
 
+export function notLinked(provider: Provider): Refusal {
+  return new Refusal(
+    'forbidden',
+    phrase(
+      'No account here is linked to this {provider} account, and you cannot create one by yourself. If you have one, sign in another way and link it there.',
+      { provider: provider.name },
+    ),
+  );
+}
+
 /** Makes an account at a first sign-in, where the provider's policy allows one. */
 @Injectable()
 export class Newcomers {
@@ -106,13 +116,7 @@ export class Newcomers {
       (await this.links.spendInvitation(tx, profile.email!))
     )
       return;
-    throw new Refusal(
-      'forbidden',
-      phrase(
-        'No account here is linked to this {provider} account, and you cannot create one by yourself. If you have one, sign in another way and link it there.',
-        { provider: provider.name },
-      ),
-    );
+    throw notLinked(provider);
   }
 
   private async freeName(tx: EntityManager, stem: string): Promise<string> {

@@ -3,6 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
+import { WALLET } from '../../access/assurance.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Pages } from '../../platform/pages/pages.js';
@@ -12,6 +13,7 @@ import { AccountSections } from '../../sessions/account/account-sections.js';
 import { FederationFlow } from '../federation-flow.js';
 import { IdentitiesService } from '../identities/identities.service.js';
 import { ProviderDirectory } from '../providers/provider-directory.js';
+import { LINK_WALLET_ROUTE } from '../wallet/wallet-sign-in.js';
 import { IDENTITIES_ROUTE, IdentitiesPage } from './identities.page.js';
 
 @AccountPages()
@@ -46,6 +48,7 @@ export class IdentitiesPageController {
   ): Promise<void> {
     const form = Parameters.of(reply.request);
     const providerId = form.optional('provider');
+    if (providerId === WALLET) return this.pages.goTo(reply, LINK_WALLET_ROUTE);
     if (providerId)
       return this.flow.start(reply, providerId, {
         signIn: { returnTo: IDENTITIES_ROUTE },

@@ -6,6 +6,7 @@ import { Sentence } from '../../platform/pages/sentence.js';
 import { AccountLayout, Entries, When } from '../../sessions/account/account-layout.js';
 import { IdentitiesView } from '../identities/identity.dto.js';
 import { Provider } from '../providers/provider.entity.js';
+import { textOf } from '../upstream/upstream-profile.js';
 
 export const IDENTITIES_ROUTE = '/account/providers';
 
@@ -17,17 +18,19 @@ interface IdentitiesPageProps extends IdentitiesView {
 
 export function IdentitiesPage({ identities, providers, done, refusal }: IdentitiesPageProps) {
   const { t } = usePage();
-  const entries = identities.map(({ id, providerName, email, name, sub, lastUsedAt }) => ({
-    name: providerName,
-    details: (
-      <>
-        <bdi>{email ?? (name || sub)}</bdi>
-        <br />
-        <Sentence text="Last used {time}" values={{ time: <When at={lastUsedAt} /> }} />
-      </>
-    ),
-    action: { id, label: t('Unlink') },
-  }));
+  const entries = identities.map(
+    ({ id, providerName, email, name, sub, extraData, lastUsedAt }) => ({
+      name: providerName,
+      details: (
+        <>
+          <bdi>{textOf(extraData.did) ?? email ?? (name || sub)}</bdi>
+          <br />
+          <Sentence text="Last used {time}" values={{ time: <When at={lastUsedAt} /> }} />
+        </>
+      ),
+      action: { id, label: t('Unlink') },
+    }),
+  );
   return (
     <AccountLayout
       title={t('Linked accounts')}

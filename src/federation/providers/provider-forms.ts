@@ -1,3 +1,4 @@
+import { WALLET } from '../../access/assurance.js';
 import type { FormField } from '../../console/forms/form-fields.js';
 import { DIALECTS } from '../upstream/upstreams.js';
 import { ProviderView } from './provider.dto.js';
@@ -97,7 +98,12 @@ export function connectionFields({ kind }: ProviderView): FormField[] {
   ];
 }
 
-export const PROVIDER_POLICY_FIELDS: FormField[] = [
+export function policyFields({ kind }: ProviderView): FormField[] {
+  return kind === WALLET ? POLICY_FIELDS.slice(0, 4) : POLICY_FIELDS;
+}
+
+/** A wallet has the first four. */
+const POLICY_FIELDS: FormField[] = [
   NAME,
   { name: 'active', label: 'Active', kind: 'flag' },
   {

@@ -11,7 +11,7 @@ import { Settings } from '../../platform/config/settings.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
 import { ProviderDirectory } from './provider-directory.js';
-import { connectionFields, NEW_PROVIDER_FIELDS, PROVIDER_POLICY_FIELDS } from './provider-forms.js';
+import { connectionFields, NEW_PROVIDER_FIELDS, policyFields } from './provider-forms.js';
 import { NewProvider, ProviderChanges, ProviderView } from './provider.dto.js';
 import { ProviderPage, PROVIDERS_PATH, ProvidersPage } from './provider.pages.js';
 import { ProvidersService } from './providers.service.js';
@@ -76,7 +76,7 @@ export class ProviderPagesController {
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.update(reply, actor, id, () => PROVIDER_POLICY_FIELDS);
+    return this.update(reply, actor, id, policyFields);
   }
 
   @Post(':id/connection')

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { ArrayOverlap, type EntityManager, In, Not } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
+import { WALLET } from '../../access/assurance.js';
 import { requireAuthority, requirePermission } from '../../access/authority.js';
 import { OWNER } from '../../access/permissions.js';
 import { lock } from '../../platform/database/database.js';
@@ -52,6 +53,14 @@ export class ProviderRules {
     };
     if (provider.kind === 'oidc' && !provider.issuer)
       throw Refusal.field('issuer', 'issuer is required for the kind oidc.');
+    if (
+      provider.kind === WALLET &&
+      provider.allowedDomains.length + provider.routedDomains.length + +provider.trusted > 0
+    )
+      throw new Refusal(
+        'invalid',
+        "A wallet's address is never verified, so it has no domains and cannot be trusted.",
+      );
     if (provider.kind === 'apple') this.checkApple(provider);
     if (provider.kind === 'entra') checkEntra(provider);
     if (provider.trusted)

@@ -1,5 +1,6 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import { type Actor, OPERATOR } from '../../access/actor.js';
+import { WALLET } from '../../access/assurance.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Seal } from '../../platform/sealing/sealer.js';
 
@@ -9,11 +10,11 @@ export type UpstreamKind = (typeof UPSTREAM_KINDS)[number];
 
 export const PROVIDER_SECRET = new Seal<string>('provider secret');
 
-/** `ProviderSettings` says what each setting does. */
+/** `ProviderSettings` says what each setting does. The built-in row `wallet` holds only a policy. */
 @Entity('providers')
 export class Provider {
   @PrimaryColumn('text') id!: string;
-  @Column('text') kind!: UpstreamKind;
+  @Column('text') kind!: UpstreamKind | typeof WALLET;
   @Column('text') name!: string;
   @Column('boolean') active!: boolean;
 

@@ -1,3 +1,4 @@
+import { WALLET } from '../../access/assurance.js';
 import { itemPath } from '../../console/console-context.js';
 import { ConsoleLayout, Permitted } from '../../console/console.layout.js';
 import { ActionButton, ConsoleForm, FoldedForm } from '../../console/forms/console-form.js';
@@ -6,7 +7,7 @@ import { Badge, Copyable } from '../../console/values.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Facts, Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { connectionFields, NEW_PROVIDER_FIELDS, PROVIDER_POLICY_FIELDS } from './provider-forms.js';
+import { connectionFields, NEW_PROVIDER_FIELDS, policyFields } from './provider-forms.js';
 import { ProviderView } from './provider.dto.js';
 
 export const PROVIDERS_PATH = '/admin/providers';
@@ -59,14 +60,25 @@ export function ProviderPage({
         </p>
       )}
       <Facts
-        of={{ Kind: provider.kind, 'Redirect URI': <Copyable>{provider.redirectUri}</Copyable> }}
+        of={{
+          Kind: provider.kind,
+          'Redirect URI': provider.kind !== WALLET && <Copyable>{provider.redirectUri}</Copyable>,
+        }}
       />
       <ConsoleForm
         action={path}
-        fields={PROVIDER_POLICY_FIELDS}
+        fields={policyFields(provider)}
         values={provider}
         permission="providers:write"
       />
+      {provider.kind !== WALLET && <Connection provider={provider} path={path} />}
+    </ConsoleLayout>
+  );
+}
+
+function Connection({ provider, path }: { provider: ProviderView; path: string }) {
+  return (
+    <>
       <h2>Connection</h2>
       <ConsoleForm
         action={`${path}/connection`}
@@ -82,6 +94,6 @@ export function ProviderPage({
           </ActionButton>
         </div>
       </Permitted>
-    </ConsoleLayout>
+    </>
   );
 }

@@ -1,9 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
+import { WALLET } from '../../access/assurance.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { DEFAULT_ROLE } from '../../users/users.service.js';
 import { ClaimMapper } from '../identities/claim-mapper.js';
@@ -90,6 +92,8 @@ export class ProvidersService {
   /** Its links go with it, and what its mappings gave. The accounts stay. */
   remove(actor: Actor, id: string): Promise<void> {
     return this.change(actor, id, async (tx, provider) => {
+      if (provider.kind === WALLET)
+        throw new Refusal('conflict', 'Wallet sign-in is built in. You can switch it off.');
       const mapped = await tx
         .createQueryBuilder(Identity, 'i')
         .where({ providerId: provider.id })

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { WALLET } from '../../access/assurance.js';
 import { encodeParameters, Issuer, withQuery } from '../../platform/config/issuer.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { newSecret } from '../../platform/sealing/secrets.js';
@@ -137,5 +138,6 @@ export class Upstreams {
 }
 
 function dialectOf({ kind }: Provider): Dialect {
+  if (kind === WALLET) throw new UpstreamFault('refused', 'a wallet has no round trip');
   return DIALECTS[kind];
 }

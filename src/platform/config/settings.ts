@@ -61,6 +61,8 @@ export class Settings {
   readonly smsUrl: string | undefined;
   readonly smsToken: string | undefined;
   readonly smsPrefixes: string[];
+  readonly walletNotifyUrl: string | undefined;
+  readonly walletNotifyToken: string | undefined;
   readonly uploadLimit: number;
   readonly uploadQuota: number;
   readonly identityDocumentTtl: number;
@@ -137,6 +139,9 @@ export class Settings {
       type.matching(/^\+[1-9]\d*$/, 'the start of a number, such as +49'),
       'none',
     );
+
+    this.walletNotifyUrl = secret('POSTERN_WALLET_NOTIFY_URL', type.httpUrl);
+    this.walletNotifyToken = secret('POSTERN_WALLET_NOTIFY_TOKEN', type.word);
 
     this.uploadLimit = read('POSTERN_UPLOAD_LIMIT', type.integer(1, 52_428_800), '1572864');
     this.uploadQuota = read('POSTERN_UPLOAD_QUOTA', type.integer(1, 10_000), '50');

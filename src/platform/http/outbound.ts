@@ -1,6 +1,7 @@
 import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { isIP } from 'node:net';
+import { messageOf } from '../errors/system.error.js';
 import { isPublicAddress, publicLookup } from './public-address.js';
 
 const TIMEOUT_MS = 10_000;
@@ -55,6 +56,22 @@ async function exchange<T>(
 /** Posts to another server and returns its status. It reads no body. */
 export function postTo(request: Required<OutboundRequest>): Promise<number> {
   return exchange(request, async (response) => response.destroy().statusCode ?? 0);
+}
+
+/** Posts to a gateway of the operator's. Returns what went wrong, if anything did. */
+export function postJson(
+  url: string,
+  token: string | undefined,
+  value: object,
+): Promise<string | undefined> {
+  const headers = {
+    'content-type': 'application/json',
+    ...(token && { authorization: `Bearer ${token}` }),
+  };
+  return postTo({ url, suppliedBy: 'operator', headers, body: JSON.stringify(value) }).then(
+    (status) => (isSuccess(status) ? undefined : `it answered ${status}`),
+    messageOf,
+  );
 }
 
 /** Calls another server and returns its whole reply. */

@@ -25,6 +25,7 @@ const SOURCES = new Map([
     'console.css',
     'upload.js',
     'passkey.js',
+    'wallet.js',
   ].map((name) => [name, `../../../../assets/${name}`] as const),
   ...['swagger-ui.css', 'swagger-ui-bundle.js', 'oauth2-redirect.js'].map(
     (name) => [name, `swagger-ui-dist/${name}`] as const,

@@ -1,6 +1,7 @@
 import { usePage } from '../../platform/pages/page-context.js';
 import { Sentence } from '../../platform/pages/sentence.js';
-import { phrase, type Translate } from '../../platform/translations/translate.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { deviceName } from '../device-name.js';
 import type { SessionView } from '../session.dto.js';
 import type { Activity } from './account-data.js';
 import { AccountLayout, Entries, When } from './account-layout.js';
@@ -38,31 +39,6 @@ const ACTIONS: Record<string, string> = {
   'user.access_key_deleted': phrase('Access key deleted'),
   'user.grant_revoked': phrase('An app gave its access up'),
 };
-
-/** The first that matches wins: most browsers also name those after them. */
-const BROWSERS = {
-  Edge: /Edg\w*\//,
-  Opera: /OPR\//,
-  Firefox: /Firefox\/|FxiOS\//,
-  Chrome: /Chrome\/|CriOS\//,
-  Safari: /Safari\//,
-};
-const SYSTEMS = {
-  Android: /Android/,
-  iOS: /iPhone|iPad/,
-  Windows: /Windows/,
-  macOS: /Macintosh/,
-  ChromeOS: /CrOS/,
-  Linux: /Linux/,
-};
-
-function deviceName(userAgent: string | null, t: Translate): string {
-  const match = (names: Record<string, RegExp>) =>
-    Object.keys(names).find((name) => names[name]!.test(userAgent ?? ''));
-  const browser = match(BROWSERS) ?? t('A browser');
-  const system = match(SYSTEMS);
-  return system ? t('{browser} on {system}', { browser, system }) : browser;
-}
 
 function inWords(action: string): string {
   return (

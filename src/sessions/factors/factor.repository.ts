@@ -1,13 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { isMultiFactor } from '../../access/assurance.js';
+import { isMultiFactor, WALLET } from '../../access/assurance.js';
+import { isAdmin } from '../../access/permissions.js';
 import { Database, Statement } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { MembershipRepository } from '../../users/membership.repository.js';
 import { roleNeedsSecondFactorSql } from '../../users/roles/second-factor-rule.js';
 import { Factor } from './factor.entity.js';
 
 const STANDING = new Statement<Standing>(`
   SELECT EXISTS (SELECT FROM factors WHERE user_id = $1) AS enrolled,
-         ${roleNeedsSecondFactorSql('$1')} AS required`);
+         ${roleNeedsSecondFactorSql('$1', '$2::text[]')} AS required`);
 
 // WebAuthn §6.1.1: an authenticator that keeps no count always sends 0.
 const ADVANCE = new Statement(`
@@ -24,7 +28,10 @@ export interface Standing {
 
 @Injectable()
 export class FactorRepository {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly memberships: MembershipRepository,
+  ) {}
 
   of(userId: string, kind?: Factor['kind'], manager = this.database.manager): Promise<Factor[]> {
     return manager.find(Factor, {
@@ -37,14 +44,26 @@ export class FactorRepository {
     return this.database.manager.findOneBy(Factor, { credentialId });
   }
 
-  async standingOf(userId: string, tx?: EntityManager): Promise<Standing> {
-    return (await this.database.run(STANDING, [userId], tx))[0]!;
+  async standingOf(userId: string, tx?: EntityManager, amr: string[] = []): Promise<Standing> {
+    return (await this.database.run(STANDING, [userId, amr], tx))[0]!;
+  }
+
+  /** Whoever has shown an admin their own QR code must not be able to bring the second factor too. */
+  async checkMayEnrol(userId: string, amr: string[]): Promise<void> {
+    if (!amr.includes(WALLET) || !isAdmin(await this.memberships.of(userId))) return;
+    if (!(await this.standingOf(userId)).enrolled)
+      throw new Refusal(
+        'forbidden',
+        phrase(
+          'An admin needs a second factor as well as a wallet. Sign in another way, and add one.',
+        ),
+      );
   }
 
   /** Whether a sign-in by these methods has yet to show a second factor. */
   async isDue(userId: string, amr: string[], tx?: EntityManager): Promise<boolean> {
     if (isMultiFactor(amr)) return false;
-    const { enrolled, required } = await this.standingOf(userId, tx);
+    const { enrolled, required } = await this.standingOf(userId, tx, amr);
     return enrolled || required;
   }
 

@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../platform/config/settings.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { messageOf } from '../../platform/errors/system.error.js';
-import { isSuccess, postTo } from '../../platform/http/outbound.js';
+import { postJson } from '../../platform/http/outbound.js';
 import { phrase } from '../../platform/translations/translate.js';
 
 /** Sends a text message through the operator's HTTP gateway. */
@@ -30,18 +29,7 @@ export class SmsGateway {
 
   async send(to: string, text: string): Promise<void> {
     const { smsUrl, smsToken } = this.settings;
-    const failure = await postTo({
-      url: smsUrl!,
-      suppliedBy: 'operator',
-      headers: {
-        'content-type': 'application/json',
-        ...(smsToken && { authorization: `Bearer ${smsToken}` }),
-      },
-      body: JSON.stringify({ to, text }),
-    }).then(
-      (status) => (isSuccess(status) ? undefined : `it answered ${status}`),
-      (error: unknown) => messageOf(error),
-    );
+    const failure = await postJson(smsUrl!, smsToken, { to, text });
     if (failure === undefined) return;
     throw new Refusal(
       'unavailable',

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { Issuer } from '../../platform/config/issuer.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { User } from '../../users/user.entity.js';
 import { BrowserSessions } from '../browser-sessions.js';
@@ -15,21 +16,32 @@ export class Entrance {
     private readonly halves: HalfSignIns,
     private readonly factors: FactorRepository,
     private readonly link: SignInLink,
+    private readonly issuer: Issuer,
     private readonly pages: Pages,
   ) {}
 
-  /** Signs the user in, or first asks for a second factor if they have or need one. */
   async enter(
     reply: FastifyReply,
     user: User,
     amr: string[],
     signIn: SignInRequest,
   ): Promise<void> {
+    this.pages.redirect(reply, await this.admit(reply, user, amr, signIn));
+  }
+
+  /** Signs the user in, unless they have or need a second factor. Returns where the browser goes on. */
+  async admit(
+    reply: FastifyReply,
+    user: User,
+    amr: string[],
+    signIn: SignInRequest,
+  ): Promise<string> {
     if (await this.factors.isDue(user.id, amr)) {
+      await this.factors.checkMayEnrol(user.id, amr);
       this.halves.keep(reply, { user, amr });
-      return this.pages.redirect(reply, this.link.toSecondStep(signIn));
+      return this.link.toSecondStep(signIn);
     }
     await this.sessions.begin(reply, user, amr);
-    this.pages.goTo(reply, signIn.returnTo);
+    return this.issuer.url(signIn.returnTo);
   }
 }

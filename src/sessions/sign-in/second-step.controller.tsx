@@ -117,7 +117,8 @@ export class SecondStepController {
     );
   }
 
-  private enrol(reply: FastifyReply, { user, amr, signIn, sessionId }: Step): Promise<void> {
+  private async enrol(reply: FastifyReply, { user, amr, signIn, sessionId }: Step): Promise<void> {
+    await this.factors.checkMayEnrol(user.id, amr);
     const hidden = this.link.fieldsOf(signIn);
     const enrolment: Enrolment = {
       actor: {

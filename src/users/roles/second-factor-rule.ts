@@ -1,10 +1,15 @@
-import { MFA } from '../../access/assurance.js';
+import { MFA, WALLET } from '../../access/assurance.js';
+import { ADMIN_PERMISSIONS } from '../../access/permissions.js';
 
-/** SQL: whether the user holds a role that requires a second factor, directly or through a group. */
-export function roleNeedsSecondFactorSql(userId: string): string {
+/**
+ * SQL: whether the user holds a role, directly or through a group, that requires a second factor
+ * of a sign-in by these methods. An admin's does after a wallet, whose QR code may be a stranger's.
+ */
+export function roleNeedsSecondFactorSql(userId: string, amr: string): string {
   return `
     EXISTS (SELECT FROM roles strict
-             WHERE strict.require_second_factor
+             WHERE (strict.require_second_factor
+                    OR '${WALLET}' = ANY(${amr}) AND strict.permissions && '{${ADMIN_PERMISSIONS.join()}}')
                AND (EXISTS (SELECT FROM user_roles ur
                              WHERE ur.holder_id = ${userId} AND ur.role = strict.name)
                  OR EXISTS (SELECT FROM group_members gm
@@ -18,5 +23,5 @@ export function roleNeedsSecondFactorSql(userId: string): string {
  * now. So a promotion gives nothing to a browser or token that had one factor.
  */
 export function satisfiesRolesSql(row: string): string {
-  return `('${MFA}' = ANY(${row}.amr) OR NOT ${roleNeedsSecondFactorSql(`${row}.user_id`)})`;
+  return `('${MFA}' = ANY(${row}.amr) OR NOT ${roleNeedsSecondFactorSql(`${row}.user_id`, `${row}.amr`)})`;
 }
