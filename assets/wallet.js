@@ -5,7 +5,7 @@ const words = JSON.parse(line.dataset.words);
 async function ask() {
   const reply = await fetch(line.dataset.wallet).catch(() => undefined);
   if (!reply || reply.status >= 500) return undefined;
-  return reply.ok ? reply.json() : { status: 'expired' };
+  return reply.ok ? reply.json().catch(() => undefined) : { status: 'expired' };
 }
 
 async function poll() {

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { requireAuthority, requirePermission } from '../access/authority.js';
+import { requireAuthority } from '../access/authority.js';
+import { EVERY_PERMISSION } from '../access/permissions.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
@@ -42,7 +43,11 @@ export class ClientRemoving {
 /** A site that speaks to wallets in Postern's name can pass their answers on, and sign in with them. */
 function requireDelegator(actor: Actor, { delegatedClaims }: Client): void {
   if (delegatedClaims.length > 0)
-    requirePermission(actor, 'providers:write', 'manage a client with a wallet delegation');
+    requireAuthority(
+      actor,
+      { roles: [], permissions: [EVERY_PERMISSION] },
+      'manage a client with a wallet delegation',
+    );
 }
 
 /** Changes to clients. */

@@ -64,6 +64,7 @@ test("the browser that began is signed in, once; the QR code's token shows only 
   const cookies = new Map(session.browser.cookies);
   expect((await onlooker.request(`/api/did/login/timeout?_t_=${session.token}`)).status).toBe(400);
   await wallet.connect(session.url);
+  expect(wallet.shown[0].requestedClaims[0].supervised).toBe(true);
   expect(wallet.shown[0].requestedClaims[0].description).toMatch(
     /^Firefox on Linux at 127\.0\.0\.1 wants to sign in/,
   );
@@ -213,6 +214,13 @@ test('a client gets a delegation only for its claim types and for a day, and a w
     '400 invalid_request',
     '400 invalid_request',
   ]);
+
+  await postern.admin('POST', '/roles', {
+    name: 'lesser',
+    permissions: ['clients:write', 'providers:write'],
+  });
+  const { browser } = await postern.signedIn({ roles: ['lesser'] });
+  expect((await browser.api('POST', `/api/admin/clients/${app.id}/secret`)).status).toBe(403);
 
   const { expiresAt, ...granted } = succeeded(await ask());
   const site = await connectApp({

@@ -136,7 +136,7 @@ export class Arrivals {
     if (!identity) {
       const holder =
         profile.email === null ? null : await this.users.findByLogin(profile.email, tx);
-      // Anyone can type any address into a wallet, so it leads to no account and reveals none.
+      // Anyone can type any address into a wallet, so it leads to no account.
       const namesake = provider.kind === WALLET ? null : holder;
       if (namesake && !(await this.linksByItself(tx, provider, profile, namesake.id)))
         return { user: namesake, isLinked: false };

@@ -74,6 +74,13 @@ export class WalletEngine {
     return { name, description: this.settings.issuer.id, icon: this.settings.issuer.url(logo) };
   }
 
+  isLinked(did: string): Promise<boolean> {
+    return this.database.manager.existsBy(Identity, {
+      providerId: WALLET,
+      subject: subjectOf(did),
+    });
+  }
+
   private async load(): Promise<Engine> {
     const sdk = await import('../../sdk/did-connect/index.js');
     const key = await this.key();
@@ -90,7 +97,8 @@ export class WalletEngine {
     });
     const flow = handlers.flow({
       action: 'login',
-      authPrincipal: (session) => ({ description: contextOf(session).prompt }),
+      // Unsupervised, a wallet may answer without showing the prompt.
+      authPrincipal: (session) => ({ description: contextOf(session).prompt, supervised: true }),
       onConnect: (session) =>
         this.claimsFor(session.userDid, contextOf(session)).catch((error: unknown) => {
           // What is thrown here is shown in the wallet, so it has to be the public text.
@@ -108,14 +116,7 @@ export class WalletEngine {
     did: string,
     { linkingSession, language }: WalletContext,
   ): Promise<DidConnect.Claims> {
-    if (
-      linkingSession ||
-      (await this.database.manager.existsBy(Identity, {
-        providerId: WALLET,
-        subject: subjectOf(did),
-      }))
-    )
-      return [];
+    if (linkingSession || (await this.isLinked(did))) return [];
     const provider = await this.providers.getActive(WALLET);
     if ((provider.signUp ?? this.settings.signUp) !== 'open') throw notLinked(provider);
     const t = translatorFor(language);

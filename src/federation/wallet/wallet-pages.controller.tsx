@@ -14,7 +14,13 @@ import { SignInLink, type SignInRequest } from '../../sessions/sign-in/sign-in-l
 import { DetourPage, overAlready } from '../pages/detour.page.js';
 import { IDENTITIES_ROUTE } from '../pages/identities.page.js';
 import { CONFIRM_WALLET_ROUTE, LINK_WALLET_ROUTE, WalletSignIn } from './wallet-sign-in.js';
-import { ConfirmWalletPage, WALLET_ROUTE, WalletPage, wordsFor } from './wallet.pages.js';
+import {
+  ConfirmWalletPage,
+  StillWaitingPage,
+  WALLET_ROUTE,
+  WalletPage,
+  wordsFor,
+} from './wallet.pages.js';
 
 @AccountPages()
 export class WalletPagesController {
@@ -46,6 +52,14 @@ export class WalletPagesController {
       form.required('_t_'),
     );
     if (next) return this.pages.redirect(reply, next);
+    if (status === 'created' || status === 'scanned')
+      return this.pages.show(
+        reply,
+        <StillWaitingPage
+          status={status}
+          hidden={{ ...this.link.fieldsOf(this.link.read(form)), _t_: form.required('_t_') }}
+        />,
+      );
     const refusal = new Refusal('invalid', error ?? wordsFor(status));
     this.pages.show(
       reply,

@@ -15,7 +15,7 @@ import { translatorFor } from '../../platform/translations/translate.js';
 import type { SessionResult, SessionView, StartedSession } from '../../sdk/did-connect/index.js';
 import { deviceName } from '../../sessions/device-name.js';
 import type { LiveSession } from '../../sessions/session.repository.js';
-import type { SignInRequest } from '../../sessions/sign-in/sign-in-link.js';
+import { SECOND_STEP_ROUTE, type SignInRequest } from '../../sessions/sign-in/sign-in-link.js';
 import { STARTS } from '../federation-flow.js';
 import { Arrivals } from '../identities/arrivals.js';
 import { IdentitiesService } from '../identities/identities.service.js';
@@ -28,7 +28,8 @@ import { WalletStatus } from './wallet.dto.js';
 export const LINK_WALLET_ROUTE = '/account/wallet';
 export const CONFIRM_WALLET_ROUTE = '/account/wallet/confirm';
 
-const COOKIE_SECONDS = 900;
+/** As long as a session's result can be collected. */
+const COOKIE_SECONDS = 360;
 const KNOWN_COOKIE = 'known_wallet';
 /** Sealed, so that nobody can have a stranger's wallet notified. */
 const KNOWN_DID = new Seal<string>('known wallet');
@@ -86,9 +87,7 @@ export class WalletSignIn {
       : t('{device} at {ip} wants to sign in to {site}. Go on only if that is you.', asker);
 
     const context: WalletContext = { prompt, language, signIn, linkingSession: linking?.id };
-    const connectedDid = linking
-      ? undefined
-      : this.sealer.open(KNOWN_DID, this.cookies.get(request, KNOWN_COOKIE) ?? '');
+    const connectedDid = linking ? undefined : await this.knownDid(request);
     const params = Parameters.of(request).pick(['autoConnect']);
     const { secret, ...started } = await flow.start({ context, connectedDid, userAgent, params });
     this.cookies.set(reply, cookieOf(started.token), secret, COOKIE_SECONDS);
@@ -114,12 +113,14 @@ export class WalletSignIn {
         profileOf(result),
         contextOf(result).signIn,
       );
-      this.cookies.set(
-        reply,
-        KNOWN_COOKIE,
-        this.sealer.seal(KNOWN_DID, result.userDid),
-        365 * 86_400,
-      );
+      // Not for someone who has yet to show a second factor: they could go on ringing the wallet.
+      if (!next.startsWith(this.issuer.url(SECOND_STEP_ROUTE)))
+        this.cookies.set(
+          reply,
+          KNOWN_COOKIE,
+          this.sealer.seal(KNOWN_DID, result.userDid),
+          365 * 86_400,
+        );
       return { token, status, did, next };
     } catch (refusal) {
       if (!(refusal instanceof Refusal)) throw refusal;
@@ -152,6 +153,11 @@ export class WalletSignIn {
     const result = await flow.redeem(this.cookies.get(request, cookieOf(token)));
     if (!result) throw overAlready();
     await this.identities.link(actor, actor.id!, provider, profileOf(result));
+  }
+
+  private async knownDid(request: FastifyRequest): Promise<string | undefined> {
+    const did = this.sealer.open(KNOWN_DID, this.cookies.get(request, KNOWN_COOKIE) ?? '');
+    return did && (await this.engine.isLinked(did)) ? did : undefined;
   }
 
   /** With `secret` and `context` only for the browser that began. */

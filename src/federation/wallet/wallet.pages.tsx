@@ -10,7 +10,7 @@ export const WALLET_ROUTE = '/login/wallet';
 const STATUSES: Record<string, string> = {
   created: phrase('Waiting for your wallet…'),
   scanned: phrase('Go on in your wallet.'),
-  succeed: phrase('Your wallet has answered.'),
+  succeed: phrase('This browser was not signed in. Allow cookies, and show a new code.'),
   expired: phrase('This code has expired.'),
   error: phrase('Your wallet has not been accepted.'),
 };
@@ -70,6 +70,20 @@ export function WalletPage({ title, token, url, qrCode, again, back, hidden }: W
         <Link to={again}>{t('Show a new code')}</Link>
         <Link to={back}>{t('Back')}</Link>
       </p>
+    </Layout>
+  );
+}
+
+export function StillWaitingPage({
+  status,
+  hidden,
+}: Pick<WalletPageProps, 'hidden'> & { status: string }) {
+  const { t } = usePage();
+  return (
+    <Layout title={t(wordsFor(status))}>
+      <Form action={WALLET_ROUTE} hidden={hidden}>
+        <Submit>{t('Continue')}</Submit>
+      </Form>
     </Layout>
   );
 }

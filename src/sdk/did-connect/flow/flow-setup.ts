@@ -49,7 +49,11 @@ export function stepsOf({ claims, authPrincipal = true }: FlowOptions): Declared
     return steps;
   }
   const given = typeof authPrincipal === 'string' ? { description: authPrincipal } : authPrincipal;
-  const source = given === true ? {} : given;
+  // If it may be the only step, the wallet has to ask its user.
+  const source =
+    typeof given === 'function'
+      ? given
+      : { supervised: steps.length === 0, ...(given !== true && given) };
   return [[{ key: 'authPrincipal', type: 'authPrincipal', source }], ...steps];
 }
 
