@@ -9,8 +9,8 @@ import { addTotp, totp } from '../kit/factors.js';
 import { listen, outcome, succeeded } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
 import { eventually } from '../kit/processes.js';
-import { KEY_TYPES, SPOILT, Wallet } from '../kit/wallet.js';
-import { connectApp } from '../sdk/kit/connect-app.js';
+import { KEY_TYPES, Wallet } from '../kit/wallet.js';
+import { site } from '../sdk/kit/connect-site.js';
 
 let notified;
 beforeAll(async () => {
@@ -22,8 +22,8 @@ const postern = usePostern(() => ({
   POSTERN_WALLET_NOTIFY_URL: notified.url,
 }));
 
-const newWallet = (type, server = postern) =>
-  new Wallet(type, (url, options) => server.request(url, options));
+const newWallet = (type?) =>
+  Object.assign(new Wallet(type), { profile: { fullName: 'Sample Holder' } });
 const accountOf = async (browser) => (await browser.api('GET', '/api/user')).body;
 const linkOf = (page) => page.document.querySelector('a[href*=requestAuth]').getAttribute('href');
 const pollOf = async (page) =>
@@ -64,8 +64,8 @@ test("the browser that began is signed in, once; the QR code's token shows only 
   const cookies = new Map(session.browser.cookies);
   expect((await onlooker.request(`/api/did/login/timeout?_t_=${session.token}`)).status).toBe(400);
   await wallet.connect(session.url);
-  expect(wallet.shown[0].requestedClaims[0].supervised).toBe(true);
-  expect(wallet.shown[0].requestedClaims[0].description).toMatch(
+  expect(wallet.requests[0].requestedClaims[0].supervised).toBe(true);
+  expect(wallet.requests[0].requestedClaims[0].description).toMatch(
     /^Firefox on Linux at 127\.0\.0\.1 wants to sign in/,
   );
   expect([
@@ -86,42 +86,41 @@ test("the browser that began is signed in, once; the QR code's token shows only 
   ]);
 });
 
-test.each(Object.keys(SPOILT))('%s signs nobody in', async (name) => {
-  const session = await begin();
-  expect((await newWallet().connect(session.url, SPOILT[name])).status).toBe('error');
-  expect([(await session.poll()).next, (await accountOf(session.browser)).status]).toEqual([
-    undefined,
-    401,
-  ]);
-});
+test.each(['challenge', 'key', 'switch', 'junk', 'empty'])(
+  'a fault of %s signs nobody in',
+  async (fault) => {
+    const session = await begin();
+    expect((await newWallet().connect(session.url, { fault })).status).toBe('error');
+    expect([(await session.poll()).next, (await accountOf(session.browser)).status]).toEqual([
+      undefined,
+      401,
+    ]);
+  },
+);
 
-test('nor does an answer that is replayed, in its session or another, or has a junk signature', async () => {
+test('an answer that is replayed, in its session or in another, is refused', async () => {
   const wallet = newWallet();
   await signIn(wallet);
-  await signIn(wallet);
-  const [[, { json }], session] = [wallet.last, await begin()];
-  const { url } = await wallet.scan(session.url);
-  const replies = [await wallet.replay(), await wallet.read(postern.request(url, { json }))];
-  await wallet.post({ url: url.replace(/=.*/, '=0') }, await wallet.answer(wallet.shown.at(-1)));
-  const junk = wallet.last[1].json.userInfo.replace(
-    /[^.]+$/,
-    randomBytes(64).toString('base64url'),
-  );
-  replies.push(await wallet.read(postern.request(url, { json: { ...json, userInfo: junk } })));
-  expect([replies.map(({ status }) => status), (await session.poll()).status]).toEqual([
-    ['error', 'error', 'error'],
-    'scanned',
-  ]);
+  const [first, second] = [await begin(), await begin()];
+  const [request, other] = [await wallet.scan(first.url), await wallet.scan(second.url)];
+  const answer = await wallet.compose(request);
+  const statusAt = async ({ url }) => (await wallet.send(url, answer)).status;
+  expect([
+    await statusAt(request),
+    await statusAt(request),
+    await statusAt(other),
+    (await second.poll()).status,
+  ]).toEqual(['ok', 'error', 'error', 'scanned']);
 });
 
 test("only a newcomer is asked for a profile, whose address is never verified and opens nobody's account", async () => {
   const victim = await postern.addUser({ emailVerified: true });
   const [honest, thief] = ['holder@example.test', victim.email].map((email) =>
-    Object.assign(newWallet(), { person: { email } }),
+    Object.assign(newWallet(), { profile: { email } }),
   );
   const account = await accountOf((await signIn(honest)).browser);
   expect(account).toMatchObject({ email: 'holder@example.test', emailVerified: false });
-  expect([(await accountOf((await signIn(honest)).browser)).id, honest.shown.length]).toEqual([
+  expect([(await accountOf((await signIn(honest)).browser)).id, honest.requests.length]).toEqual([
     account.id,
     3,
   ]);
@@ -181,7 +180,9 @@ test("a browser's own wallet is notified next time, and nobody else's", async ()
 
 test('a replica has the same key and finishes a session, here without JavaScript', async () => {
   const replica = await postern.replica();
-  const [here, there] = [newWallet(), newWallet(undefined, replica)];
+  const [here, there] = [newWallet(), newWallet()];
+  there.send = (url, body) =>
+    Wallet.prototype.send.call(there, url.replace(postern.port, replica.port), body);
   await signIn(here);
   const page = await (await postern.browser().open('/login')).follow('Continue with DID Wallet');
   await there.connect(linkOf(page));
@@ -190,9 +191,9 @@ test('a replica has the same key and finishes a session, here without JavaScript
     [...page.html.matchAll(/name="(\w+)" value="([^"]*)"/g)].map((match) => match.slice(1)),
   );
   expect([
-    there.shown[0].appPk,
+    there.requests[0].iss,
     (await page.browser.open('/login/wallet', { form })).title,
-  ]).toEqual([here.shown[0].appPk, 'Your account']);
+  ]).toEqual([here.requests[0].iss, 'Your account']);
 });
 
 test('a client gets a delegation only for its claim types and for a day, and a wallet then sees Postern', async () => {
@@ -223,47 +224,44 @@ test('a client gets a delegation only for its claim types and for a day, and a w
   expect((await browser.api('POST', `/api/admin/clients/${app.id}/secret`)).status).toBe(403);
 
   const { expiresAt, ...granted } = succeeded(await ask());
-  const site = await connectApp({
-    authenticator: { wallet: member, ...granted, memberAppInfo: { name: 'Member' } },
-  });
-  site.handlers.attach({ action: 'in', claims: { profile: {} }, onAuth() {} });
+  const memberSite = await site(
+    { claims: { profile: {} } },
+    {
+      authenticator: { wallet: member, ...granted, memberAppInfo: { name: 'Member' } },
+    },
+  );
   const [there, here] = [new Wallet(), newWallet()];
-  expect((await there.connect((await site.begin('in')).url)).status).toBe('ok');
+  expect((await there.connect((await memberSite.open()).url)).status).toBe('ok');
   await signIn(here);
-  expect(there.shown[0]).toMatchObject({
-    appPk: here.shown[0].appPk,
+  expect(there.requests[0]).toMatchObject({
+    iss: here.requests[0].iss,
     appInfo: { name: 'Postern' },
     memberAppInfo: { name: 'Member' },
   });
 });
 
 describeInChromium('a wallet and a browser', (newPage) => {
-  test.each(Object.keys(KEY_TYPES))(
-    'sign in to an app by the QR code, with a key of %s',
-    async (type) => {
-      const [wallet, callback] = [newWallet(KEY_TYPES[type]), await listen()];
-      const app = await postern.addApp({ redirectUris: [callback.url], scopes: ['openid', 'did'] });
-      const page = await newPage({ viewport: { width: 360, height: 740 } });
-      await page.goto(app.url({ scope: 'openid did' }));
-      await page.getByRole('link', { name: 'Continue with DID Wallet' }).click();
-      const { data, width, height } = PNG.sync.read(
-        await page.getByAltText('QR code').screenshot(),
-      );
-      const link = jsQR(data, width, height).data;
-      await wallet.scan(link);
-      await page.getByRole('status').getByText('Go on in your wallet.').waitFor();
-      expect(await problemsOf(page)).toEqual([]);
-      await wallet.connect(link);
-      await page.getByRole('button', { name: 'Allow' }).click();
-      await page.waitForURL(`${callback.url}/**`);
-      const { body } = await app.redeem(new URL(page.url()).searchParams.get('code'));
-      expect(decodeJwt(body.id_token)).toMatchObject({
-        did: `did:abt:${wallet.did}`,
-        amr: ['wallet'],
-      });
-      await callback.close();
-    },
-  );
+  test.each(KEY_TYPES)('sign in to an app by the QR code, with a key of %s', async (type) => {
+    const [wallet, callback] = [newWallet(type), await listen()];
+    const app = await postern.addApp({ redirectUris: [callback.url], scopes: ['openid', 'did'] });
+    const page = await newPage({ viewport: { width: 360, height: 740 } });
+    await page.goto(app.url({ scope: 'openid did' }));
+    await page.getByRole('link', { name: 'Continue with DID Wallet' }).click();
+    const { data, width, height } = PNG.sync.read(await page.getByAltText('QR code').screenshot());
+    const link = jsQR(data, width, height).data;
+    await wallet.scan(link);
+    await page.getByRole('status').getByText('Go on in your wallet.').waitFor();
+    expect(await problemsOf(page)).toEqual([]);
+    await wallet.connect(link);
+    await page.getByRole('button', { name: 'Allow' }).click();
+    await page.waitForURL(`${callback.url}/**`);
+    const { body } = await app.redeem(new URL(page.url()).searchParams.get('code'));
+    expect(decodeJwt(body.id_token)).toMatchObject({
+      did: `did:abt:${wallet.did}`,
+      amr: ['wallet'],
+    });
+    await callback.close();
+  });
 });
 
 test('with sign-up closed only linked wallets get in; switched off, none does', async () => {

@@ -1,131 +1,121 @@
-import { createHash } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { decode, verify } from '@arcblock/jwt';
-import { stableStringify } from '@arcblock/vc';
 import { types } from '@ocap/mcrypto';
-import { fromBase58, toBase58, toBase64 } from '@ocap/util';
+import { toBase58 } from '@ocap/util';
 import { fromRandom } from '@ocap/wallet';
-import { http } from './http.js';
+import { answerClaim } from './wallet-claims.js';
 
-export const KEY_TYPES = {
-  Ed25519: {
-    role: types.RoleType.ROLE_ACCOUNT,
-    pk: types.KeyType.ED25519,
-    hash: types.HashType.SHA3,
-  },
-  secp256k1: {
-    role: types.RoleType.ROLE_ACCOUNT,
-    pk: types.KeyType.SECP256K1,
-    hash: types.HashType.SHA3,
-  },
-  Ethereum: 'ethereum',
+const { KeyType, HashType, RoleType } = types;
+const TYPES = {
+  ed25519: 'default',
+  secp256k1: { role: RoleType.ROLE_ACCOUNT, pk: KeyType.SECP256K1, hash: HashType.SHA3 },
+  ethereum: 'ethereum',
 };
 
-export function authUrlOf(link) {
-  return decodeURIComponent(new URL(link).searchParams.get('url'));
+export const KEY_TYPES = Object.keys(TYPES);
+export const newKey = (type = 'ed25519') => fromRandom(TYPES[type]);
+
+export interface Script {
+  fault?: 'challenge' | 'key' | 'switch' | 'replay' | 'junk' | 'empty';
+  /** The step of the fault; 0 is the first. By default 1 for `switch` and `empty`, else 0. */
+  at?: number;
+  action?: 'declineAuth' | 'busy';
+  /** Changes the answers of a step before they are signed. */
+  edit?: (answers, request) => unknown;
+  /** Other fields for the signed message. */
+  fields?: object;
+  version?: string;
 }
 
-/** A DID Wallet as a script. `send` goes wherever it is given; by default to the link's own address. */
+async function mustVerify(token, key, signerKey = 'iss') {
+  if (!(await verify(token, key, { signerKey }))) throw new Error(`Bad signature of ${signerKey}`);
+}
+
+/** The body of a message from an app, once its signature and any delegation have been checked. */
+export async function openMessage({ appPk, agentPk, authInfo }) {
+  const body = decode(authInfo);
+  await (agentPk ? mustVerify(authInfo, agentPk, 'agentDid') : mustVerify(authInfo, appPk));
+  if (agentPk) {
+    const [{ content }] = body.verifiableClaims;
+    await mustVerify(content, appPk);
+    const { iss, agentDid } = decode(content);
+    if (iss !== body.iss || agentDid !== body.agentDid) throw new Error('Bad delegation');
+  }
+  return body;
+}
+
+export function authUrlIn(deepLink) {
+  const { searchParams } = new URL(deepLink);
+  if (searchParams.get('action') !== 'requestAuth') throw new Error('Not a DID Connect link');
+  return decodeURIComponent(searchParams.get('url'));
+}
+
+/** A DID Wallet that follows a script. */
 export class Wallet {
-  /** Every request that it has been shown. */
-  shown = [];
-  person = { fullName: 'Sample Holder' };
+  key;
+  profile = { fullName: 'Sample Holder', email: 'holder@example.test' };
+  credentials = [];
+  asset;
+  /** Every request that it has been sent, oldest first. */
+  requests = [];
 
-  constructor(type = KEY_TYPES.Ed25519, send = http) {
-    this.key = fromRandom(type);
-    this.did = this.key.address;
-    this.send = send;
+  constructor(readonly type = 'ed25519') {
+    this.key = newKey(type);
   }
 
-  /** Goes through a session, and returns the app's result. `spoil(answer, step)` may change each answer. */
-  async connect(link, spoil = (answer) => answer) {
-    let message = await this.scan(link);
-    for (let step = 0; message.challenge; step++)
-      message = await this.post(message, spoil(await this.answer(message), step));
+  get did() {
+    return this.key.address;
+  }
+
+  async send(url, body?) {
+    const response = await fetch(url, {
+      headers: { 'content-type': 'application/json', 'user-agent': 'ArcWallet/5.4.0 (Android)' },
+      ...(body && { method: 'POST', body: JSON.stringify(body) }),
+    });
+    if (response.status !== 200) throw new Error(`The app answered ${response.status}`);
+    const message = await openMessage(await response.json());
+    if (message.requestedClaims) this.requests.push(message);
     return message;
   }
 
-  scan(link) {
-    return this.read(this.send(authUrlOf(link)));
+  /** Fetches the request behind a deep link. */
+  scan(deepLink) {
+    return this.send(authUrlIn(deepLink));
   }
 
-  async answer({ challenge, requestedClaims }) {
-    const answers = requestedClaims.map(async (claim) => ({
-      ...claim,
-      ...(await this[claim.type](claim, challenge)),
-    }));
-    return { action: 'responseAuth', challenge, requestedClaims: await Promise.all(answers) };
+  /** The body to post for a request. */
+  async compose(request, script: Script = {}) {
+    const { fault, action = 'responseAuth', edit = (all) => all, version = '1.1.0' } = script;
+    const key = fault === 'switch' ? newKey(this.type) : this.key;
+    const challenge = fault === 'challenge' ? '0'.repeat(32) : request.challenge;
+    const answers = await Promise.all(
+      request.requestedClaims.map((claim) => answerClaim({ ...this, key }, claim, challenge)),
+    );
+    const requestedClaims = fault === 'empty' ? [] : await edit(answers, request);
+    const payload = { action, challenge, requestedClaims, iss: key.toDid(), ...script.fields };
+    const signer = fault === 'key' ? newKey(this.type) : key;
+    const token = await signer.signJWT(payload, true, version);
+    const junk = token.replace(/[^.]+$/, randomBytes(64).toString('base64url'));
+    return { userPk: toBase58(signer.publicKey), userInfo: fault === 'junk' ? junk : token };
   }
 
-  /** `signer` and `userPk` in an answer stand in for the wallet's own. */
-  async post({ url }, { signer = this.key, userPk = signer.publicKey, ...answer }) {
-    this.last = [
-      url,
-      { json: { userPk: toBase58(userPk), userInfo: await signer.signJWT(answer, true, '1.1.0') } },
-    ];
-    return this.replay();
+  /** Answers one request, and gives the app's reply. */
+  async answer(request, script: Script = {}) {
+    return this.send(request.url, await this.compose(request, script));
   }
 
-  replay() {
-    return this.read(this.send(...this.last));
-  }
-
-  async read(sending) {
-    const { appPk, agentPk, authInfo } = (await sending).body;
-    const message = decode(authInfo);
-    if (!(await verify(authInfo, agentPk ?? appPk, agentPk && { signerKey: 'agentDid' })))
-      throw new Error('The app has not signed this.');
-    if (message.challenge) this.shown.push({ ...message, appPk });
+  /** Scans and answers to the end, and gives the app's last reply. A replay repeats the last post. */
+  async connect(deepLink, script: Script = {}) {
+    const { fault, at = fault === 'switch' || fault === 'empty' ? 1 : 0 } = script;
+    let message = await this.scan(deepLink);
+    let step = 0;
+    for (; message.requestedClaims; step += 1) {
+      const { url } = message;
+      const body = await this.compose(message, step === at ? script : { edit: script.edit });
+      message = await this.send(url, body);
+      if (fault === 'replay' && message.status === 'ok') return this.send(url, body);
+    }
+    if (fault && step <= at) throw new Error(`There was no step ${at} for the fault "${fault}"`);
     return message;
-  }
-
-  profile() {
-    return this.person;
-  }
-
-  authPrincipal() {
-    return {};
-  }
-
-  async signature({ origin, digest }) {
-    const hash = origin
-      ? createHash('sha3-256').update(fromBase58(origin)).digest()
-      : fromBase58(digest);
-    return { sig: toBase58(await this.key.sign(hash, false)) };
-  }
-
-  async agreement({ digest }) {
-    return { agreed: true, ...(await this.signature({ digest })) };
-  }
-
-  async asset(_, challenge) {
-    return {
-      asset: this.assetId,
-      ownerDid: this.did,
-      ownerPk: toBase58(this.key.publicKey),
-      ownerProof: toBase58(await this.key.sign(Buffer.from(challenge))),
-    };
-  }
-
-  async verifiableCredential(_, challenge) {
-    const presentation = {
-      challenge,
-      verifiableCredential: this.credentials.map((credential) => JSON.stringify(credential)),
-    };
-    const proof = {
-      pk: toBase58(this.key.publicKey),
-      jws: toBase64(await this.key.sign(stableStringify(presentation))),
-    };
-    return { presentation: JSON.stringify({ ...presentation, proof }) };
   }
 }
-
-const atStep = (wanted, change) => (answer, step) =>
-  step === wanted ? { ...answer, ...change(answer) } : answer;
-
-/** Ways to spoil the second answer of a session, each of which an app has to refuse. */
-export const SPOILT = {
-  'a wrong challenge': atStep(1, () => ({ challenge: 'A'.repeat(32) })),
-  'another key': atStep(1, () => ({ userPk: new Wallet().key.publicKey })),
-  'a switched DID': atStep(1, () => ({ signer: new Wallet().key })),
-  'an empty answer': atStep(1, () => ({ requestedClaims: [] })),
-};

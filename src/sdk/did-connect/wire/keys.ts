@@ -1,9 +1,9 @@
-import { isFromPublicKey, isValid, toTypeInfo, types } from '@arcblock/did';
-import { toChecksumAddress } from '@arcblock/did/lib/type';
+import { fromPublicKeyHash, isFromPublicKey, isValid, toTypeInfo, types } from '@arcblock/did';
 import { fromBase58 } from '@ocap/util';
 import { fromPublicKey, type WalletObject } from '@ocap/wallet';
 
 const ADDRESS = /^(?:did:abt:)?(z[1-9A-HJ-NP-Za-km-z]{30,40}|0x[\da-fA-F]{40}|0x[\da-fA-F]{52})$/;
+const ADDRESS_BYTES = 26;
 const ETHEREUM_ADDRESS_LENGTH = 42;
 
 /** Base58 takes quadratic time to decode, so keys and signatures have a cap. */
@@ -15,9 +15,10 @@ export function addressOf(did: unknown): string | undefined {
   const address = typeof did === 'string' ? ADDRESS.exec(did)?.[1] : undefined;
   if (!address) return undefined;
   if (address.startsWith('0x') && address.length === ETHEREUM_ADDRESS_LENGTH)
-    return toChecksumAddress(address);
+    return fromPublicKeyHash(address.toLowerCase(), 'ethereum');
   try {
-    return isValid(address) ? address : undefined;
+    // The library pads a short address, which would give a DID a second spelling.
+    return bytesOf(address)?.length === ADDRESS_BYTES && isValid(address) ? address : undefined;
   } catch {
     return undefined;
   }
