@@ -195,3 +195,24 @@ test('response_mode=fragment keeps the code out of the query', async () => {
     expect.stringMatching(/^#code=[\w-]+&state=the-state&iss=/),
   ]);
 });
+
+test('no page of a sign-in can be framed, loads from elsewhere or tells other sites its address', async () => {
+  const fresh = await postern.addApp();
+  for (const { headers, status } of [
+    await postern.browser().open(fresh.url()),
+    await postern.owner.open(fresh.url()),
+    await postern.owner.open(fresh.url({ client_id: 'nobody' })),
+    await postern.owner.open('/device'),
+    await postern.owner.open('/oauth/logout'),
+  ]) {
+    expect([200, 400]).toContain(status);
+    expect(Object.fromEntries(headers)).toMatchObject({
+      'content-security-policy': expect.stringMatching(
+        /^default-src 'none';.*frame-ancestors 'none'/,
+      ),
+      'x-frame-options': 'DENY',
+      'referrer-policy': 'same-origin',
+    });
+    expect(headers.get('content-security-policy')).not.toMatch(/https?:|\*/);
+  }
+});

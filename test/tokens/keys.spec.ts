@@ -1,8 +1,8 @@
-import { createPublicKey, generateKeyPairSync, randomBytes } from 'node:crypto';
+import { createPrivateKey, createPublicKey, generateKeyPairSync, randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
-import { calculateJwkThumbprint, decodeProtectedHeader, jwtVerify } from 'jose';
+import { calculateJwkThumbprint, decodeJwt, decodeProtectedHeader, jwtVerify, SignJWT } from 'jose';
 import { Postern, usePostern } from '../kit/postern.js';
 import { eventually, scratch } from '../kit/processes.js';
 
@@ -47,6 +47,22 @@ test('the first start makes three private files, and publishes only the public h
       kid: await calculateJwkThumbprint(keys[0]),
     },
   ]);
+});
+
+test("a token that Postern's key signed for another audience opens none of its routes", async () => {
+  const reader = await postern.addApp({ scopes: ['openid', 'read:user'] });
+  const { access_token } = await reader.tokens(postern.owner, { scope: 'openid read:user' });
+  const statusesFor = async (aud) => {
+    const bearer = await new SignJWT({ ...decodeJwt(access_token), aud })
+      .setProtectedHeader(decodeProtectedHeader(access_token))
+      .sign(createPrivateKey(readFileSync(file('private'))));
+    return [
+      (await postern.userinfo(bearer)).status,
+      (await postern.request('/api/user', { bearer })).status,
+    ];
+  };
+  expect(await statusesFor(postern.issuer)).toEqual([200, 200]);
+  expect(await statusesFor('https://api.test')).toEqual([401, 401]);
 });
 
 test('a new key is published, then signs, and the old one stays until its tokens have expired', async () => {
