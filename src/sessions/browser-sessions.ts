@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { MoreThan } from 'typeorm';
 import { type Actor, visitor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Settings } from '../platform/config/settings.js';
@@ -40,6 +41,20 @@ export class BrowserSessions {
     return session;
   }
 
+  /**
+   * As `current`, but also a session that a role's demand for a second factor has suspended.
+   * It opens nothing, yet has to be ended, or it would come back when the demand goes.
+   */
+  async held(request: FastifyRequest): Promise<Pick<Session, 'id' | 'userId'> | null> {
+    const live = await this.current(request);
+    const token = this.cookies.get(request, COOKIE);
+    if (live || !token) return live ?? null;
+    return this.database.manager.findOneBy(Session, {
+      tokenHash: digest(token),
+      expiresAt: MoreThan(new Date()),
+    });
+  }
+
   isFresh({ authTime }: LiveSession): boolean {
     return Date.now() - authTime.getTime() < this.settings.freshSignIn * 1000;
   }
@@ -50,7 +65,7 @@ export class BrowserSessions {
    */
   async begin(reply: FastifyReply, user: User, amr: string[]): Promise<void> {
     const { request } = reply;
-    const previous = await this.current(request);
+    const previous = await this.held(request);
     const actor = visitor(request.ip, { type: 'user', id: user.id });
     const token = newSecret();
     const proof = {
@@ -80,7 +95,7 @@ export class BrowserSessions {
 
   /** Signs the browser out. Being signed out already is no error. */
   async end(reply: FastifyReply): Promise<void> {
-    const session = await this.current(reply.request);
+    const session = await this.held(reply.request);
     if (session) {
       const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
       await this.database.transaction((tx) =>

@@ -37,7 +37,7 @@ export class RevocationService {
       );
     }
     const refreshToken = this.refreshTokens.read(token);
-    const grant = refreshToken && (await this.grants.find(refreshToken.id));
+    const grant = refreshToken && (await this.grants.findToEnd(refreshToken.id));
     if (grant) {
       checkOwner(client, grant.clientId);
       await this.endings.end(

@@ -133,6 +133,44 @@ test("signing out ends the session's sign-ins, but not offline access, plain OAu
     expect(outcome(await app.refresh(refresh_token))).toBe('200');
 });
 
+test('an app that anyone could register cannot send a signed-out browser on', async () => {
+  const json = { redirect_uris: ['https://app.test/cb'], post_logout_redirect_uris: [BYE] };
+  const { client_id } = (await postern.request('/oauth/register', { json })).body;
+  const query = encode({ client_id, post_logout_redirect_uri: BYE, state: 's' });
+  const url = `/oauth/logout?${query.toString()}`;
+  const page = await postern.browser().open(url);
+  expect([page.hops, page.text]).toEqual([[200], expect.stringContaining('No admin has checked')]);
+  expect(page.document.querySelector('main a').getAttribute('href')).toBe(`${BYE}&state=s`);
+  const { browser } = await postern.signedIn();
+  expect((await (await browser.open(url)).submit()).location).toBe(`${BYE}&state=s`);
+});
+
+test("what is ended while a role's demand for a second factor suspends it stays ended", async () => {
+  const { app, user, browser, logout } = await signedInTo();
+  const [second, third] = [
+    await postern.browser().signIn(user),
+    await postern.browser().signIn(user),
+  ];
+  const { refresh_token } = await app.tokens(browser, { scope: 'email' });
+  const copies = [browser, second, third].map(({ cookies }) =>
+    Object.assign(postern.browser(), { cookies: new Map(cookies) }),
+  );
+  const other = await postern.addUser();
+  await postern.admin('POST', '/roles', { name: 'strict', requireSecondFactor: true });
+  await postern.admin('PUT', `/users/${user.id}/roles`, { roles: ['strict'] });
+
+  expect((await app.post('/oauth/revoke', { token: refresh_token })).status).toBe(200);
+  await logout();
+  await second.signIn(other);
+
+  await postern.admin('PUT', `/users/${user.id}/roles`, { roles: [] });
+  const replies = await Promise.all(copies.map((copy) => copy.api('GET', '/api/user')));
+  expect([
+    ...replies.map(({ status }) => status),
+    outcome(await app.refresh(refresh_token)),
+  ]).toEqual([401, 401, 200, '400 invalid_grant']);
+});
+
 describe('back-channel logout', () => {
   const failures = new Map();
   let receiver;

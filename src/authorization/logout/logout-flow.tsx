@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { isOperators } from '../../clients/client.entity.js';
 import { ClientRepository } from '../../clients/client.repository.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import type { Parameters } from '../../platform/http/parameters.js';
@@ -11,6 +12,7 @@ import { SignedOutPage, SignOutPage } from '../../sessions/sign-in/sign-out.page
 import { IdTokenHints } from '../id-token-hints.js';
 import { isRegistered } from '../request/find-target.js';
 import { checkSize, LOGOUT_REQUEST, PendingRequests } from '../request/pending-request.js';
+import { WayBackPage } from './way-back.page.js';
 
 export const LOGOUT_ROUTE = '/oauth/logout/confirm';
 
@@ -66,7 +68,7 @@ export class LogoutFlow {
         <SignOutPage username={session.username} action={LOGOUT_ROUTE} hidden={carried()} />,
       );
     }
-    if (session) await this.sessions.end(reply);
+    if (session || (await this.sessions.held(reply.request))) await this.sessions.end(reply);
 
     const { client_id: clientId, post_logout_redirect_uri: uri, state } = request;
     const client = clientId === undefined ? undefined : await this.clients.find(clientId);
@@ -75,7 +77,11 @@ export class LogoutFlow {
       client?.active &&
       isRegistered(client, client.postLogoutRedirectUris, uri)
     ) {
-      return this.pages.redirect(reply, withQuery(uri, { state }));
+      const address = withQuery(uri, { state });
+      // RFC 9700 §4.11.2: anyone can register an app, and must not get an open redirector with it.
+      return session || isOperators(client)
+        ? this.pages.redirect(reply, address)
+        : this.pages.show(reply, <WayBackPage address={address} />);
     }
     const notice = client
       ? phrase(

@@ -93,6 +93,9 @@ function inspect(condition: string): Statement<InspectedGrant> {
 
 const BY_CODE = inspect('g.code_hash = $1');
 const BY_ID = inspect('g.id = $1');
+const HELD = new Statement<LiveGrant>(
+  `SELECT ${LIVE} FROM grants g JOIN users u ON u.id = g.user_id WHERE g.id = $1`,
+);
 
 /** A code or refresh token is spent by one conditional update, which only one caller can win. */
 @Injectable()
@@ -151,5 +154,10 @@ export class GrantRepository {
 
   async find(id: string): Promise<InspectedGrant | undefined> {
     return (await this.database.run(BY_ID, [id]))[0];
+  }
+
+  /** Only for ending it: also a grant that a role's demand for a second factor has suspended. */
+  async findToEnd(id: string): Promise<LiveGrant | undefined> {
+    return (await this.database.run(HELD, [id]))[0];
   }
 }
