@@ -66,6 +66,21 @@ test('the password changes only with the current one', async () => {
   await postern.browser().signIn({ ...user, password: 'my next password' });
 });
 
+test("guesses at the current password count for the session, and an outsider's do not block a change", async () => {
+  const { user, browser } = await postern.signedIn();
+  const other = await postern.browser().signIn(user);
+  const change = async (from, currentPassword) =>
+    (
+      await (
+        await from.open('/account/password')
+      ).submit({ currentPassword, password: 'my next password' })
+    ).status;
+  const signIn = await postern.browser().open('/login');
+  for (let count = 0; count < 5; count++) await signIn.signIn({ ...user, password: 'wrong' });
+  for (let count = 0; count < 5; count++) expect(await change(other, 'wrong')).toBe(400);
+  expect([await change(other, PASSWORD), await change(browser, PASSWORD)]).toEqual([429, 200]);
+});
+
 test("a device is signed out and an app's access withdrawn, but not someone else's", async () => {
   const [{ user, browser }, app] = [await postern.signedIn(), await postern.addApp()];
   const { refresh_token } = await app.tokens(browser, { scope: 'email' });

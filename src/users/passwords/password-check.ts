@@ -18,7 +18,7 @@ export interface PasswordAttempt {
   login: string;
   password: string;
   ip: string;
-  /** Set for a browser that has had this account's password before. It is counted in place of the network. */
+  /** Set for a browser that is or was signed in to this account. It is counted in place of the network. */
   knownAs?: string;
 }
 

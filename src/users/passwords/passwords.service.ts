@@ -34,7 +34,13 @@ export class PasswordsService {
     { currentPassword = '', password }: PasswordChange,
   ): Promise<void> {
     const user = await this.users.get(userId);
-    const attempt = { login: user.username, password: currentPassword, ip: actor.ip ?? '' };
+    const attempt = {
+      login: user.username,
+      password: currentPassword,
+      ip: actor.ip ?? '',
+      // A stolen cookie gains no guesses by changing networks, and outsiders cannot block a change.
+      knownAs: actor.sessionId,
+    };
     if (user.passwordHash !== null && !(await this.check.matches(attempt, user.passwordHash))) {
       throw Refusal.field(
         'currentPassword',
