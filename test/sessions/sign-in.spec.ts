@@ -58,6 +58,7 @@ test('the cookie is HttpOnly, is new at every sign-in, and is not in the databas
   });
   expect(reply.status).toBe(303);
   expect(reply.headers.getSetCookie()).toEqual([
+    expect.stringMatching(/^postern_known_browser=[\w-]+;.*HttpOnly; SameSite=Lax$/),
     expect.stringMatching(/^postern_session=[\w-]{43};.*HttpOnly; SameSite=Lax$/),
   ]);
   expect(

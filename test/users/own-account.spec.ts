@@ -178,12 +178,25 @@ test("a user's app works, within the operator's scopes and without an admin's se
 });
 
 test("no user can read or change another's objects by id, not even an admin by these routes", async () => {
-  const { browser } = await postern.signedIn();
+  const { user, browser } = await postern.signedIn();
   const { id: appId } = (await browser.api('POST', '/api/user/applications', APPLICATION)).body;
   const consented = await postern.addApp();
   await consented.authorize(browser, {}, { remember: true });
   await addTotp(browser);
+  await postern.admin('POST', '/providers', {
+    id: 'upstream',
+    kind: 'oidc',
+    issuer: postern.issuer,
+    clientId: 'us',
+    clientSecret: 'their secret',
+  });
+  const [identity] = await postern.sql(
+    `INSERT INTO identities (id, provider_id, subject, user_id, profile, mapped_roles, mapped_groups, created_at, last_used_at)
+     VALUES (gen_random_uuid(), 'upstream', 'them', $1, '{"sub": "them"}', '{}', '{}', now(), now()) RETURNING id`,
+    [user.id],
+  );
   const ids = {
+    identities: identity.id,
     applications: appId,
     consents: consented.id,
     'access-keys': (await newKey(browser)).id,
@@ -204,11 +217,12 @@ test("no user can read or change another's objects by id, not even an admin by t
   for (const role of ['member', 'admin']) {
     const stranger = (await postern.signedIn({ roles: [role] })).browser;
     for (const [path, item] of byId) {
+      const change = path.endsWith('/logo') ? { uuid: null } : { name: 'Stolen' };
       for (const method of Object.keys(item)) {
         const reply = await stranger.api(
           method.toUpperCase(),
           path.replace(/\{\w+\}/, ids[path.split('/')[3]]),
-          method === 'patch' ? { name: 'Stolen' } : undefined,
+          method === 'patch' ? change : undefined,
         );
         expect([method, path, reply.status]).toEqual([method, path, 404]);
       }
