@@ -13,10 +13,12 @@ const leaveOut = {
   name: 'leave out',
   setup(bundler) {
     bundler.onResolve({ filter: /^\./ }, ({ path, kind, resolveDir }) => {
-const own = relative('dist', join(resolveDir, path));
-return kind === 'dynamic-import' && own.startsWith('src') ? { path: `./${own}`, external: true } : undefined;
-});
-bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
+      const own = relative('dist', join(resolveDir, path));
+      return kind === 'dynamic-import' && own.startsWith('src')
+        ? { path: `./${own}`, external: true }
+        : undefined;
+    });
+    bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
       if (pluginData) return undefined;
       if (kind === 'dynamic-import' || APART.test(path)) return { external: true };
       const found = await bundler.resolve(path, { kind, resolveDir, pluginData: true });

@@ -9,13 +9,13 @@ import { RecoveryCode } from './factor.entity.js';
 import { tidyCode } from './typed-code.js';
 
 const COUNT = 10;
-/** Crockford's base 32. Sixteen of these are 80 bits, too many to guess from a stolen hash. */
+/** Crockford's base 32. Twenty-four of these are 120 bits, too many to guess from a stolen hash. */
 const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
 
 function newCode(): string {
   const group = () =>
     Array.from({ length: 4 }, () => ALPHABET[randomInt(ALPHABET.length)]).join('');
-  return Array.from({ length: 4 }, group).join('-');
+  return Array.from({ length: 6 }, group).join('-');
 }
 
 /** Letters that look like digits are read as those digits. */

@@ -43,7 +43,7 @@ export const LINKS: Record<LinkPurpose, LinkKind> = {
   },
   sign_in: {
     route: '/login/link/finish',
-    lifetime: [900, phrase('It works once, within 15 minutes.')],
+    lifetime: [600, phrase('It works once, within 10 minutes.')],
     subject: phrase('Your sign-in link at {site}'),
     opening: phrase('Open this link to sign in as "{username}":'),
   },

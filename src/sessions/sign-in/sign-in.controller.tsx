@@ -94,6 +94,8 @@ export class SignInController {
   @Public()
   async signOutForm(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const session = await this.sessions.current(request);
+    // One that a role's rule has suspended must not come back after this page has called it gone.
+    if (!session && (await this.sessions.held(request))) await this.sessions.end(reply);
     this.pages.show(
       reply,
       session ? <SignOutPage username={session.username} action="/logout" /> : <SignedOutPage />,
