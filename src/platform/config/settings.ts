@@ -18,6 +18,12 @@ const OUTSIDER_SCOPE = type.matching(
   'a scope other than read:admin and write:admin',
 );
 
+const KEY_PERIOD = type.duration('1h', '3650d');
+const KEY_ROTATION: type.SettingType<number | 'off'> = {
+  allowed: `"off" or ${KEY_PERIOD.allowed}`,
+  parse: (text) => type.oneOf('off').parse(text) ?? KEY_PERIOD.parse(text),
+};
+
 export interface S3Settings {
   bucket: string;
   prefix: string;
@@ -39,6 +45,7 @@ export class Settings {
   readonly keysDirectory: string;
   readonly encryptionKeys: Buffer[] | undefined;
   readonly keyActivationDelay: number;
+  readonly keyRotation: number | 'off';
   readonly logLevel: string;
   readonly rateLimits: boolean;
   readonly accessTokenTtl: number;
@@ -95,6 +102,7 @@ export class Settings {
     this.keysDirectory = read('POSTERN_KEYS_DIR', type.directory, 'keys');
     this.encryptionKeys = secret('POSTERN_ENCRYPTION_KEY', ENCRYPTION_KEYS);
     this.keyActivationDelay = read('POSTERN_KEY_ACTIVATION_DELAY', type.duration('0s', '7d'), '2m');
+    this.keyRotation = read('POSTERN_KEY_ROTATION', KEY_ROTATION, '90d');
     this.logLevel = read(
       'POSTERN_LOG_LEVEL',
       type.oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'),
