@@ -1,6 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import { type SettingType, splitList } from '../config/setting-types.js';
 
 const MIN_BYTES = 32;
+
+export function newEncryptionKey(): string {
+  return randomBytes(MIN_BYTES).toString('base64');
+}
 
 /** A list of keys. The text itself is the key material, so base64 and hex both do. */
 export const ENCRYPTION_KEYS: SettingType<Buffer[]> = {

@@ -1,12 +1,11 @@
-import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Refusal } from '../errors/refusal.js';
-import { ENCRYPTION_KEYS } from './encryption-keys.js';
+import { ENCRYPTION_KEYS, newEncryptionKey } from './encryption-keys.js';
 import { KeyDirectory } from './key-directory.js';
 import { SealingKey } from './sealing-key.js';
 
-const FILE = 'oauth-encryption.key';
+export const ENCRYPTION_FILE = 'oauth-encryption.key';
 
 /** Names one use of sealing and the type that it holds. The name is part of the stored format. */
 export class Seal<T> {
@@ -30,8 +29,28 @@ export class Sealer {
 
   /** Only for a database that holds nothing sealed: anywhere else a new key would be a wrong one. */
   createKeyIfMissing(): void {
-    if (this.settings.encryptionKeys || this.directory.read(FILE) !== undefined) return;
-    this.directory.create(FILE, `${randomBytes(32).toString('base64')}\n`);
+    if (!this.hasKeys()) this.directory.create(ENCRYPTION_FILE, `${newEncryptionKey()}\n`);
+  }
+
+  hasKeys(): boolean {
+    return Boolean(
+      this.settings.encryptionKeys ?? this.directory.read(ENCRYPTION_FILE) !== undefined,
+    );
+  }
+
+  /** The keys of the setting, or of the file as it is now. */
+  configured(): Buffer[] {
+    return this.settings.encryptionKeys ?? this.readFile();
+  }
+
+  /** Of the keys in use. The first seals. */
+  ids(): string[] {
+    return this.load().map(({ id }) => id);
+  }
+
+  /** Goes on with the keys of `other`. */
+  adopt(other: Sealer): void {
+    this.keys = other.load();
   }
 
   seal<T>(seal: Seal<T>, value: T): string {
@@ -54,15 +73,13 @@ export class Sealer {
   }
 
   private load(): SealingKey[] {
-    this.keys ??= (this.settings.encryptionKeys ?? this.readFile()).map(
-      (key) => new SealingKey(key),
-    );
+    this.keys ??= this.configured().map((key) => new SealingKey(key));
     return this.keys;
   }
 
   private readFile(): Buffer[] {
-    const path = this.directory.pathOf(FILE);
-    const text = this.directory.read(FILE);
+    const path = this.directory.pathOf(ENCRYPTION_FILE);
+    const text = this.directory.read(ENCRYPTION_FILE);
     if (text === undefined) {
       throw new Refusal(
         'unavailable',

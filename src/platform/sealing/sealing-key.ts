@@ -13,6 +13,11 @@ const HEADER_BYTES = 5;
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
+/** The id of the key that sealed a value, of which the first eight characters are enough. */
+export function keyIdOf(sealed: string): string {
+  return Buffer.from(sealed, 'base64url').toString('hex', 1, HEADER_BYTES);
+}
+
 /**
  * AES-256-GCM under a subkey for each purpose, so a value opens only where it was meant to.
  * Layout: format (1 byte), key id (4), nonce (12), ciphertext, tag (16).
@@ -24,6 +29,11 @@ export class SealingKey {
   constructor(private readonly material: Buffer) {
     const id = this.subkey('key id').export();
     this.header = Buffer.concat([Buffer.of(FORMAT), id], HEADER_BYTES);
+  }
+
+  /** Not a secret: every sealed value carries it. */
+  get id(): string {
+    return this.header.toString('hex', 1);
   }
 
   /** With `stable`, the nonce is a MAC of the text, so equal texts give equal sealed values. */

@@ -16,6 +16,17 @@ const REFRESH_SECONDS = 2;
 
 export type OpenKey = SigningKey & { privateKey: KeyObject; publicKey: KeyObject };
 
+/** Refuses when the encryption keys at hand did not seal it. */
+export function unsealPrivateKey(sealer: Sealer, sealed: string): KeyObject {
+  const pem = sealer.open(PRIVATE_KEY, sealed);
+  if (pem) return createPrivateKey(pem);
+  throw new Refusal(
+    'unavailable',
+    'The encryption key does not open the signing keys of this database. ' +
+      'Restore the oauth-encryption.key that belongs to it, or add that key to POSTERN_ENCRYPTION_KEY.',
+  );
+}
+
 /** This process's copy of the signing keys, at most a few seconds old. */
 @Injectable()
 export class KeyRing {
@@ -73,15 +84,8 @@ export class KeyRing {
       .toReversed();
   }
 
-  /** Refuses when the encryption keys at hand did not seal it. */
   unseal(key: SigningKey): KeyObject {
-    const pem = this.sealer.open(PRIVATE_KEY, key.sealedPrivateKey);
-    if (pem) return createPrivateKey(pem);
-    throw new Refusal(
-      'unavailable',
-      'The encryption key does not open the signing keys of this database. ' +
-        'Restore the oauth-encryption.key that belongs to it, or add that key to POSTERN_ENCRYPTION_KEY.',
-    );
+    return unsealPrivateKey(this.sealer, key.sealedPrivateKey);
   }
 
   private async load(): Promise<never[]> {

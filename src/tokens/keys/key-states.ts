@@ -30,3 +30,14 @@ export function stateOf(key: Dated, ring: readonly Dated[], now = Date.now()): K
 export function isPublished(state: KeyState): boolean {
   return state !== 'retired' && state !== 'withdrawn';
 }
+
+/** Whether the newest key has signed for `period` seconds. Never while one waits for its turn. */
+export function isRotationDue(
+  ring: readonly Dated[],
+  period: number | 'off',
+  now = Date.now(),
+): boolean {
+  const newest = ring.findLast((key) => !key.withdrawnAt);
+  if (!newest || period === 'off') return false;
+  return newest.signsFrom.getTime() + period * 1000 <= now;
+}

@@ -8,13 +8,14 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Periodic } from '../../platform/jobs/periodic.js';
 import type { PageQuery } from '../../platform/paging/paging.dto.js';
 import { decodeCursor, DEFAULT_LIMIT, type Page, pageOf } from '../../platform/paging/paging.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { secondsFromNow } from '../../platform/time.js';
 import { KeyFiles, privatePem } from './key-files.js';
 import { KeyRing, PRIVATE_KEY } from './key-ring.js';
-import { signerOf, stateOf } from './key-states.js';
+import { isRotationDue, signerOf, stateOf } from './key-states.js';
 import type { KeyView } from './key.dto.js';
 import { SigningKey } from './signing-key.entity.js';
 
@@ -36,7 +37,11 @@ export class KeysService {
     private readonly sealer: Sealer,
     private readonly settings: Settings,
     private readonly audit: AuditLog,
-  ) {}
+    periodic: Periodic,
+  ) {
+    if (settings.keyRotation !== 'off')
+      periodic.every(60, 'rotate the signing key', () => this.rotateIfDue());
+  }
 
   /** Makes the first keys, takes in a key that the operator has put in `keys/`, and opens the ring. */
   prepare(): Promise<void> {
@@ -79,6 +84,14 @@ export class KeysService {
       await tx.update(SigningKey, { id }, { withdrawnAt: new Date() });
       await this.audit.record(tx, actor, 'key.withdrawn', id);
     });
+  }
+
+  /** Every replica asks. The one that gets the lock first adds the key, which the others see. */
+  private async rotateIfDue(): Promise<void> {
+    const isDue = (ring: SigningKey[]) => isRotationDue(ring, this.settings.keyRotation);
+    if (!isDue(await ringIn(this.database.manager))) return;
+    const key = await generate();
+    await this.change(async (tx, ring) => isDue(ring) && this.add(tx, OPERATOR, key, false));
   }
 
   private async change<T>(work: (tx: EntityManager, ring: SigningKey[]) => Promise<T>): Promise<T> {
