@@ -18,6 +18,7 @@ const LAYERS = [
   'federation',
   'preferences',
   'provisioning',
+  'operations',
   'cli',
 ];
 

@@ -15,9 +15,13 @@ function printable(text: string): string {
 export class Terminal {
   readonly interactive = process.stdin.isTTY && process.stderr.isTTY;
 
+  private shown = { step: '', at: 0 };
+  private hasOpenLine = false;
+
   constructor(private readonly json: boolean) {}
 
   print(value: unknown, text: string): void {
+    this.closeLine();
     console.log(this.json ? JSON.stringify(value, null, 2) : printable(text));
   }
 
@@ -44,7 +48,20 @@ export class Terminal {
   }
 
   warn(text: string): void {
+    this.closeLine();
     console.error(printable(text));
+  }
+
+  /** A terminal has one line, kept up to date. A log gets a line now and then. */
+  progress(step: string, detail?: string): void {
+    const { isTTY, columns } = process.stderr;
+    const isNew = step !== this.shown.step;
+    if (!isNew && Date.now() - this.shown.at < (isTTY ? 100 : 5000)) return;
+    this.shown = { step, at: Date.now() };
+    const text = printable(detail ? `${step}: ${detail}` : step);
+    if (!isTTY) return this.warn(text);
+    process.stderr.write(`\r\x1B[K${text.slice(0, (columns || 80) - 1)}`);
+    this.hasOpenLine = true;
   }
 
   fail(message: string): void {
@@ -95,18 +112,27 @@ export class Terminal {
   }
 
   /** As `secret`, and a terminal is asked twice. */
-  async password(fromStdin: boolean | undefined): Promise<string> {
-    const typed = await this.secret(fromStdin, '--password-stdin', 'Password');
+  async password(
+    fromStdin: boolean | undefined,
+    flag = '--password-stdin',
+    question = 'Password',
+  ): Promise<string> {
+    const typed = await this.secret(fromStdin, flag, question);
     if (!process.stdin.isTTY) return typed;
     const { password } = await import('@inquirer/prompts');
     await password(
       {
-        message: 'Password again',
+        message: `${question} again`,
         mask: true,
         validate: (again) => again === typed || 'That is not the same.',
       },
       PROMPTS,
     );
     return typed;
+  }
+
+  private closeLine(): void {
+    if (this.hasOpenLine) process.stderr.write('\r\x1B[K');
+    this.hasOpenLine = false;
   }
 }

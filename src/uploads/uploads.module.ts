@@ -22,7 +22,7 @@ import { UsagePagesController } from './usages/usage-pages.controller.js';
 import { UsagesController } from './usages/usages.controller.js';
 import { UsagesService } from './usages/usages.service.js';
 
-function storeFor({ s3, dataDirectory }: Settings): ByteStore {
+export function storeFor({ s3, dataDirectory }: Settings): ByteStore {
   return s3 ? new S3Store(s3) : new DirectoryStore(join(dataDirectory, 'uploads'));
 }
 

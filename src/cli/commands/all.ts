@@ -1,4 +1,5 @@
 import { addAccessKeyCommands } from './access-keys.command.js';
+import { addBackupCommands } from './backup.command.js';
 import { addClientCommands } from './clients.command.js';
 import { addFileCommands } from './files.command.js';
 import { addKeyCommands } from './keys.command.js';
@@ -19,4 +20,5 @@ export const COMMANDS = [
   addProviderCommands,
   addKeyCommands,
   addFileCommands,
+  addBackupCommands,
 ];

@@ -1,0 +1,12 @@
+import { Refusal } from '../../platform/errors/refusal.js';
+
+export function damaged(detail: string): Refusal {
+  return new Refusal('invalid', `The archive is damaged, or is no Postern backup: ${detail}.`);
+}
+
+export function tooNew(detail: string): Refusal {
+  return new Refusal(
+    'invalid',
+    `The archive is newer than this version of Postern (${detail}). Upgrade Postern to restore it.`,
+  );
+}

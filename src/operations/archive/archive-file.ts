@@ -1,0 +1,102 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { type FileHandle, open, rename, stat, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { codeOf, messageOf } from '../../platform/errors/system.error.js';
+import { type Entry, pack, unpack } from './archive.js';
+import { decrypt, encrypt, MAGIC } from './envelope.js';
+
+const READ_BYTES = 262_144;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export interface WriteOptions {
+  passphrase?: string;
+  /** Replace a file that exists. */
+  force?: boolean;
+}
+
+/** The file appears whole or not at all, readable by its owner alone. Returns its size. */
+export async function writeArchive(
+  path: string,
+  entries: AsyncIterable<Entry>,
+  { passphrase, force }: WriteOptions,
+): Promise<number> {
+  const before = await stat(path).catch(() => undefined);
+  if (before && !before.isFile()) throw new Refusal('invalid', `${path} is not a regular file.`);
+  if (before?.size && !force)
+    throw new Refusal('conflict', `${path} exists. Choose another name, or add --force.`);
+
+  const draft = `${path}.${randomUUID().slice(0, 8)}.part`;
+  const file = await open(draft, 'wx', 0o600).catch((error: unknown) => {
+    throw new Refusal('invalid', `Cannot write ${path} (${codeOf(error)}).`);
+  });
+  // A draft holds keys, so an interrupted backup must not leave it behind.
+  const abandon = () => {
+    rmSync(draft, { force: true });
+    process.exit(1);
+  };
+  for (const signal of SIGNALS) process.once(signal, abandon);
+  try {
+    const packed = pack(entries);
+    await writeFile(file, passphrase === undefined ? packed : encrypt(packed, passphrase));
+    await file.sync();
+    await rename(draft, path);
+    const directory = await open(dirname(path));
+    await directory.sync().finally(() => directory.close());
+    return (await file.stat()).size;
+  } catch (error) {
+    if (codeOf(error) !== 'ENOSPC') throw error;
+    throw new Refusal('unavailable', `The disk of ${path} is full. No archive was written.`);
+  } finally {
+    for (const signal of SIGNALS) process.off(signal, abandon);
+    rmSync(draft, { force: true });
+    await file.close();
+  }
+}
+
+/** Stays open, so that what is loaded is the file that was checked. */
+export class ArchiveFile {
+  private constructor(
+    private readonly file: FileHandle,
+    private readonly size: number,
+    private readonly passphrase: string | undefined,
+  ) {}
+
+  /** Asks for the passphrase only if the archive has one. */
+  static async open(path: string, askPassphrase: () => Promise<string>): Promise<ArchiveFile> {
+    const file = await open(path).catch((error: unknown) => {
+      throw new Refusal('invalid', `Cannot read ${path}: ${messageOf(error)}`);
+    });
+    try {
+      const found = await file.stat();
+      if (!found.isFile()) throw new Refusal('invalid', `${path} is not a regular file.`);
+      const { buffer } = await file.read(Buffer.alloc(MAGIC.length), 0, MAGIC.length, 0);
+      const passphrase = buffer.equals(MAGIC) ? await askPassphrase() : undefined;
+      return new ArchiveFile(file, found.size, passphrase);
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
+  }
+
+  entries(onProgress: (percent: number) => void): AsyncIterable<Entry> {
+    const bytes = this.bytes(onProgress);
+    return unpack(this.passphrase === undefined ? bytes : decrypt(bytes, this.passphrase));
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+
+  private async *bytes(onProgress: (percent: number) => void): AsyncIterable<Buffer> {
+    for (let position = 0; ;) {
+      const chunk = Buffer.allocUnsafe(READ_BYTES);
+      const { bytesRead } = await this.file.read(chunk, 0, READ_BYTES, position);
+      if (bytesRead === 0) return;
+      position += bytesRead;
+      onProgress(Math.floor((100 * position) / this.size));
+      yield chunk.subarray(0, bytesRead);
+    }
+  }
+}
