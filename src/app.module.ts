@@ -9,6 +9,7 @@ import { ConsentModule } from './consent/consent.module.js';
 import { ConsoleModule } from './console/console.module.js';
 import { FederationModule } from './federation/federation.module.js';
 import { IdentityModule } from './identity/identity.module.js';
+import { OperationsModule } from './operations/operations.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
 import { PreferencesModule } from './preferences/preferences.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
@@ -34,6 +35,7 @@ import { UsersModule } from './users/users.module.js';
     AuthorizationModule,
     FederationModule,
     PreferencesModule,
+    OperationsModule,
   ],
 })
 export class AppModule {
