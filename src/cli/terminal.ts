@@ -17,11 +17,13 @@ export class Terminal {
 
   private shown = { step: '', at: 0 };
   private hasOpenLine = false;
+  private hasPrinted = false;
 
   constructor(private readonly json: boolean) {}
 
   print(value: unknown, text: string): void {
     this.closeLine();
+    this.hasPrinted = true;
     console.log(this.json ? JSON.stringify(value, null, 2) : printable(text));
   }
 
@@ -69,8 +71,9 @@ export class Terminal {
     this.failInJson(message);
   }
 
+  /** Standard output is one JSON value, so a result that is there already stays the only one. */
   failInJson(message: string): void {
-    if (this.json) this.print({ error: message }, '');
+    if (this.json && !this.hasPrinted) this.print({ error: message }, '');
   }
 
   /** A flag's value. Without one, a terminal is asked and a script is refused. */

@@ -25,7 +25,7 @@ export interface Purpose {
   linkingSession?: string;
 }
 
-const ROUND_TRIP = new Seal<Purpose & { providerId: string; departure: Departure }>(
+export const ROUND_TRIP = new Seal<Purpose & { providerId: string; departure: Departure }>(
   'upstream sign-in',
 );
 

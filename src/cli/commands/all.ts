@@ -1,6 +1,7 @@
 import { addAccessKeyCommands } from './access-keys.command.js';
 import { addBackupCommands } from './backup.command.js';
 import { addClientCommands } from './clients.command.js';
+import { addDoctorCommand } from './doctor.command.js';
 import { addFileCommands } from './files.command.js';
 import { addKeyCommands } from './keys.command.js';
 import { addMigrateCommands } from './migrate.command.js';
@@ -21,4 +22,5 @@ export const COMMANDS = [
   addKeyCommands,
   addFileCommands,
   addBackupCommands,
+  addDoctorCommand,
 ];

@@ -3,9 +3,10 @@ import { OPERATOR } from '../../access/actor.js';
 import { KeysService } from '../../tokens/keys/keys.service.js';
 import { withApplication } from '../application.js';
 import type { Terminal } from '../terminal.js';
+import { addEncryptionCommands } from './encryption.command.js';
 
 export function addKeyCommands(program: Command, terminal: Terminal): void {
-  const keys = program.command('keys').description('manage the keys that sign tokens');
+  const keys = program.command('keys').description('manage the signing and encryption keys');
 
   keys
     .command('list')
@@ -38,4 +39,6 @@ export function addKeyCommands(program: Command, terminal: Terminal): void {
         `The key ${key.id} is published, and signs from ${key.signsFrom.toISOString()}.`,
       );
     });
+
+  addEncryptionCommands(keys, terminal);
 }

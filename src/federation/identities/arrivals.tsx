@@ -35,7 +35,7 @@ interface WaitingLink {
   since: number;
 }
 
-const WAITING_LINK = new Seal<WaitingLink>('waiting link');
+export const WAITING_LINK = new Seal<WaitingLink>('waiting link');
 
 /** Takes someone whom a provider has vouched for to their account. */
 @Injectable()

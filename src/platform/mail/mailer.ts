@@ -17,7 +17,7 @@ export interface Mail {
 
 /** The retries span an hour or two. A waiting mail is sealed, for it holds a link. */
 const SEND = new JobKind<{ sealed: string }>('mail', { limit: 12, firstDelay: 1 });
-const MAIL = new Seal<Mail>('mail');
+export const MAIL = new Seal<Mail>('mail');
 /** All of them together stay within a job's lease. */
 const TIMEOUTS = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 20_000 };
 

@@ -18,7 +18,7 @@ interface TotpKey {
   period: number;
 }
 
-const KEY = new Seal<TotpKey>('totp key');
+export const KEY = new Seal<TotpKey>('totp key');
 const ENROLMENT = new ChallengeKind<{ userId: string; key: TotpKey }>('totp enrolment');
 
 /** The time step whose code this is. One step either way allows for a slow hand or clock. */

@@ -33,7 +33,7 @@ const FOR_ONE_NAME: Limit = {
 };
 
 const ANSWER = new JobKind<{ sealed: string }>('link request', { limit: 5, firstDelay: 1 });
-const REQUEST = new Seal<LinkRequest>('link request');
+export const REQUEST = new Seal<LinkRequest>('link request');
 
 /**
  * Takes requests for a link. The account is looked up later, in a job, so that neither the reply

@@ -21,7 +21,7 @@ import { SmsGateway } from './sms-gateway.js';
 
 const LIFETIME = 600;
 const MAX_TRIES = 5;
-const CODE = new Seal<string>('phone code');
+export const CODE = new Seal<string>('phone code');
 
 /** For a user and for a number. Each message costs the operator money. */
 const MESSAGES: Limit = { name: phrase('text messages'), allowance: 3, window: 86_400 };

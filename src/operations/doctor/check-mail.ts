@@ -1,0 +1,28 @@
+import { join } from 'node:path';
+import type { Settings } from '../../platform/config/settings.js';
+import { codeOf } from '../../platform/errors/system.error.js';
+import { causeOf, failed, type Finding, ok, warning } from './finding.js';
+
+const TIMEOUTS = { connectionTimeout: 5000, greetingTimeout: 5000, socketTimeout: 5000 };
+
+/** Connects and signs in, and sends nothing. */
+export async function checkMail({ smtpUrl, dataDirectory }: Settings): Promise<Finding> {
+  if (!smtpUrl)
+    return warning(
+      `Mail is not sent, but written to ${join(dataDirectory, 'outbox')}.`,
+      'Set POSTERN_SMTP_URL, such as smtps://user:password@host:465.',
+    );
+  const { host } = new URL(smtpUrl);
+  const { createTransport } = await import('nodemailer');
+  try {
+    await createTransport({ url: smtpUrl, ...TIMEOUTS }).verify();
+    return ok(`The mail server ${host} accepts Postern.`);
+  } catch (error) {
+    return failed(
+      `The mail server ${host} cannot be used: ${causeOf(error)}`,
+      codeOf(error) === 'EAUTH'
+        ? 'Correct the user and password in POSTERN_SMTP_URL, with special characters percent-encoded.'
+        : 'Check the host and port in POSTERN_SMTP_URL: smtps:// is for 465, and smtp:// for 587.',
+    );
+  }
+}

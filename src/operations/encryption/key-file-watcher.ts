@@ -1,0 +1,45 @@
+import { Injectable } from '@nestjs/common';
+import { Settings } from '../../platform/config/settings.js';
+import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Periodic } from '../../platform/jobs/periodic.js';
+import { Logger } from '../../platform/logger.js';
+import { Sealer } from '../../platform/sealing/sealer.js';
+import { SealingKey } from '../../platform/sealing/sealing-key.js';
+import { checkKeysOpen } from './check-keys-open.js';
+
+export const WATCH_SECONDS = 1;
+
+/** Lets a running server follow its file of encryption keys. */
+@Injectable()
+export class KeyFileWatcher {
+  private complaint: string | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly sealer: Sealer,
+    private readonly logger: Logger,
+    periodic: Periodic,
+  ) {
+    if (!settings.encryptionKeys)
+      periodic.every(WATCH_SECONDS, 'read the encryption keys', () => this.follow());
+  }
+
+  /** A file that is missing, half saved or another database's changes nothing. */
+  private async follow(): Promise<void> {
+    try {
+      const ids = this.sealer.configured().map((key) => new SealingKey(key).id);
+      if (ids.join() !== this.sealer.ids().join()) {
+        this.sealer.adopt(await checkKeysOpen(this.database, this.settings));
+        this.logger.info('The encryption keys have changed', { ids: this.sealer.ids() });
+      }
+      this.complaint = undefined;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (error.message !== this.complaint)
+        this.logger.warn('Keeping the encryption keys in use', { cause: error.message });
+      this.complaint = error.message;
+    }
+  }
+}

@@ -1,0 +1,30 @@
+import { WEBHOOK_SECRET } from '../../audit/webhooks/webhook-signature.js';
+import { ROUND_TRIP } from '../../federation/federation-flow.js';
+import { WAITING_LINK } from '../../federation/identities/arrivals.js';
+import { PROVIDER_SECRET } from '../../federation/providers/provider.entity.js';
+import { MAIL } from '../../platform/mail/mailer.js';
+import type { Seal } from '../../platform/sealing/sealer.js';
+import { KEY as TOTP_KEY } from '../../sessions/factors/authenticator-apps.js';
+import { REQUEST as LINK_REQUEST } from '../../sessions/links/link-requests.js';
+import { CODE as PHONE_CODE } from '../../sessions/phone/phone.service.js';
+import { PRIVATE_KEY } from '../../tokens/keys/key-ring.js';
+
+export interface SealedColumn {
+  table: string;
+  column: string;
+  /** Where the value is within a JSON column. */
+  path?: string;
+  /** Every use of sealing that the column may hold. */
+  seals: Seal<unknown>[];
+}
+
+/** Every sealed value that is stored. One that is not listed is lost with the old key. */
+export const SEALED_COLUMNS: SealedColumn[] = [
+  { table: 'signing_keys', column: 'sealed_private_key', seals: [PRIVATE_KEY] },
+  { table: 'webhooks', column: 'sealed_secret', seals: [WEBHOOK_SECRET] },
+  { table: 'factors', column: 'sealed_secret', seals: [TOTP_KEY] },
+  { table: 'phone_codes', column: 'sealed_code', seals: [PHONE_CODE] },
+  { table: 'providers', column: 'sealed_secret', seals: [PROVIDER_SECRET] },
+  { table: 'federation_attempts', column: 'sealed', seals: [ROUND_TRIP, WAITING_LINK] },
+  { table: 'pgboss.job', column: 'data', path: '{payload,sealed}', seals: [MAIL, LINK_REQUEST] },
+];
