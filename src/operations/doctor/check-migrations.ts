@@ -17,7 +17,9 @@ export async function checkMigrations(database: Database): Promise<Finding> {
   const pending = known.length - applied.length;
   if (pending > 0 || !(await isJobQueueInstalled(database.pool)))
     return failed(
-      pending > 0 ? `The schema lacks ${pending} of ${known.length} migrations.` : 'The job queue is missing.',
+      pending > 0
+        ? `The schema lacks ${pending} of ${known.length} migrations.`
+        : 'The job queue is missing.',
       'Run "postern migrate up".',
     );
   return ok(`All ${known.length} are applied.`);

@@ -46,7 +46,9 @@ async function connect(settings: Settings, schema: Schema): Promise<[Finding, Da
 
 async function examine(settings: Settings, database: Database | undefined) {
   const migrations = database
-    ? await attempt('Check the rights of the role in DATABASE_URL.', () => checkMigrations(database))
+    ? await attempt('Check the rights of the role in DATABASE_URL.', () =>
+        checkMigrations(database),
+      )
     : skipped('There is no database to ask.');
   const current = migrations.status === 'ok' ? database : undefined;
   const keys = await attempt('Restore the keys from a backup; see keys/README.md.', () =>
