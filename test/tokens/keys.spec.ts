@@ -142,3 +142,18 @@ test('replicas that start together, sharing only the encryption key, make one si
     await Promise.all([first.stop(), second.stop()]);
   }
 });
+
+test('a key that has signed for its period gets one successor, however many replicas notice', async () => {
+  const [old, before] = [await signer(), await published()];
+  await postern.stop();
+  await passTime(91 * 86_400);
+  const [replica] = await Promise.all([postern.replica(), postern.start([])]);
+  try {
+    await eventually(async () => !before.includes((await published(replica))[0]), 'a new key');
+    expect(await signer()).toBe(old);
+  } finally {
+    // A server finishes its periodic work before it ends.
+    await Promise.all([replica.stop(), postern.stop()]);
+  }
+  expect(await postern.sql('SELECT FROM signing_keys WHERE signs_from > now()')).toHaveLength(1);
+});
