@@ -122,7 +122,9 @@ test('a failure of the source fails the writing, and a reader that leaves stops 
     }
   }
   await expect(buffer(pack(source(3)))).rejects.toThrow('went away');
-  for await (const _ of pack(source(Infinity))) break;
+  const endless = pack(source(Infinity));
+  await endless.next();
+  await endless.return(undefined);
   expect(ended).toBe(2);
 });
 

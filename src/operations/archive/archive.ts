@@ -67,7 +67,7 @@ async function* untar(source: AsyncIterable<Buffer>): AsyncIterable<Entry> {
   );
   try {
     for await (const entry of tar) {
-      const { name, type, size = 0 } = entry.header;
+      const { name, type, size } = entry.header;
       if (type !== 'file' || !(size <= MAX_ENTRY_BYTES)) throw damaged('an entry is not valid');
       yield { name, bytes: await buffer(entry as AsyncIterable<Buffer>) };
     }

@@ -20,10 +20,12 @@ import { waitingJobs } from './waiting-jobs.js';
 
 const MAX_ROUNDS = 50;
 
+// A restore writes the history of migrations anew, with numbers of its own.
 const SEQUENCES = `
   SELECT sequencename AS name, last_value::text AS value
     FROM pg_sequences
-   WHERE schemaname = current_schema() AND last_value IS NOT NULL`;
+   WHERE schemaname = current_schema() AND last_value IS NOT NULL
+     AND sequencename <> 'migrations_id_seq'`;
 
 function json(name: string, value: unknown): Entry {
   return { name, bytes: Buffer.from(JSON.stringify(value, null, 1)) };

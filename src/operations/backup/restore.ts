@@ -54,7 +54,8 @@ export class Restore {
     const { manifest } = this.contents;
     this.progress('Making the schema');
     const executor = new MigrationExecutor(tx.source, tx.runner);
-    for (const _ of await migrationsIn(tx)) await executor.undoLastMigration();
+    for (let left = (await migrationsIn(tx)).length; left > 0; left--)
+      await executor.undoLastMigration();
     for (const migration of await executor.getPendingMigrations())
       if (manifest.migrations.includes(migration.name)) await executor.executeMigration(migration);
     await installJobQueue(this.foundation.database.pool);

@@ -30,7 +30,9 @@ export async function checkStorage(settings: Settings, database?: Database): Pro
   const read = await store.get(id).finally(() => store.remove(id));
   if (!read?.equals(bytes)) throw new Error(`${place} does not give back what was written.`);
   // Backups and the nightly job list the store, which a bucket's policy may forbid by itself.
-  for await (const _ of store.ids()) break;
+  const listing = store.ids()[Symbol.asyncIterator]();
+  await listing.next();
+  await listing.return?.();
 
   const lost = database && (await lostUpload(database, store));
   if (lost)
