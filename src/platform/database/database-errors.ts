@@ -6,7 +6,12 @@ const AWAY_CODE =
   /^(08...|53...|57P0.|25006|40P01|ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH)$/;
 /** A socket that is gone, and what the driver and the ORM give no code. */
 const AWAY_MESSAGE =
-  /^(connect ENOENT|Connection terminated|timeout exceeded when trying to connect|Client has encountered a connection error|Query runner already released)/;
+  /^(connect ENOENT|Connection terminated|timeout exceeded when trying to connect|Client has encountered a connection error|Client was closed|Query runner already released)/;
+
+/** The pool has given up on the server. It has a code, for the ORM wraps errors and keeps that. */
+export class DatabaseAway extends Error {
+  readonly code = '08006';
+}
 
 /** Whether the same request may well succeed a moment later. */
 export function isDatabaseAway(error: unknown): boolean {

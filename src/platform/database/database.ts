@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Pool, PoolClient, QueryResultRow } from 'pg';
+import pg, { type PoolClient, type QueryResultRow } from 'pg';
 import { DataSource, type EntityManager, type MigrationInterface } from 'typeorm';
 import type { Settings } from '../config/settings.js';
 import { Refusal } from '../errors/refusal.js';
@@ -7,6 +7,7 @@ import { messageOf } from '../errors/system.error.js';
 import type { Logger } from '../logger.js';
 import { EmbeddedPostgres } from './embedded/embedded-postgres.js';
 import { NamingStrategy } from './naming.strategy.js';
+import { WatchedPool } from './watched-pool.js';
 
 const OLDEST_SERVER = 15;
 
@@ -15,7 +16,7 @@ export interface Schema {
   migrations: (new () => MigrationInterface)[];
 }
 
-/** SQL with the type of its rows. Each connection prepares it once. */
+/** SQL with the type of its rows. Each connection prepares it once, unless a pooler forbids that. */
 export class Statement<Row extends QueryResultRow = QueryResultRow> {
   declare readonly row: Row;
   readonly name: string;
@@ -28,15 +29,16 @@ export class Statement<Row extends QueryResultRow = QueryResultRow> {
 /** The connection pool: TypeORM for ordinary work, prepared statements for the hot paths. */
 export class Database {
   readonly manager: EntityManager;
-  readonly pool: Pool;
+  readonly pool: WatchedPool;
   private readonly laterSteps = new WeakMap<EntityManager, (() => Promise<void>)[]>();
 
   private constructor(
     readonly source: DataSource,
     private readonly embedded: EmbeddedPostgres | undefined,
+    private readonly namesStatements: boolean,
   ) {
     this.manager = source.manager;
-    this.pool = (source.driver as unknown as { master: Pool }).master;
+    this.pool = (source.driver as unknown as { master: WatchedPool }).master;
   }
 
   static async open(settings: Settings, schema: Schema, logger: Logger): Promise<Database> {
@@ -45,6 +47,7 @@ export class Database {
       : await EmbeddedPostgres.open(settings.dataDirectory, logger);
     const source = new DataSource({
       type: 'postgres',
+      driver: { ...pg, Pool: WatchedPool },
       ...schema,
       namingStrategy: new NamingStrategy(),
       installExtensions: false,
@@ -64,6 +67,7 @@ export class Database {
         logger.warn('Lost a database connection', { cause: messageOf(error) }),
       extra: {
         keepAlive: true,
+        keepAliveInitialDelayMillis: 10_000,
         idleTimeoutMillis: 300_000,
         ...(embedded?.connection ?? { connectionString: settings.databaseUrl }),
       },
@@ -75,7 +79,7 @@ export class Database {
       const server = embedded ? 'the embedded PostgreSQL' : 'the server in DATABASE_URL';
       throw new Refusal('unavailable', `Cannot connect to ${server}: ${messageOf(error)}`);
     }
-    const database = new Database(source, embedded);
+    const database = new Database(source, embedded, settings.preparedStatements);
     try {
       await database.checkServer();
     } catch (error) {
@@ -98,8 +102,8 @@ export class Database {
     const connection = tx?.queryRunner
       ? ((await tx.queryRunner.connect()) as PoolClient)
       : this.pool;
-    return (await connection.query<Row>({ name: statement.name, text: statement.text, values }))
-      .rows;
+    const name = this.namesStatements ? statement.name : undefined;
+    return (await connection.query<Row>({ name, text: statement.text, values })).rows;
   }
 
   async transaction<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
@@ -119,6 +123,7 @@ export class Database {
 
   async close(): Promise<void> {
     await this.source.destroy();
+    this.pool.limitGoodbyes();
     await this.embedded?.close();
   }
 

@@ -1,10 +1,9 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Database, Statement } from '../database/database.js';
+import { Database } from '../database/database.js';
+import { requirePrimary } from '../database/watched-pool.js';
 import { Public } from '../http/route-access.js';
 import { Health } from './health.dto.js';
-
-const PING = new Statement('SELECT 1');
 
 @Controller('health')
 @ApiTags('Health')
@@ -22,7 +21,7 @@ export class HealthController {
   @Get('ready')
   @Public()
   async ready(): Promise<Health> {
-    await this.database.run(PING);
+    await requirePrimary(this.database.pool);
     return { status: 'ok' };
   }
 }

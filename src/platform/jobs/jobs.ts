@@ -1,7 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { PoolClient } from 'pg';
 import type PgBoss from 'pg-boss';
 import type { EntityManager } from 'typeorm';
+import { isDatabaseAway } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import { messageOf } from '../errors/system.error.js';
 import { Logger } from '../logger.js';
@@ -117,9 +119,29 @@ export class Jobs implements OnApplicationShutdown {
         kind: data.kind,
         cause,
       });
-      await this.boss.fail(QUEUE, id, { cause });
+      await this.record(() => this.boss.fail(QUEUE, id, { cause }));
       return;
     }
-    await this.boss.deleteJob(QUEUE, id);
+    await this.record(() => this.boss.deleteJob(QUEUE, id));
+  }
+
+  /** Outlasts a short outage, since a job whose end is not recorded runs again. */
+  private async record(end: () => Promise<unknown>): Promise<void> {
+    const deadline = Date.now() + LEASE_SECONDS * 1000;
+    for (;;) {
+      try {
+        await end();
+        return;
+      } catch (error) {
+        if (!isDatabaseAway(error)) throw error;
+        if (this.stopped || Date.now() > deadline) {
+          this.logger.warn('Could not record how a job ended, so it will run again', {
+            cause: messageOf(error),
+          });
+          return;
+        }
+        await sleep(500);
+      }
+    }
   }
 }

@@ -43,7 +43,7 @@ export class Maintenance {
   ) {
     periodic.every(600, 'run the nightly maintenance', async () => {
       if ((await database.run(CLAIM)).length === 0) return;
-      const { removed, problems } = await this.run();
+      const { removed, problems } = await database.pool.patiently(() => this.run());
       logger.info('The nightly maintenance has run', removed);
       for (const problem of problems)
         logger.warn('The nightly maintenance left something undone', { problem });

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, writeFile } from 'node:fs/promises';
+import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
@@ -15,8 +15,8 @@ export interface Mail {
   text: string;
 }
 
-/** The retries span an hour or two. A waiting mail is sealed, for it holds a link. */
-const SEND = new JobKind<{ sealed: string }>('mail', { limit: 12, firstDelay: 1 });
+/** The retries span about a day. A waiting mail is sealed, for it holds a link. */
+const SEND = new JobKind<{ sealed: string }>('mail', { limit: 16, firstDelay: 1 });
 const MAIL = new Seal<Mail>('mail');
 /** All of them together stay within a job's lease. */
 const TIMEOUTS = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 20_000 };
@@ -64,9 +64,17 @@ export class Mailer {
       'Content-Transfer-Encoding: 8bit',
     ];
     const outbox = join(dataDirectory, 'outbox');
-    const file = join(outbox, `${Date.now()}-${randomUUID()}.eml`);
+    const name = `${Date.now()}-${randomUUID()}`;
+    const file = join(outbox, `${name}.eml`);
+    // Under another name until it is whole, so that a full disk leaves no half of a mail.
+    const draft = join(outbox, `.${name}`);
     await mkdir(outbox, { recursive: true, mode: 0o700 });
-    await writeFile(file, [...headers, '', mail.text].join('\n'), { mode: 0o600 });
+    try {
+      await writeFile(draft, [...headers, '', mail.text].join('\n'), { mode: 0o600, flush: true });
+      await rename(draft, file);
+    } finally {
+      await rm(draft, { force: true });
+    }
     this.logger.info('POSTERN_SMTP_URL is not set, so a mail went to the outbox', { file });
   }
 }
