@@ -1,10 +1,11 @@
 import type { INestApplication } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { AppModule } from '../../app.module.js';
 import { BuiltInClients } from '../../clients/built-in/built-in-clients.js';
 import { readEnvironment } from '../../platform/config/environment.js';
+import { integer } from '../../platform/config/setting-types.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Migrator } from '../../platform/database/migrator.js';
 import { Refusal } from '../../platform/errors/refusal.js';
@@ -17,21 +18,11 @@ import type { Foundation } from '../../platform/platform.module.js';
 import { SetupService } from '../../sessions/setup/setup.service.js';
 import { KeysService } from '../../tokens/keys/keys.service.js';
 import { withFoundation } from '../foundation.js';
+import { stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
+import { isWorker, type Ready, runAsWorker, Workers } from '../workers.js';
 
-/** A second signal ends the process at once, unless it is npm passing on the first. */
-function stopSignal(): Promise<string> {
-  let first: number | undefined;
-  return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
-      process.on(signal, () => {
-        first ??= Date.now();
-        if (Date.now() - first > 1000) process.exit(1);
-        resolve(signal);
-      });
-    }
-  });
-}
+const MAX_WORKERS = 64;
 
 async function listen(app: INestApplication, { host, port }: Settings): Promise<void> {
   try {
@@ -57,28 +48,69 @@ function banner(issuer: string, docs: string, setup: string | undefined): string
   return lines.join('\n');
 }
 
-async function serve(foundation: Foundation, migrate: boolean, terminal: Terminal): Promise<void> {
-  const { settings, database, logger } = foundation;
-  const migrator = new Migrator(database);
-  await (migrate ? migrator.up() : migrator.requireCurrent());
+function announce({ issuer }: Settings, { setup }: Ready, terminal: Terminal): void {
+  const addresses = { issuer: issuer.id, docs: issuer.url('/docs'), setup };
+  terminal.print(addresses, banner(addresses.issuer, addresses.docs, setup));
+}
 
+/** Serves in this process until a signal comes. */
+async function serve(
+  foundation: Foundation,
+  makesLink: boolean,
+  onReady: (ready: Ready) => void,
+): Promise<void> {
+  const { settings, database, logger } = foundation;
   const app = await createServer(AppModule.on(foundation), settings);
   try {
     await app.get(KeysService).prepare();
     await app.get(BuiltInClients).synchronize();
-    const setup = await app.get(SetupService).newLink();
+    const setup = makesLink ? await app.get(SetupService).newLink() : undefined;
     const stopping = stopSignal();
     const dropConnections = watchConnections(app.getHttpServer());
+    // Not sooner: the steps above may wait for another replica's lock.
+    database.pool.limitWaits(settings.databaseTimeout);
     await listen(app, settings);
     app.get(Periodic).start();
 
-    const addresses = { issuer: settings.issuer.id, docs: settings.issuer.url('/docs'), setup };
-    terminal.print(addresses, banner(addresses.issuer, addresses.docs, setup));
+    onReady({ setup });
     logger.info('Stopping', { signal: await stopping });
     dropConnections();
   } finally {
     await app.close();
   }
+}
+
+/** Serves through other processes. This one keeps the embedded database up while they change. */
+async function supervise(
+  { logger }: Foundation,
+  count: number,
+  onReady: (ready: Ready) => void,
+): Promise<void> {
+  const workers = new Workers(logger);
+  const stopping = stopSignal();
+  try {
+    const ready = await Promise.race([workers.start(count), stopping.then(() => undefined)]);
+    if (ready) onReady(ready);
+    logger.info('Stopping the workers', { signal: await stopping });
+  } finally {
+    await workers.stop();
+  }
+}
+
+function serveAsWorker(): Promise<void> {
+  return runAsWorker((isFirst, onReady) =>
+    withFoundation(async (foundation) => {
+      await new Migrator(foundation.database).requireCurrent();
+      await serve(foundation, isFirst, onReady);
+    }),
+  );
+}
+
+function workerCount(text: string): number {
+  const kind = integer(1, MAX_WORKERS);
+  const count = kind.parse(text);
+  if (count === undefined) throw new InvalidArgumentError(`It must be ${kind.allowed}.`);
+  return count;
 }
 
 /** Needs no database: in preview, Nest reads the controllers without making anything. */
@@ -99,9 +131,18 @@ export function addServerCommands(program: Command, terminal: Terminal): void {
     .command('serve')
     .description('run the server')
     .option('--migrate', 'apply pending migrations first')
-    .action(({ migrate = false }: { migrate?: boolean }) =>
-      withFoundation((foundation) => serve(foundation, migrate, terminal)),
-    );
+    .option('--workers <count>', 'serve from this many processes', workerCount, 1)
+    .action(({ migrate, workers }: { migrate?: boolean; workers: number }) => {
+      if (isWorker()) return serveAsWorker();
+      return withFoundation(async (foundation) => {
+        const migrator = new Migrator(foundation.database);
+        await (migrate ? migrator.up() : migrator.requireCurrent());
+        const onReady = (ready: Ready) => announce(foundation.settings, ready, terminal);
+        await (workers > 1
+          ? supervise(foundation, workers, onReady)
+          : serve(foundation, true, onReady));
+      });
+    });
 
   program
     .command('openapi')
