@@ -2,7 +2,11 @@ export default {
   roots: ['<rootDir>/test'],
   testRegex: '\\.spec\\.ts$',
   // These have commands of their own: they need Debian's programs, or the npm registry.
-  testPathIgnorePatterns: ['<rootDir>/test/interop/', '<rootDir>/test/install/'],
+  testPathIgnorePatterns: [
+    '<rootDir>/test/interop/',
+    '<rootDir>/test/install/',
+    '<rootDir>/test/faults/',
+  ],
   globalSetup: './test/kit/global-setup.js',
   globalTeardown: './test/kit/global-teardown.js',
   setupFiles: ['./test/kit/property-runs.ts'],

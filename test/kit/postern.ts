@@ -39,8 +39,10 @@ export class Postern {
     return this;
   }
 
-  spawn(args, { main = MAIN, env, ...options } = {}) {
-    return new Child(process.execPath, [...SHORT_LIVED, main, ...args], {
+  /** `launcher` is a command that runs the rest of its arguments. */
+  spawn(args, { main = MAIN, env, launcher = [], ...options } = {}) {
+    const [command, ...rest] = [...launcher, process.execPath, ...SHORT_LIVED, main, ...args];
+    return new Child(command, rest, {
       ...this.spawnOptions,
       ...options,
       env: { ...this.env, ...env },

@@ -1,0 +1,107 @@
+import { spawnSync } from 'node:child_process';
+import { chownSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { requireFile } from '../interop/installed.js';
+import { query } from '../kit/databases.js';
+import { Child, eventually, freePort } from '../kit/processes.js';
+
+const program = (name: string) =>
+  requireFile(`/usr/lib/postgresql/15/bin/${name}`, 'postgresql-15');
+
+/** PostgreSQL and PgBouncer refuse to run as root. */
+export const ACCOUNT = process.getuid() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
+
+export const databaseUrl = (port: number) => `postgres://postern@127.0.0.1:${port}/postgres`;
+
+/** The run's scratch directory is closed to other accounts. The caller removes this one. */
+export function accountDirectory(): string {
+  const directory = mkdtempSync(join(tmpdir(), 'postern-faults-'));
+  if (ACCOUNT) chownSync(directory, ACCOUNT.uid, ACCOUNT.gid);
+  return directory;
+}
+
+/** Debian's PostgreSQL on loopback, for a test to crash, freeze and promote. */
+export class Cluster {
+  port: number;
+  private readonly directory = accountDirectory();
+  private server: Child | undefined;
+  private frozen: number[] = [];
+
+  async create(): Promise<this> {
+    await this.run('initdb', ['-N', '-U', 'postern', '-A', 'trust', '-E', 'UTF8', '--no-locale']);
+    return this.start();
+  }
+
+  /** Returns once no commit of `primary` is acknowledged before it has arrived here. */
+  async follow(primary: Cluster): Promise<this> {
+    await this.run('pg_basebackup', ['-N', '-R', '-c', 'fast', '-d', primary.url]);
+    await this.start();
+    await primary.sql(`ALTER SYSTEM SET synchronous_standby_names = '*'`);
+    await primary.sql('SELECT pg_reload_conf()');
+    await eventually(
+      async () =>
+        (await primary.sql(`SELECT FROM pg_stat_replication WHERE sync_state = 'sync'`)).length,
+      'the standby',
+    );
+    return this;
+  }
+
+  get url(): string {
+    return databaseUrl(this.port);
+  }
+
+  sql(text: string) {
+    return query(this.url, text);
+  }
+
+  /** Without fsync: these crashes end processes, and what they wrote stays with the kernel. */
+  async start(): Promise<this> {
+    this.port ??= await freePort();
+    const args = ['-D', '.', '-h', '127.0.0.1', '-p', String(this.port), '-k', '', '-F'];
+    await eventually(async () => {
+      // A start is refused until the last backend of a crashed server has gone.
+      if (!this.server?.running)
+        this.server = new Child(program('postgres'), args, { ...ACCOUNT, cwd: this.directory });
+      return this.sql('SELECT').catch(() => false);
+    }, 'PostgreSQL');
+    return this;
+  }
+
+  /** Its connections stay open, and nothing answers. */
+  freeze(): void {
+    const { pid } = this.server.process;
+    process.kill(pid, 'SIGSTOP');
+    const children = spawnSync('pgrep', ['-P', String(pid)], { encoding: 'utf8' }).stdout;
+    this.frozen = [...children.split('\n').filter(Boolean).map(Number), pid];
+    this.signal('SIGSTOP');
+  }
+
+  thaw(): void {
+    this.signal('SIGCONT');
+    this.frozen = [];
+  }
+
+  async crash(): Promise<void> {
+    this.freeze();
+    this.signal('SIGKILL');
+    this.frozen = [];
+    await this.server.ended;
+  }
+
+  async remove(): Promise<void> {
+    this.thaw();
+    await this.server?.stop('SIGQUIT');
+    rmSync(this.directory, { recursive: true, force: true });
+  }
+
+  private signal(name: NodeJS.Signals): void {
+    for (const pid of this.frozen) process.kill(pid, name);
+  }
+
+  private async run(name: string, args: string[]): Promise<void> {
+    const options = { ...ACCOUNT, cwd: this.directory };
+    const { status, stderr } = await new Child(program(name), ['-D', '.', ...args], options).ended;
+    if (status !== 0) throw new Error(`${name} failed: ${stderr}`);
+  }
+}
