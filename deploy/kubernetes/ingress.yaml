@@ -1,0 +1,20 @@
+apiVersion: networking.k8s.io/v1
+kind: Ingress
+metadata:
+  name: postern
+  # Any controller will do that allows 16 kB of response headers and bodies of 2 MB.
+  annotations:
+    nginx.ingress.kubernetes.io/proxy-buffer-size: 16k
+    nginx.ingress.kubernetes.io/proxy-body-size: 2m
+spec:
+  tls:
+    - hosts: [id.example.com]
+      secretName: postern-tls
+  rules:
+    - host: id.example.com
+      http:
+        paths:
+          - path: /
+            pathType: Prefix
+            backend:
+              service: { name: postern, port: { name: http } }
