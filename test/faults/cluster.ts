@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { requireFile } from '../interop/installed.js';
 import { query } from '../kit/databases.js';
 import { Child, eventually, freePort } from '../kit/processes.js';
+import { withSmallDisk } from './small-disk.js';
 
 const program = (name: string) =>
   requireFile(`/usr/lib/postgresql/15/bin/${name}`, 'postgresql-15');
@@ -27,6 +28,8 @@ export class Cluster {
   private readonly directory = accountDirectory();
   private server: Child | undefined;
   private frozen: number[] = [];
+
+  constructor(private readonly options: { smallDisk?: boolean } = {}) {}
 
   async create(): Promise<this> {
     await this.run('initdb', ['-N', '-U', 'postern', '-A', 'trust', '-E', 'UTF8', '--no-locale']);
@@ -59,13 +62,25 @@ export class Cluster {
   async start(): Promise<this> {
     this.port ??= await freePort();
     const args = ['-D', '.', '-h', '127.0.0.1', '-p', String(this.port), '-k', '', '-F'];
+    // The second namespace undoes the first one's root, which PostgreSQL would refuse.
+    const launcher = this.options.smallDisk
+      ? [...withSmallDisk('small', false), 'unshare', '--map-user=1', '--map-group=1']
+      : [];
+    const [command, ...rest] = [...launcher, program('postgres'), ...args];
     await eventually(async () => {
       // A start is refused until the last backend of a crashed server has gone.
       if (!this.server?.running)
-        this.server = new Child(program('postgres'), args, { ...ACCOUNT, cwd: this.directory });
+        this.server = new Child(command, rest, { ...ACCOUNT, cwd: this.directory });
       return this.sql('SELECT').catch(() => false);
     }, 'PostgreSQL');
     return this;
+  }
+
+  /** Returns where this process sees that disk. It is empty again after a restart. */
+  async moveToSmallDisk(table: string): Promise<string> {
+    await this.sql(`CREATE TABLESPACE small LOCATION '${join(this.directory, 'small')}'`);
+    await this.sql(`ALTER TABLE ${table} SET TABLESPACE small`);
+    return `/proc/${this.server.process.pid}/cwd/small`;
   }
 
   /** Its connections stay open, and nothing answers. */

@@ -5,8 +5,9 @@ import { outcome } from '../kit/http.js';
 import { Postern } from '../kit/postern.js';
 import { eventually } from '../kit/processes.js';
 import { Cluster } from './cluster.js';
+import { whileFull } from './small-disk.js';
 
-const cluster = new Cluster();
+const cluster = new Cluster({ smallDisk: true });
 const postern = new Postern();
 
 beforeAll(async () => {
@@ -36,7 +37,7 @@ async function whileLocked(table: string, work: () => Promise<void>): Promise<vo
 
 test.each([
   ['gone', () => cluster.crash(), () => cluster.start()],
-  ['frozen', () => cluster.freeze(), () => cluster.thaw()],
+  ['frozen', async () => cluster.freeze(), async () => cluster.thaw()],
 ])('with the database %s, callers are told to retry, and then succeed', async (_, fail, mend) => {
   const app = await postern.addApp();
   const { user, browser } = await postern.signedIn();
@@ -69,6 +70,18 @@ test.each([
   await ready();
   expect(outcome(await app.refresh(tokens.refresh_token))).toBe('200');
   expect(outcome(await app.redeem(code))).toBe('200');
+});
+
+test('a write that finds no room in the database is refused clearly, and works later', async () => {
+  const disk = await cluster.moveToSmallDisk('regions');
+  const add = () => postern.owner.api('POST', '/api/admin/regions', { name: 'North' });
+  await whileFull(disk, async () => {
+    const { status, headers } = await add();
+    expect([status, headers.get('retry-after')]).toEqual([503, '2']);
+    await eventually(() => postern.server.stderr.includes('No space left'), 'the reason');
+    expect((await postern.owner.api('GET', '/api/admin/regions')).status).toBe(200);
+  });
+  expect((await add()).status).toBe(201);
 });
 
 test('a request that waits too long for a lock fails alone, and leaves no backend waiting', async () => {

@@ -1,20 +1,11 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { callerOf, multipart, png, upload } from '../kit/files.js';
 import { useMailbox } from '../kit/mailbox.js';
 import { Postern } from '../kit/postern.js';
 import { eventually, freePort } from '../kit/processes.js';
-
-/** Gives the server a small disk of its own, which ends with it. */
-const SMALL_DISK = [
-  'unshare',
-  process.getuid() === 0 ? '-m' : '-Urm',
-  'sh',
-  '-c',
-  'mount -t tmpfs -o size=256k tmpfs data && exec "$@"',
-  'sh',
-];
+import { whileFull, withSmallDisk } from './small-disk.js';
 
 const mailbox = useMailbox();
 const postern = new Postern();
@@ -22,19 +13,12 @@ let disk: string;
 
 beforeAll(async () => {
   await postern.prepare();
-  mkdirSync(join(postern.directory, 'data'));
-  await postern.start(['--migrate'], { launcher: SMALL_DISK });
+  await postern.start(['--migrate'], { launcher: withSmallDisk('data') });
   await postern.setUp();
   disk = `/proc/${postern.server.process.pid}/cwd/data`;
 });
 
 afterAll(() => postern.stop());
-
-async function whileFull(work: () => Promise<void>): Promise<void> {
-  const filler = join(disk, 'filler');
-  expect(() => writeFileSync(filler, Buffer.alloc(512 * 1024))).toThrow('ENOSPC');
-  await work().finally(() => rmSync(filler));
-}
 
 const logged = (pattern: RegExp) =>
   eventually(() => pattern.test(postern.server.stderr), `${pattern} in the log`);
@@ -50,7 +34,7 @@ test('a full disk refuses an upload clearly, and keeps the files that it has', a
   const call = callerOf(postern, postern.owner);
   const kept = await upload(call);
   const before = await call(kept.url);
-  await whileFull(async () => {
+  await whileFull(disk, async () => {
     const reply = await call('/api/uploads', multipart(await png(30, 30)));
     expect([reply.status, reply.headers.get('retry-after')]).toEqual([503, '30']);
     expect(reply.body.detail).toContain('file storage');
@@ -63,7 +47,7 @@ test('a full disk refuses an upload clearly, and keeps the files that it has', a
 
 test('a mail waits for room in the outbox, and arrives whole', async () => {
   const outbox = join(disk, 'outbox');
-  await whileFull(async () => {
+  await whileFull(disk, async () => {
     await askForReset();
     await logged(/ENOSPC.*will be retried/);
     expect(readdirSync(outbox).filter((name) => name.endsWith('.eml'))).toEqual([]);

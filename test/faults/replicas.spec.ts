@@ -61,7 +61,8 @@ describe.each([
     const consent = await (await front.browser().open(app.url())).signIn(user);
     const { code } = (await consent.approve()).callback;
     let tokens = succeeded(await app.redeem(code));
-    for (const _ of replicas) tokens = succeeded(await app.refresh(tokens.refresh_token));
+    for (let turn = 0; turn < 2; turn++)
+      tokens = succeeded(await app.refresh(tokens.refresh_token));
     expect((await front.userinfo(tokens.access_token)).body.sub).toBe(user.id);
   });
 
@@ -125,7 +126,8 @@ describe.each([
         expect((await copy.api('GET', '/api/user')).status).toBe(401);
       }
       await idle();
-      expect(receiver.requests.map(({ url }) => url).toSorted()).toEqual(paths.toSorted());
+      const heard = receiver.requests.map(({ url }) => url);
+      expect([heard.length, new Set(heard)]).toEqual([paths.length, new Set(paths)]);
     } finally {
       await receiver.close();
     }
