@@ -35,6 +35,8 @@ export class Settings {
   readonly trustedProxies: string[];
   readonly databaseUrl: string | undefined;
   readonly databasePoolSize: number;
+  readonly databaseTimeout: number;
+  readonly preparedStatements: boolean;
   readonly dataDirectory: string;
   readonly keysDirectory: string;
   readonly encryptionKeys: Buffer[] | undefined;
@@ -91,6 +93,9 @@ export class Settings {
     this.trustedProxies = list('POSTERN_TRUST_PROXY', type.addressRange, 'none');
     this.databaseUrl = secret('DATABASE_URL', type.postgresUrl);
     this.databasePoolSize = read('POSTERN_DATABASE_POOL', type.integer(2, 500), '10');
+    this.databaseTimeout = read('POSTERN_DATABASE_TIMEOUT', type.duration('1s', '10m'), '5s');
+    this.preparedStatements =
+      read('POSTERN_PREPARED_STATEMENTS', type.oneOf('on', 'off'), 'on') === 'on';
     this.dataDirectory = read('POSTERN_DATA_DIR', type.directory, 'data');
     this.keysDirectory = read('POSTERN_KEYS_DIR', type.directory, 'keys');
     this.encryptionKeys = secret('POSTERN_ENCRYPTION_KEY', ENCRYPTION_KEYS);
