@@ -2,6 +2,7 @@ import { WEBHOOK_SECRET } from '../../audit/webhooks/webhook-signature.js';
 import { ROUND_TRIP } from '../../federation/federation-flow.js';
 import { WAITING_LINK } from '../../federation/identities/arrivals.js';
 import { PROVIDER_SECRET } from '../../federation/providers/provider.entity.js';
+import { WALLET_KEY } from '../../federation/wallet/wallet-key.entity.js';
 import { MAIL } from '../../platform/mail/mailer.js';
 import type { Seal } from '../../platform/sealing/sealer.js';
 import { KEY as TOTP_KEY } from '../../sessions/factors/authenticator-apps.js';
@@ -25,6 +26,7 @@ export const SEALED_COLUMNS: SealedColumn[] = [
   { table: 'factors', column: 'sealed_secret', seals: [TOTP_KEY] },
   { table: 'phone_codes', column: 'sealed_code', seals: [PHONE_CODE] },
   { table: 'providers', column: 'sealed_secret', seals: [PROVIDER_SECRET] },
+  { table: 'wallet_key', column: 'sealed_secret', seals: [WALLET_KEY] },
   { table: 'federation_attempts', column: 'sealed', seals: [ROUND_TRIP, WAITING_LINK] },
   { table: 'pgboss.job', column: 'data', path: '{payload,sealed}', seals: [MAIL, LINK_REQUEST] },
 ];
