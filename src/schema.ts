@@ -12,6 +12,7 @@ import { Consent } from './consent/consent.entity.js';
 import { Attempt } from './federation/attempts/attempt.entity.js';
 import { Identity } from './federation/identities/identity.entity.js';
 import { Provider } from './federation/providers/provider.entity.js';
+import { ConnectSession } from './federation/wallet/connect-session.entity.js';
 import { WalletKey } from './federation/wallet/wallet-key.entity.js';
 import { IdentityReview } from './identity/identity-review.entity.js';
 import type { Schema } from './platform/database/database.js';
@@ -81,6 +82,7 @@ export const SCHEMA: Schema = {
     Identity,
     Attempt,
     WalletKey,
+    ConnectSession,
     Branding,
     Domain,
     Atom,

@@ -25,7 +25,7 @@ export function countByKey(database: Database): Promise<Map<string, number>> {
     for (const place of SEALED_COLUMNS) {
       const groups = await tx.rows<{ start: string; count: number }>(`
         SELECT left(${valueSql(place)}, 8) AS start, count(*)::int AS count
-          FROM ${place.table} WHERE ${valueSql(place)} IS NOT NULL GROUP BY 1`);
+          FROM ${place.table} WHERE ${valueSql(place)} <> '' GROUP BY 1`);
       for (const { start, count } of groups)
         counts.set(keyIdOf(start), (counts.get(keyIdOf(start)) ?? 0) + count);
     }
@@ -52,7 +52,7 @@ export function resealAll(database: Database, sealer: Sealer): Promise<number> {
     for (const place of SEALED_COLUMNS) {
       const batches = tx.batches<{ at: string; stale: string }>(`
         SELECT ctid::text AS at, ${valueSql(place)} AS stale
-          FROM ${place.table} WHERE ${valueSql(place)} IS NOT NULL`);
+          FROM ${place.table} WHERE ${valueSql(place)} <> ''`);
       for await (const batch of batches) {
         const pairs = batch
           .filter(({ stale }) => keyIdOf(stale) !== current)
