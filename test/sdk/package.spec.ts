@@ -81,6 +81,26 @@ test.each([
   },
 );
 
+test('its DID Connect entry loads with the peers that it names, and no others', async () => {
+  const directory = join(project, 'wallets');
+  const sdk = 'node_modules/postern-sdk';
+  cpSync(join(project, sdk), join(directory, sdk), { recursive: true });
+  const peers = Object.keys(manifestOf(join(directory, sdk)).peerDependencies);
+  lend(
+    directory,
+    peers.filter((name) => name !== '@nestjs/common'),
+  );
+  const script = `
+    import { appWallet, MemoryStorage, WalletAuthenticator, WalletHandlers } from 'postern-sdk/did-connect';
+    const wallet = appWallet('0x' + '07'.repeat(32));
+    const authenticator = new WalletAuthenticator({ wallet, baseUrl: 'https://notes.test', appInfo: { name: 'Notes' } });
+    new WalletHandlers({ authenticator, storage: new MemoryStorage() }).attach({ action: 'login', onAuth() {} });
+    console.log(wallet.address);
+    process.exit();`;
+  const printed = await run(process.execPath, ['--input-type=module', '-e', script], directory);
+  expect(printed).toMatch(/^z\w{30,}$/);
+});
+
 test('its types fit Express and Passport, in ES modules and in CommonJS', async () => {
   const directory = join(project, 'typed');
   lend(directory, ['@types/express', '@types/node', '@types/passport']);

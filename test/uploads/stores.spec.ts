@@ -212,6 +212,23 @@ describe.each([
     });
   });
 
+  // It takes the whole time-out, and no store has a part in it.
+  if (store.folder)
+    test('an app whose answer never ends loses nothing', async () => {
+      const person = await uploader(postern);
+      const file = await upload(person.call);
+      const callback = await listen((_, response) => response.write('{"gone": [7]}'));
+      const app = await fileApp(postern, { uploadCheckUri: callback.url });
+      await app.link('blog_post/7', [file], await app.tokenOf(person));
+      await age('49 hours', file);
+      const { problems } = await maintain();
+      await callback.close();
+      expect(problems).toContain(
+        `filesOfGoneEntities: the client ${app.id} gave no answer about blog_post: No answer in 10 seconds.`,
+      );
+      expect(await statesOf(file)).toEqual([KEPT]);
+    });
+
   test('a store that is away gives 503 and no row, and does not hold up a replacement', async () => {
     const { user, call } = await uploader(postern);
     const [first, second] = [await upload(call), await upload(call)];
