@@ -10,6 +10,13 @@ function lacking(kind: string, names: readonly string[], need: string): Refusal 
   return new Refusal('forbidden', `This needs ${need}.`, { missing: { [kind]: names } });
 }
 
+/** For a token that has none of these. */
+export function lackingScope(scopes: readonly string[]): Refusal {
+  return bearerError('insufficient_scope', `This needs the scope ${scopes.join(' or ')}.`, {
+    missing: { scopes },
+  });
+}
+
 /** The checks of `@Access`, in their order. The first that fails names what is missing. */
 export function checkAccess(rule: AccessRule, caller: Principal, httpMethod: string): void {
   const { roles, permissions, kyc = [], methods } = rule;
@@ -35,9 +42,7 @@ export function checkAccess(rule: AccessRule, caller: Principal, httpMethod: str
   const scopes = scopesFor(rule, httpMethod);
   const granted = caller.scopes;
   if (granted && !rule.moreScopes && !scopes.some((scope) => granted.has(scope))) {
-    throw bearerError('insufficient_scope', `This needs the scope ${scopes.join(' or ')}.`, {
-      missing: { scopes },
-    });
+    throw lackingScope(scopes);
   }
   if (rule.fresh) requireFreshSignIn(caller);
 }

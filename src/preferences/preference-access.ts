@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { lackingScope } from '../access/check-access.js';
 import type { Principal } from '../access/principal.js';
 import {
   isEmpty,
@@ -7,7 +8,6 @@ import {
   READ_PREFERENCES,
   WRITE_PREFERENCES,
 } from '../clients/scopes/preference-scopes.js';
-import { bearerError } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import type { Domain } from './domains/domain.entity.js';
 import { DomainsService } from './domains/domains.service.js';
@@ -18,12 +18,6 @@ export type Caller = Pick<Principal, 'id' | 'method' | 'scopes' | 'clientId'>;
 type Deed = 'read' | 'write';
 
 const BROAD_SCOPES = { read: READ_PREFERENCES, write: WRITE_PREFERENCES };
-
-function lacking(scope: string): Refusal {
-  return bearerError('insufficient_scope', `This needs the scope ${scope}.`, {
-    missing: { scopes: [scope] },
-  });
-}
 
 /** What one caller may do in the domains that exist now. */
 export class Permit {
@@ -47,7 +41,8 @@ export class Permit {
 
   /** Refuses a caller who can do none of these in any domain. */
   requireAny(...deeds: [Deed, ...Deed[]]): this {
-    if (deeds.every((deed) => isEmpty(this.reach[deed]))) throw lacking(BROAD_SCOPES[deeds[0]]);
+    if (deeds.every((deed) => isEmpty(this.reach[deed])))
+      throw lackingScope([BROAD_SCOPES[deeds[0]]]);
     return this;
   }
 
@@ -59,7 +54,7 @@ export class Permit {
 
   open(deed: Deed, id: string): Domain {
     const domain = this.requireAny(deed).find(id);
-    if (!this.may(deed, id)) throw lacking(id);
+    if (!this.may(deed, id)) throw lackingScope([id]);
     return domain;
   }
 }
