@@ -2,6 +2,7 @@ import { unavailable } from '../http/refusal.js';
 import { callPostern, type Json } from './call-postern.js';
 import { discover, type Endpoint, type Provider } from './discovery.js';
 import { addressSetting, type ConnectionOptions, requiredSetting, setting } from './settings.js';
+import { textOf } from './text-of.js';
 
 export interface Tokens {
   accessToken: string;
@@ -12,10 +13,6 @@ export interface Tokens {
 }
 
 type Fields = Record<string, string>;
-
-export function textOf(value: unknown): string | undefined {
-  return typeof value === 'string' && value !== '' ? value : undefined;
-}
 
 /** This app's calls to Postern. Whatever is not a clear yes or no is thrown as a 503. */
 export class PosternClient {

@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { checkOptions, FUNCTION, type OptionRules } from '../connection/check-options.js';
-import { textOf } from '../connection/postern.client.js';
 import { setting } from '../connection/settings.js';
+import { textOf } from '../connection/text-of.js';
 import { cookiesOf, LOGIN_COOKIE, setCookie } from '../http/cookies.js';
 import type { Check } from '../http/middleware.js';
 import { Refusal } from '../http/refusal.js';

@@ -1,4 +1,4 @@
-import { textOf } from '../connection/postern.client.js';
+import { textOf } from '../connection/text-of.js';
 import { cookiesOf, LOGIN_COOKIE } from '../http/cookies.js';
 import { Refusal } from '../http/refusal.js';
 import { type AppRequest, fieldOf, headerOf, targetOf } from '../http/request.js';

@@ -1,5 +1,5 @@
 import type { Json } from '../connection/call-postern.js';
-import { textOf } from '../connection/postern.client.js';
+import { textOf } from '../connection/text-of.js';
 
 export const AUTH_METHODS = ['loginToken', 'accessKey', 'componentCall', 'signedToken'] as const;
 

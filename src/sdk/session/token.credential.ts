@@ -1,6 +1,7 @@
 import { jwtVerify, type JWTVerifyGetKey } from 'jose';
 import type { Json } from '../connection/call-postern.js';
-import { type PosternClient, textOf } from '../connection/postern.client.js';
+import type { PosternClient } from '../connection/postern.client.js';
+import { textOf } from '../connection/text-of.js';
 import { Unavailable } from '../http/refusal.js';
 import type { Credential } from './credential.js';
 import { findToken, kindOf } from './find-token.js';

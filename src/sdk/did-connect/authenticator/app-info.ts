@@ -21,8 +21,6 @@ export interface ChainInfo {
   host: string;
 }
 
-export const NO_CHAIN: ChainInfo = { type: 'arcblock', id: 'none', host: 'none' };
-
 export function isWebAddress(value: unknown): value is string {
   return typeof value === 'string' && /^https?:\/\//i.test(value) && URL.canParse(value);
 }

@@ -1,6 +1,7 @@
+import { textOf } from '../../connection/text-of.js';
 import type { SessionRecord } from '../storage/session-record.js';
 import { ConnectError } from '../wire/connect-error.js';
-import { isFields, textOf } from '../wire/fields.js';
+import { isFields } from '../wire/fields.js';
 import type { CallbackContext, Failure } from './flow-options.js';
 import type { Call, FlowSetup } from './flow-setup.js';
 import { storedValues } from './session-values.js';

@@ -1,7 +1,8 @@
+import { textOf } from '../../connection/text-of.js';
 import type { SessionRecord } from '../storage/session-record.js';
 import { refuse } from '../wire/connect-error.js';
 import { authUrlOf, deepLinkTo, TOKEN_PARAMETER } from '../wire/deep-link.js';
-import { isFields, textOf } from '../wire/fields.js';
+import { isFields } from '../wire/fields.js';
 import { isToken, newChallenge } from './browser-secret.js';
 import type { AuthResult } from './flow-options.js';
 import { type FlowSetup, urlOf } from './flow-setup.js';

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { textOf } from '../../connection/text-of.js';
 import { cookiesOf, hostOnlyName, setCookie } from '../../http/cookies.js';
 import { Refusal } from '../../http/refusal.js';
 import { headerOf } from '../../http/request.js';
@@ -11,7 +12,6 @@ import type { SessionView } from '../flow/session-view.js';
 import type { StartedSession } from '../flow/start-session.js';
 import { isLive } from '../storage/session-record.js';
 import { TOKEN_PARAMETER } from '../wire/deep-link.js';
-import { textOf } from '../wire/fields.js';
 import { type Exchange, sendJson, userAgentOf } from './exchange.js';
 import { sealToBrowser } from './sealed-box.js';
 

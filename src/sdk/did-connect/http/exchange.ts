@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { textOf } from '../../connection/text-of.js';
 import { type AppRequest, headerOf } from '../../http/request.js';
 import { send } from '../../http/response.js';
 import type { ConnectFlow } from '../flow/connect-flow.js';
-import { type Fields, textOf } from '../wire/fields.js';
+import type { Fields } from '../wire/fields.js';
 
 /** Says which DID a browser is known by. */
 export type KnownDid = (request: AppRequest) => string | undefined | Promise<string | undefined>;

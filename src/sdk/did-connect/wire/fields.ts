@@ -15,10 +15,6 @@ export function parseFields(text: unknown): Fields | undefined {
   }
 }
 
-export function textOf(value: unknown): string | undefined {
-  return typeof value === 'string' && value !== '' ? value : undefined;
-}
-
 /** The protocol often allows one item in place of a list. */
 export function itemsOf(value: unknown): unknown[] {
   if (value === undefined || value === null) return [];
