@@ -45,7 +45,7 @@ export class Database {
     const embedded = settings.databaseUrl
       ? undefined
       : await EmbeddedPostgres.open(settings.dataDirectory, logger);
-    const source = new DataSource({
+    const source: DataSource = new DataSource({
       type: 'postgres',
       driver: { ...pg, Pool: WatchedPool },
       ...schema,
@@ -63,8 +63,11 @@ export class Database {
         logMigration() {},
         logSchemaBuild() {},
       },
-      poolErrorHandler: (error) =>
-        logger.warn('Lost a database connection', { cause: messageOf(error) }),
+      poolErrorHandler: (error) => {
+        // A connection that is saying goodbye may be overtaken by the embedded server's stop.
+        if (source.isInitialized)
+          logger.warn('Lost a database connection', { cause: messageOf(error) });
+      },
       extra: {
         keepAlive: true,
         keepAliveInitialDelayMillis: 10_000,
