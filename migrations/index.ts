@@ -11,6 +11,7 @@ import { Preferences1797811200009 } from './1797811200009-preferences.js';
 import { Federation1797811200010 } from './1797811200010-federation.js';
 import { Wallets1797811200011 } from './1797811200011-wallets.js';
 import { AuditActions1797811200012 } from './1797811200012-audit-actions.js';
+import { ResourcesAndKeys1797811200013 } from './1797811200013-resources-and-keys.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -27,4 +28,5 @@ export const MIGRATIONS = [
   Federation1797811200010,
   Wallets1797811200011,
   AuditActions1797811200012,
+  ResourcesAndKeys1797811200013,
 ];

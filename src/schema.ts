@@ -3,10 +3,12 @@ import { AuditEvent } from './audit/audit-event.entity.js';
 import { Webhook, WebhookDelivery } from './audit/webhooks/webhook.entity.js';
 import { DeviceCode } from './authorization/device/device-code.entity.js';
 import { SessionClient } from './authorization/logout/session-client.entity.js';
+import { PushedRequest } from './authorization/pushed/pushed-request.entity.js';
 import { Branding } from './branding/branding.entity.js';
 import { Client, ClientRole } from './clients/client.entity.js';
 import { RefusalRecord } from './clients/refusals/refusal-record.entity.js';
 import { RegistrationToken } from './clients/registration/registration-token.entity.js';
+import { Resource } from './clients/resources/resource.entity.js';
 import { Scope, ScopeRevision } from './clients/scopes/scope.entity.js';
 import { Consent } from './consent/consent.entity.js';
 import { Attempt } from './federation/attempts/attempt.entity.js';
@@ -28,8 +30,10 @@ import { Session } from './sessions/session.entity.js';
 import { SetupLink } from './sessions/setup/setup-link.entity.js';
 import { AccessKey } from './tokens/access-keys/access-key.entity.js';
 import { RevokedToken } from './tokens/access-tokens/revoked-token.entity.js';
+import { Exchange } from './tokens/exchange/exchange.entity.js';
 import { Grant } from './tokens/grants/grant.entity.js';
 import { SigningKey } from './tokens/keys/signing-key.entity.js';
+import { PairwiseSalt } from './tokens/subjects/pairwise-salt.entity.js';
 import { Upload, UploadReservation } from './uploads/upload.entity.js';
 import { UploadUsage } from './uploads/usages/upload-usage.entity.js';
 import { Group, GroupMember, GroupRole } from './users/groups/group.entity.js';
@@ -70,12 +74,16 @@ export const SCHEMA: Schema = {
     RegistrationToken,
     Scope,
     ScopeRevision,
+    Resource,
     SigningKey,
+    PairwiseSalt,
     Grant,
+    Exchange,
     RevokedToken,
     AccessKey,
     Consent,
     DeviceCode,
+    PushedRequest,
     SessionClient,
     RefusalRecord,
     Provider,

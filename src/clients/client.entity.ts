@@ -5,6 +5,7 @@ import { User } from '../users/user.entity.js';
 
 export const DEVICE_CODE = 'urn:ietf:params:oauth:grant-type:device_code';
 
+export const TOKEN_EXCHANGE = 'urn:ietf:params:oauth:grant-type:token-exchange';
 export const GRANT_TYPES = [
   'authorization_code',
   'refresh_token',
@@ -24,6 +25,11 @@ export const WALLET_CLAIM_TYPES = [
   'asset',
 ];
 
+export const SIGNING_ALGORITHMS = ['RS256', 'PS256', 'ES256', 'EdDSA'] as const;
+export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number];
+
+export const SUBJECT_TYPES = ['public', 'pairwise'] as const;
+
 export const CLIENT_ORIGINS = ['operator', 'built_in', 'self_registered', 'user'] as const;
 
 /** `ClientSettings` says what each setting does. */
@@ -39,7 +45,7 @@ export class Client {
   @ForeignKey(() => User, { onDelete: 'CASCADE' })
   ownerId!: string | null;
   @Column('boolean') active!: boolean;
-  /** Null for a public client. */
+  /** Null for a public client. One that signs assertions has a secret too, which nobody knows. */
   @Column('bytea', { nullable: true }) secretHash!: Buffer | null;
 
   @Column('text', { array: true }) redirectUris!: string[];
@@ -69,6 +75,24 @@ export class Client {
   @Column('text', { array: true }) requiredRoles!: string[];
   @Column('text', { array: true }) requiredKyc!: KycMark[];
   @Column('boolean', { default: false }) requireSecondFactor!: boolean;
+
+  @Column('jsonb', { nullable: true }) jwks!: { keys: object[] } | null;
+  @Column('text', { nullable: true }) jwksUri!: string | null;
+  @Column('boolean', { default: false }) privateKeyJwt!: boolean;
+  @Column('boolean', { default: false }) requirePushedRequests!: boolean;
+  @Column('boolean', { default: false }) requireSignedRequests!: boolean;
+  @Column('boolean', { default: false }) requireDpop!: boolean;
+  @Column('boolean', { default: false }) fapi2!: boolean;
+  @Column('text', { default: 'RS256' }) signingAlgorithm!: SigningAlgorithm;
+  @Column('text', { default: 'public' }) subjectType!: (typeof SUBJECT_TYPES)[number];
+  @Column('text', { nullable: true }) sector!: string | null;
+  @Column('text', { array: true, default: '{}' }) exchangeFrom!: string[];
+  @Column('text', { array: true, default: '{}' }) exchangeTo!: string[];
+
+  /** For a client whose id is the address of its metadata: when to read that again. */
+  @Column('timestamptz', { nullable: true }) documentFreshUntil!: Date | null;
+  /** For a self-registered client, to the hour. */
+  @Column('timestamptz', { nullable: true }) usedAt!: Date | null;
 
   /** For a self-registered client: its RFC 7592 token, and the metadata that is only echoed. */
   @Column('bytea', { nullable: true }) registrationTokenHash!: Buffer | null;

@@ -11,5 +11,6 @@ export class Consent {
   @ForeignKey(() => Client, { onDelete: 'CASCADE' })
   clientId!: string;
   @Column('text', { array: true }) scopes!: string[];
+  @Column('text', { array: true, default: '{}' }) resources!: string[];
   @Column('timestamptz') updatedAt!: Date;
 }

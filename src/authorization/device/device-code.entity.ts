@@ -7,6 +7,7 @@ export class DeviceCode {
   @Column('bytea', { unique: true }) userCodeHash!: Buffer;
   @Column('text') @Index() @ForeignKey(() => Client, { onDelete: 'CASCADE' }) clientId!: string;
   @Column('text', { array: true }) scopes!: string[];
+  @Column('text', { array: true, default: '{}' }) resources!: string[];
   @Column('text') status!: 'pending' | 'approved' | 'denied';
   /** The seconds that the device must leave between polls. */
   @Column('integer') pollInterval!: number;

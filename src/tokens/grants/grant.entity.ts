@@ -22,6 +22,10 @@ export class Grant {
   /** No foreign key: a grant outlives a session that runs out. Null for a device. */
   @Column('text', { nullable: true }) sessionId!: string | null;
   @Column('text', { array: true }) scopes!: string[];
+  /** The audiences that its access tokens may have. Empty for Postern's own API. */
+  @Column('text', { array: true, default: '{}' }) resources!: string[];
+  /** The thumbprint of the DPoP key to which the code, and later the refresh token, is bound. */
+  @Column('text', { nullable: true }) dpopKey!: string | null;
   @Column('jsonb', { nullable: true }) claims!: RequestedClaims | null;
   @Column('timestamptz') authTime!: Date;
   @Column('text', { array: true }) amr!: string[];

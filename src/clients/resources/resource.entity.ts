@@ -1,0 +1,11 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+/** An API that access tokens can be meant for (RFC 8707). */
+@Entity('resources')
+export class Resource {
+  /** As `tidyResource` writes it. It is the tokens' `aud`. */
+  @PrimaryColumn('text') uri!: string;
+  /** What the consent page calls it. */
+  @Column('text', { nullable: true }) name!: string | null;
+  @Column('text', { array: true }) scopes!: string[];
+}
