@@ -11,6 +11,8 @@ import type { Check } from './http/middleware.js';
 import { Refusal } from './http/refusal.js';
 import type { AppRequest } from './http/request.js';
 import { type AppResponse, setHeader } from './http/response.js';
+import { resourceCheck } from './resource/resource.check.js';
+import type { ResourceOptions } from './resource/resource-options.js';
 import { sessionCheck, type SessionOptions } from './session/session.check.js';
 
 abstract class CheckGuard implements CanActivate {
@@ -44,6 +46,13 @@ export class SessionGuard extends CheckGuard {
 export class AuthGuard extends CheckGuard {
   constructor(options: AuthOptions = {}) {
     super(authCheck(options));
+  }
+}
+
+/** `resourceAuth()` as a guard. */
+export class ResourceGuard<Request = AppRequest> extends CheckGuard {
+  constructor(options: ResourceOptions<Request> = {}) {
+    super(resourceCheck(options));
   }
 }
 

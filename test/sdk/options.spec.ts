@@ -1,8 +1,19 @@
 import { afterEach, beforeEach, expect, jest, test } from '@jest/globals';
 import fc from 'fast-check';
-import { auth, csrf, login, session, signComponentCall } from '../../src/sdk/index.js';
+import {
+  auth,
+  csrf,
+  login,
+  MemoryReplayStore,
+  PostgresReplayStore,
+  resourceAuth,
+  resourceMetadata,
+  session,
+  signComponentCall,
+} from '../../src/sdk/index.js';
 
 const SETTINGS = { issuer: 'https://id.test', clientId: 'app' };
+const RESOURCE = { issuer: SETTINGS.issuer, resource: 'https://api.test' };
 
 beforeEach(() => void jest.replaceProperty(process, 'env', {}));
 afterEach(() => void jest.restoreAllMocks());
@@ -22,12 +33,30 @@ test.each([
   [() => session({ ...SETTINGS, accessKey: true }), /POSTERN_CLIENT_SECRET/],
   [() => session({ ...SETTINGS, enableBlacklist: true }), /POSTERN_CLIENT_SECRET/],
   [() => session({ ...SETTINGS, signedToken: true, appSecret: 'short' }), /32 characters/],
+  [() => session({ ...SETTINGS, dpop: 'allowed' }), /POSTERN_APP_URL/],
+  [() => resourceMetadata(SETTINGS), /POSTERN_RESOURCE/],
+  [() => resourceAuth({ ...RESOURCE, resource: 'https://api.test/#a' }), /https URL/],
+  [() => resourceAuth({ ...RESOURCE, resource: 'https://ID.test/' }), /not of Postern/],
+  [() => resourceAuth({ ...RESOURCE, scopes: 'read:a' }), /"scopes" must be an array/],
+  [() => resourceAuth({ ...RESOURCE, dpop: true }), /off, allowed, required/],
+  [() => resourceAuth({ ...RESOURCE, dpopNonce: true }), /POSTERN_APP_SECRET/],
+  [() => resourceAuth({ ...RESOURCE, introspect: true }), /POSTERN_CLIENT_SECRET/],
+  [() => resourceAuth({ ...RESOURCE, replayStore: {} }), /spend/],
+  [() => new MemoryReplayStore({ capacity: 0 }), /"capacity"/],
+  [() => new PostgresReplayStore({}), /a pg pool/],
+  [() => new PostgresReplayStore({ pool: { query() {} }, table: 'a;b' }), /lower-case name/],
   [() => login(SETTINGS), /POSTERN_APP_URL/],
   [() => login({ ...SETTINGS, appUrl: 'https://app.test/shop' }), /no path/],
   [() => login({ ...SETTINGS, appUrl: 'https://app.test', prefix: 'auth/' }), /"prefix"/],
   [() => signComponentCall('files', SETTINGS), /starts with/],
 ])('a mistake stops the set-up, and is named (%#)', (setUp, message) => {
   expect(setUp).toThrow(message);
+});
+
+test('a scopes function that gives no list lets nobody in', async () => {
+  const guard = resourceAuth({ ...RESOURCE, scopes() {} });
+  const error = await new Promise((next) => guard({ headers: {} }, {}, next));
+  expect(error.message).toMatch(/"scopes" must give an array/);
 });
 
 test('a setting comes from the environment unless it is given', () => {

@@ -74,8 +74,21 @@ test.each([
     console.log(JSON.stringify([Object.keys(sdk), Object.keys(middlewares), isSame]));`;
     const printed = await run(process.execPath, [`--input-type=${type}`, '-e', script], project);
     expect(JSON.parse(printed)).toEqual([
-      ['auth', 'csrf', 'csrfToken', 'login', 'session', 'signComponentCall', 'signUrl'],
-      ['auth', 'csrf', 'login', 'session'],
+      [
+        'MemoryReplayStore',
+        'PostgresReplayStore',
+        'auth',
+        'csrf',
+        'csrfToken',
+        'login',
+        'replayTableSql',
+        'resourceAuth',
+        'resourceMetadata',
+        'session',
+        'signComponentCall',
+        'signUrl',
+      ],
+      ['auth', 'csrf', 'login', 'resourceAuth', 'resourceMetadata', 'session'],
       true,
     ]);
   },
@@ -106,13 +119,14 @@ test('its types fit Express and Passport, in ES modules and in CommonJS', async 
   lend(directory, ['@types/express', '@types/node', '@types/passport']);
   const source = `
     import express, { type Request } from 'express';
-    import { auth, csrf, csrfToken, login } from 'postern-sdk';
+    import { auth, csrf, csrfToken, login, resourceAuth } from 'postern-sdk';
     import session from 'postern-sdk/middlewares/session';
     express()
       .use(login(), session(), csrf({ verifyToken: (req: Request) => req.query.ok }))
       .get('/:id', auth({ kyc: ['email'] }), (req, res) => {
         res.json([req.user?.fullName.trim(), req.params.id, csrfToken(req)]);
       });
+    express().use(resourceAuth({ scopes: (req: Request) => [req.path] }));
     // @ts-expect-error
     auth({ kyc: ['passport'] });`;
   const files = ['app.mts', 'app.cts'];

@@ -1,14 +1,18 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { namesTarget, readProof } from '../../src/sdk/dpop/read-proof.js';
 import { cookiesOf, replaceRequestCookie } from '../../src/sdk/http/cookies.js';
 import { Refusal } from '../../src/sdk/http/refusal.js';
 import { targetOf } from '../../src/sdk/http/request.js';
 import { PendingSignIns } from '../../src/sdk/login/pending-sign-ins.js';
 import { SignInCookies } from '../../src/sdk/login/sign-in.cookies.js';
 import { Site } from '../../src/sdk/login/site.js';
-import { bearerOf, findToken, kindOf } from '../../src/sdk/session/find-token.js';
+import { ResourceAddress } from '../../src/sdk/resource/resource-address.js';
+import { bearerOf, dpopTokenOf, findToken, kindOf } from '../../src/sdk/session/find-token.js';
 import { userOfToken } from '../../src/sdk/session/session-user.js';
 import { canonicalBody } from '../../src/sdk/signing/canonical-body.js';
+import { challengeOf, TokenFault } from '../../src/sdk/tokens/challenge.js';
+import { dpopKey } from './kit/stand-in-issuer.js';
 
 const ORIGIN = 'https://app.test';
 const site = new Site({ appUrl: ORIGIN }, '/auth');
@@ -47,10 +51,13 @@ describe('finding a token', () => {
     );
   });
 
-  test('reads a Bearer header in any case, and no other scheme', () => {
+  test.each([
+    ['Bearer', bearerOf],
+    ['DPoP', dpopTokenOf],
+  ])('reads a %s header in any case, and no other scheme', (name, tokenOf) => {
     fc.assert(
-      fc.property(fc.mixedCase(fc.constant('bearer')), word, word, (scheme, more, token) => {
-        const read = (authorization) => bearerOf({ headers: { authorization } });
+      fc.property(fc.mixedCase(fc.constant(name)), word, word, (scheme, more, token) => {
+        const read = (authorization) => tokenOf({ headers: { authorization } });
         expect(read(`${scheme} ${token}`)).toBe(token);
         expect(read(`${scheme}${more} ${token}`)).toBeUndefined();
       }),
@@ -101,6 +108,86 @@ test('any claims give a well-formed user, and never a component', () => {
         expect(typeof text).toBe('string');
       }
       expect(Number.isInteger(kyc) && kyc >= 0).toBe(true);
+    }),
+  );
+});
+
+test('any act claim gives a list of names, and a chain keeps its order', () => {
+  fc.assert(
+    fc.property(fc.array(word), fc.jsonValue({ maxDepth: 2 }), (names, end) => {
+      const act = names.reduceRight((earlier, sub) => ({ sub, act: earlier }), end);
+      expect(userOfToken('sub', { act }).actors).toEqual(names);
+    }),
+  );
+});
+
+describe('a DPoP proof', () => {
+  const target = { method: 'GET', origin: ORIGIN, path: '/', token: 'token' };
+  const odd = fc.jsonValue({ maxDepth: 1 });
+
+  test('is refused as invalid, whatever else the header holds', async () => {
+    const jwk = fc.oneof(
+      odd,
+      fc.record({ kty: fc.constantFrom('EC', 'RSA', 'OKP'), crv: odd, x: odd, n: odd }),
+    );
+    const header = fc.record({
+      typ: fc.constant('dpop+jwt'),
+      alg: fc.constantFrom('ES256', 'RS256', 'EdDSA', 'none'),
+      jwk,
+    });
+    const shaped = header.map(
+      (value) => `${Buffer.from(JSON.stringify(value)).toString('base64url')}.e30.AAAA`,
+    );
+    await fc.assert(
+      fc.asyncProperty(fc.oneof(anyText, shaped), (proof) =>
+        expect(readProof(proof, target)).rejects.toThrow(TokenFault),
+      ),
+    );
+  });
+
+  test('is refused as invalid when a signed claim is anything else', async () => {
+    const key = await dpopKey();
+    await fc.assert(
+      fc.asyncProperty(fc.constantFrom('htm', 'htu', 'iat', 'ath'), odd, async (name, value) => {
+        const proof = await key.proof('token', ORIGIN, { [name]: value });
+        await expect(readProof(proof, target)).rejects.toThrow(TokenFault);
+      }),
+    );
+  });
+
+  test('names a path however it is escaped, and no other path or origin', () => {
+    fc.assert(
+      fc.property(word, address, (segment, other) => {
+        const escaped = Buffer.from(segment).toString('hex').replaceAll(/../g, '%$&');
+        expect(namesTarget(`${ORIGIN}/${escaped}?a`, ORIGIN, `/${segment}`)).toBe(true);
+        expect(namesTarget(`${ORIGIN}/a%2F${segment}`, ORIGIN, `/a/${segment}`)).toBe(false);
+        expect(namesTarget(`${ORIGIN}/${segment}`, ORIGIN, `/a/../${segment}`)).toBe(false);
+        expect(namesTarget(`${ORIGIN}.${segment}/`, ORIGIN, '/')).toBe(false);
+        expect(namesTarget(other, ORIGIN, '/unlikely')).toBe(false);
+      }),
+    );
+  });
+});
+
+test('a resource is among the audiences that name it, and no others', () => {
+  const audience = fc.oneof(address, fc.jsonValue({ maxDepth: 1 }));
+  fc.assert(
+    fc.property(word, audience, (segment, other) => {
+      const resource = new ResourceAddress({
+        issuer: ORIGIN,
+        resource: `https://api.test/${segment}`,
+      });
+      expect(resource.isAmong([other, `HTTPS://API.test/${segment}`])).toBe(true);
+      expect(resource.isAmong(other)).toBe(false);
+    }),
+  );
+});
+
+test('no value ends its quotes in a challenge', () => {
+  fc.assert(
+    fc.property(madeOf('"', '\\', ',', ' ', 'a'), (text) => {
+      const quoted = challengeOf('Bearer', { scope: `a${text}` }).slice('Bearer scope='.length);
+      expect(JSON.parse(quoted)).toBe(`a${text}`);
     }),
   );
 });

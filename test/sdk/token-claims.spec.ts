@@ -1,32 +1,20 @@
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { exportJWK, generateKeyPair, SignJWT } from 'jose';
 import { session } from '../../src/sdk/index.js';
-import { listen } from '../kit/http.js';
 import { GuardedApp } from './kit/guarded-app.js';
+import { standInIssuer } from './kit/stand-in-issuer.js';
 
-// Postern will not sign a token with just one thing wrong in it, so this issuer is a stand-in.
-const ENDPOINTS = ['authorization', 'token', 'introspection', 'revocation', 'end_session'];
+const ALGORITHMS = ['RS256', 'PS256', 'ES256', 'EdDSA'];
 
-let issuer, app, privateKey;
+let issuer, app;
 
-async function statusOf(claims, header = {}) {
-  const exp = Math.floor(Date.now() / 1000) + 60;
-  const good = { iss: issuer.url, aud: issuer.url, client_id: 'app', sub: 'someone', exp };
-  const bearer = await new SignJWT({ ...good, ...claims })
-    .setProtectedHeader({ alg: 'RS256', typ: 'at+jwt', ...header })
-    .sign(privateKey);
-  return (await app.request('/', { bearer })).status;
+async function replyTo(claims, header = {}) {
+  return app.request('/', { bearer: await issuer.sign(claims, header) });
 }
 
+const statusOf = async (claims, header?) => (await replyTo(claims, header)).status;
+
 beforeAll(async () => {
-  const pair = await generateKeyPair('RS256');
-  privateKey = pair.privateKey;
-  const keys = [await exportJWK(pair.publicKey)];
-  issuer = await listen((request, response) => {
-    const endpoints = Object.fromEntries(ENDPOINTS.map((name) => [`${name}_endpoint`, issuer.url]));
-    const metadata = { ...endpoints, issuer: issuer.url, jwks_uri: `${issuer.url}/keys` };
-    response.end(JSON.stringify(request.url === '/keys' ? { keys } : metadata));
-  });
+  issuer = await standInIssuer([...ALGORITHMS, 'ES384']);
   app = await GuardedApp.at();
   const options = { issuer: issuer.url, clientId: 'app', strictMode: true };
   await app.serve((routes) => routes.use(session(options)));
@@ -39,9 +27,22 @@ test('good tokens cost one look at the metadata and one at the keys', async () =
   expect(issuer.requests).toHaveLength(2);
 });
 
+test.each(ALGORITHMS)('a token signed with %s, for a list of audiences, holds', async (alg) => {
+  expect(await statusOf({ aud: ['https://api.test', issuer.url] }, { alg })).toBe(200);
+});
+
+test('an exchanged token names its actors, and is a user’s only if someone signed in', async () => {
+  const act = { sub: 'app', act: { sub: 'agent' } };
+  const ofUser = (await replyTo({ act, auth_time: 1, amr: ['pwd'] })).body.user;
+  expect(ofUser).toMatchObject({ did: 'someone', provider: 'password', actors: ['app', 'agent'] });
+  expect((await replyTo({ act, sub: 'service' })).body.user.provider).toBe('client');
+  expect((await replyTo({})).body.user).not.toHaveProperty('actors');
+});
+
 test.each([
   ['of another type', {}, { typ: 'logout+jwt' }],
   ['with an unknown key', {}, { kid: 'other' }],
+  ['with an algorithm that Postern does not use', {}, { alg: 'ES384' }],
   ['from another issuer', { iss: 'https://other.test' }, {}],
   ['for another audience', { aud: 'https://api.test' }, {}],
   ['for no client', { client_id: undefined }, {}],

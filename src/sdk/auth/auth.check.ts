@@ -14,6 +14,7 @@ import { unauthenticated } from '../login/visit.js';
 import {
   AUTH_METHODS,
   type AuthMethod,
+  grantsScope,
   KYC_BITS,
   type KycMark,
   namesIn,
@@ -68,9 +69,7 @@ async function lookUpPermissions(roles: string[], getClient: () => PermissionSou
 
 /** RFC 6750 §3.1. */
 function checkScopes(wanted: readonly string[], granted: string[]): void {
-  const isGranted = (scope: string) =>
-    granted.includes(scope) || granted.includes(scope.replace(/^read:/, 'write:'));
-  if (wanted.some(isGranted)) return;
+  if (wanted.some((scope) => grantsScope(granted, scope))) return;
   throw forbidden('insufficient scope', {
     'www-authenticate': `Bearer error="insufficient_scope", scope="${wanted.join(' ')}"`,
   });

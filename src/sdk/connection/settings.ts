@@ -13,7 +13,9 @@ export interface ConnectionOptions {
   appUrl?: string;
 }
 
-type Setting = keyof ConnectionOptions;
+export type Settings = ConnectionOptions & { resource?: string };
+
+type Setting = keyof Settings;
 
 const VARIABLES: Record<Setting, string> = {
   issuer: 'POSTERN_ISSUER',
@@ -21,6 +23,7 @@ const VARIABLES: Record<Setting, string> = {
   clientSecret: 'POSTERN_CLIENT_SECRET',
   appSecret: 'POSTERN_APP_SECRET',
   appUrl: 'POSTERN_APP_URL',
+  resource: 'POSTERN_RESOURCE',
 };
 
 /** Everything that takes one of these takes all, so an app can keep them in one object. */
@@ -34,7 +37,7 @@ export const CONNECTION_RULES: OptionRules<ConnectionOptions> = {
 
 const LOOPBACK = /^(?:(?:.+\.)?localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 
-export function setting(options: ConnectionOptions, name: Setting): string | undefined {
+export function setting(options: Settings, name: Setting): string | undefined {
   return options[name] ?? (process.env[VARIABLES[name]] || undefined);
 }
 
@@ -42,14 +45,14 @@ export function badSetting(name: Setting, problem: string): TypeError {
   return new TypeError(`The option "${name}" (or ${VARIABLES[name]}) ${problem}.`);
 }
 
-export function requiredSetting(options: ConnectionOptions, name: Setting): string {
+export function requiredSetting(options: Settings, name: Setting): string {
   const value = setting(options, name);
   if (value === undefined) throw badSetting(name, 'is required');
   return value;
 }
 
 /** Tokens and secrets travel to these addresses, so plain http is for one's own machine. */
-export function addressSetting(options: ConnectionOptions, name: 'issuer' | 'appUrl'): URL {
+export function addressSetting(options: Settings, name: 'issuer' | 'appUrl' | 'resource'): URL {
   const url = URL.parse(requiredSetting(options, name));
   const isProtected =
     url?.protocol === 'https:' || (url?.protocol === 'http:' && LOOPBACK.test(url.hostname));

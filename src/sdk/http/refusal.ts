@@ -2,7 +2,7 @@
 export class Refusal extends Error {
   constructor(
     readonly status: number,
-    readonly body: string | { error: string; code?: string },
+    readonly body: string | { error: string; code?: string; error_description?: string },
     readonly headers: Record<string, string> = {},
   ) {
     super(typeof body === 'string' ? body : body.error);

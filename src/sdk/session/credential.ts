@@ -1,4 +1,5 @@
 import type { AppRequest } from '../http/request.js';
+import type { AppResponse } from '../http/response.js';
 import type { SessionUser } from './session-user.js';
 
 export type Verdict =
@@ -9,4 +10,5 @@ export type Verdict =
 /** One way of proving who calls. It gives no verdict on a request that does not try it. */
 export type Credential = (
   request: AppRequest,
+  response: AppResponse,
 ) => Promise<Verdict | undefined> | Verdict | undefined;

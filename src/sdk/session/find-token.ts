@@ -14,6 +14,12 @@ export function bearerOf(request: AppRequest): string | undefined {
   return /^bearer(?: |$)/i.test(header) ? header.slice('bearer'.length).trim() : undefined;
 }
 
+/** RFC 9449 §7.1. */
+export function dpopTokenOf(request: AppRequest): string | undefined {
+  const header = headerOf(request, 'authorization') ?? '';
+  return /^dpop(?: |$)/i.test(header) ? header.slice('dpop'.length).trim() : undefined;
+}
+
 /** The login token or access key. The header wins; the other three places exclude each other. */
 export function findToken(request: AppRequest): string | undefined {
   const others = [

@@ -28,6 +28,8 @@ export interface SessionUser {
   kyc: number;
   method: AuthMethod;
   accessKeyId?: string;
+  /** For an exchanged token: the clients that act for `did`, the present one first. */
+  actors?: string[];
 }
 
 /** Highest first. */
@@ -38,8 +40,20 @@ export function namesIn(value: unknown): string[] {
   return Array.isArray(value) ? value.flatMap((item) => textOf(item) ?? []) : [];
 }
 
-function providerOf({ amr, sub, client_id }: Json): string {
-  if (sub === client_id) return 'client';
+export function grantsScope(granted: readonly string[], scope: string): boolean {
+  return granted.includes(scope) || granted.includes(scope.replace(/^read:/, 'write:'));
+}
+
+/** RFC 8693 §4.1: each `act` holds the one before it. */
+function actorsIn(act: unknown): string[] {
+  const actor = (act ?? {}) as Json;
+  const name = textOf(actor.sub);
+  return name ? [name, ...actorsIn(actor.act)] : [];
+}
+
+function providerOf({ amr, sub, client_id, act, auth_time }: Json): string {
+  // After an exchange `client_id` is the actor's, and only a user has signed in.
+  if (act ? auth_time === undefined : sub === client_id) return 'client';
   const [first = 'postern'] = namesIn(amr);
   if (first === 'hwk' || first === 'swk') return 'passkey';
   return first === 'pwd' ? 'password' : first;
@@ -62,6 +76,7 @@ export function userOfToken(did: string, claims: Json): SessionUser {
     phoneVerified: (kyc & KYC_BITS.phone) !== 0,
     kyc,
     method: 'loginToken',
+    ...(claims.act !== undefined && { actors: actorsIn(claims.act) }),
   };
 }
 

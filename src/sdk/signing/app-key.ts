@@ -4,12 +4,12 @@ import { badSetting, type ConnectionOptions, setting } from '../connection/setti
 const MIN_SECRET_LENGTH = 32;
 
 /** How far ahead the clock of a signer may run, in seconds. */
-const CLOCK_SKEW = 30;
+export const CLOCK_SKEW = 30;
 
 /** Each purpose has a key of its own, so nothing signed for one passes for another. */
 export function appKey(
   options: ConnectionOptions,
-  purpose: 'component call' | 'signed token',
+  purpose: 'component call' | 'signed token' | 'dpop nonce',
 ): Uint8Array {
   const secret = setting(options, 'appSecret') ?? setting(options, 'clientSecret') ?? '';
   if (secret.length < MIN_SECRET_LENGTH)

@@ -1,22 +1,13 @@
 import { checkOptions, TEXT } from '../../connection/check-options.js';
+import { createTable, POOL, type Queryable, quotedTable } from '../../connection/postgres.js';
 import { LIVE, type SessionRecord } from './session-record.js';
 import type { Change, Expected, SessionStorage } from './session-storage.js';
-import { DEFAULT_TABLE, quotedTable, sessionTableSql } from './session-table.js';
-
-/** As much of a `pg` pool as is used, so that the SDK need not depend on `pg`. */
-export interface Queryable {
-  query(text: string, values?: unknown[]): Promise<{ rows: unknown[] }>;
-}
+import { DEFAULT_TABLE, sessionTableSql } from './session-table.js';
 
 export interface PostgresStorageOptions {
   pool: Queryable;
   table?: string;
 }
-
-const POOL = {
-  expected: 'a pg pool',
-  accepts: (value: unknown) => typeof (value as Partial<Queryable> | null)?.query === 'function',
-};
 
 const COLUMNS = `
   token, action, status, step, challenge, expires_at AS "expiresAt", released, state,
@@ -35,10 +26,9 @@ export class PostgresStorage implements SessionStorage {
     this.#table = quotedTable(this.#name);
   }
 
-  /** For apps without migrations. The lock lets replicas call it at the same moment. */
-  async createTable(): Promise<void> {
-    const lock = `SELECT pg_advisory_xact_lock(hashtext('${this.#name}'));`;
-    await this.#pool.query(lock + sessionTableSql(this.#name));
+  /** For apps without migrations. Replicas may call it at the same moment. */
+  createTable(): Promise<void> {
+    return createTable(this.#pool, this.#name, sessionTableSql(this.#name));
   }
 
   async create(record: SessionRecord): Promise<void> {

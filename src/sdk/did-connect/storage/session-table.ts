@@ -1,11 +1,6 @@
-export const DEFAULT_TABLE = 'did_connect_sessions';
+import { quotedTable } from '../../connection/postgres.js';
 
-/** A table's name cannot be a query parameter, so only plain ones are let into the SQL. */
-export function quotedTable(table: string): string {
-  if (!/^([a-z_][a-z\d_]{0,62}\.)?[a-z_][a-z\d_]{0,47}$/.test(table))
-    throw new TypeError('The table must be a lower-case name, with or without a schema.');
-  return table.replaceAll(/\w+/g, '"$&"');
-}
+export const DEFAULT_TABLE = 'did_connect_sessions';
 
 /** The statements that make the table, for an app's own migration. */
 export function sessionTableSql(table = DEFAULT_TABLE): string {
