@@ -1,7 +1,7 @@
 // Joins the compiled application and the libraries that it loads at start into dist/postern.cjs.
 // Node reads that in under half the time of their two thousand files. The package leaves it out,
 // so that whoever installs Postern gets the libraries from npm, with their updates.
-import { readFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { build } from 'esbuild';
 
@@ -41,21 +41,32 @@ const keepPlaces = {
   },
 };
 
-await build({
+const { outputFiles } = await build({
   entryPoints: ['dist/src/cli/program.js'],
-  outfile: 'dist/postern.cjs',
+  write: false,
   bundle: true,
   platform: 'node',
   format: 'cjs',
   target: 'node20.19',
   // Entities, DTOs and migrations are known by their class names.
   keepNames: true,
+  // V8 keeps the whole text in memory.
+  minifyWhitespace: true,
+  lineLimit: 200,
   legalComments: 'none',
   logLevel: 'error',
   banner: {
-    js: `'use strict';
+    js: `(function (module, require, __dirname, importLater) {
+'use strict';
 const placeOf = (path) => require('node:path').join(__dirname, path);
 const urlOf = (path) => require('node:url').pathToFileURL(path).href;`,
   },
+  footer: { js: '})' },
   plugins: [leaveOut, keepPlaces],
 });
+
+// src/cli/bundle.ts calls the function, and reads the file as one byte a character.
+const code = outputFiles[0].text
+  .replace(/(?<![\w$.]|filePath => )import\(/g, 'importLater(')
+  .replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+await writeFile('dist/postern.cjs', code);

@@ -38,6 +38,7 @@ function hashOfSources() {
   const hash = createHash('sha256');
   const settings = [
     'tsconfig.json',
+    'tsconfig.build.json',
     'nest-cli.json',
     'package.json',
     'package-lock.json',
@@ -72,6 +73,13 @@ if (
 ) {
   run('Building…', process.execPath, ['node_modules/@nestjs/cli/bin/nest.js', 'build']);
   run('Bundling…', process.execPath, ['scripts/bundle.js']);
+  // This command loads most of what the others do, and needs neither a database nor settings.
+  // If it fails, Postern only starts more slowly.
+  spawnSync(process.execPath, ['../scripts/code-cache.js', 'openapi'], {
+    cwd: 'dist',
+    env: {},
+    stdio: 'ignore',
+  });
   chmodSync('dist/src/main.js', 0o755);
   writeFileSync(STAMP, sources);
 }
