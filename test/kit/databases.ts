@@ -19,3 +19,11 @@ export async function newDatabase(options = '') {
   url.pathname = `/${name}`;
   return url.href;
 }
+
+/** The address of a new database with the schema and no data: a copy costs less than migrating. */
+export async function migratedDatabase() {
+  const url = await newDatabase(`TEMPLATE ${process.env.TEST_TEMPLATE}`);
+  // The night's maintenance may have come due since the template was made.
+  await query(url, 'UPDATE maintenance_runs SET started_at = now()');
+  return url;
+}

@@ -1,29 +1,68 @@
-import { mkdtempSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import pg from 'pg';
+import { codeCacheFor } from '../../dist/src/cli/bundle.js';
 import { EmbeddedPostgres } from '../../dist/src/platform/database/embedded/embedded-postgres.js';
 import { Logger } from '../../dist/src/platform/logger.js';
+import { SHORT_LIVED } from './node-flags.js';
+
+const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
+const CODE_CACHE = fileURLToPath(new URL('../../scripts/code-cache.js', import.meta.url));
 
 /** The cluster is deleted after the run, so nothing in it has to reach the disk. */
-async function skipDiskSync(connection) {
-  const client = new pg.Client(connection);
+const THROWAWAY = ['fsync = off', 'full_page_writes = off'];
+
+async function run(...statements) {
+  const client = new pg.Client(process.env.TEST_DATABASE_URL);
   await client.connect();
   try {
-    await client.query('ALTER SYSTEM SET fsync = off');
-    await client.query('SELECT pg_reload_conf()');
+    for (const statement of statements) await client.query(statement);
   } finally {
     await client.end();
   }
 }
 
-/** One PostgreSQL for the whole run, in which every server gets a database of its own. */
-export default async function setup() {
-  process.env.TEST_SCRATCH = mkdtempSync(join(tmpdir(), 'postern-test-'));
-  if (process.env.TEST_DATABASE_URL) return;
+async function startPostgres() {
   const postgres = await EmbeddedPostgres.open(process.env.TEST_SCRATCH, new Logger('error'));
-  await skipDiskSync(postgres.connection);
   const { host, user } = postgres.connection;
   process.env.TEST_DATABASE_URL = `postgres://${user}@localhost/postgres?host=${encodeURIComponent(host)}`;
   globalThis.testPostgres = postgres;
+  await run(
+    ...THROWAWAY.map((setting) => `ALTER SYSTEM SET ${setting}`),
+    'SELECT pg_reload_conf()',
+  );
+}
+
+/** The build's cache is for Node without flags. A read-only checkout goes without this one. */
+function cacheCode() {
+  if (existsSync(codeCacheFor(SHORT_LIVED))) return;
+  spawnSync(process.execPath, [...SHORT_LIVED, CODE_CACHE, 'openapi'], {
+    cwd: process.env.TEST_SCRATCH,
+    env: {},
+    stdio: 'ignore',
+  });
+}
+
+async function migrateTemplate() {
+  const name = `test_${randomBytes(8).toString('hex')}`;
+  await run(`CREATE DATABASE ${name}`);
+  const url = new URL(process.env.TEST_DATABASE_URL);
+  url.pathname = `/${name}`;
+  execFileSync(process.execPath, [...SHORT_LIVED, MAIN, 'migrate', 'up'], {
+    cwd: process.env.TEST_SCRATCH,
+    env: { DATABASE_URL: url.href },
+  });
+  process.env.TEST_TEMPLATE = name;
+}
+
+/** One PostgreSQL for the whole run, in which every server gets a database of its own. */
+export default async function setup() {
+  process.env.TEST_SCRATCH = mkdtempSync(join(tmpdir(), 'postern-test-'));
+  if (!process.env.TEST_DATABASE_URL) await startPostgres();
+  cacheCode();
+  await migrateTemplate();
 }

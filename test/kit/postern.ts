@@ -1,17 +1,15 @@
 import { afterAll, beforeAll } from '@jest/globals';
 import { App } from './app.js';
 import { Browser } from './browser.js';
-import { newDatabase, query } from './databases.js';
+import { migratedDatabase, newDatabase, query } from './databases.js';
 import { http, succeeded } from './http.js';
+import { SHORT_LIVED } from './node-flags.js';
 import { Child, freePort, MAIN, scratch } from './processes.js';
 
 export const PASSWORD = 'correct horse battery';
 export const OWNER = { username: 'root', password: PASSWORD };
 
 const SECRETS = new RegExp(`postern_(cs|rt|at|ak|iat|rat)_|eyJ[\\w-]{10}|whsec_|${PASSWORD}`);
-
-/** These processes end before V8's optimising compiler and parallel collector repay their cost. */
-const SHORT_LIVED = ['--no-opt', '--single-threaded-gc'];
 
 let counter = 0;
 
@@ -24,14 +22,14 @@ export class Postern {
   log = '';
 
   /** `DATABASE_URL: ''` means the embedded database. Settings may be a function of the port. */
-  async prepare(settings = {}, spawnOptions = {}) {
+  async prepare(settings = {}, spawnOptions = {}, makeDatabase = newDatabase) {
     this.port = await freePort();
     const given = typeof settings === 'function' ? settings(this.port) : settings;
     this.spawnOptions = { cwd: scratch(), ...spawnOptions };
     this.directory = this.spawnOptions.cwd;
     this.env = {
       PORT: String(this.port),
-      DATABASE_URL: given.DATABASE_URL ?? (await newDatabase()),
+      DATABASE_URL: given.DATABASE_URL ?? (await makeDatabase()),
       ...given,
     };
     this.issuer = this.env.POSTERN_ISSUER ?? `http://localhost:${this.port}`;
@@ -159,7 +157,7 @@ export class Postern {
 export function usePostern(settings = {}) {
   const postern = new Postern();
   beforeAll(async () => {
-    await postern.prepare(settings);
+    await postern.prepare(settings, {}, migratedDatabase);
     await postern.start();
     await postern.setUp();
   });
