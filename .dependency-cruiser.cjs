@@ -15,6 +15,7 @@ const LAYERS = [
   'attachments',
   'consent',
   'authorization',
+  'forward-auth',
   'federation',
   'preferences',
   'provisioning',

@@ -12,6 +12,7 @@ import { Federation1797811200010 } from './1797811200010-federation.js';
 import { Wallets1797811200011 } from './1797811200011-wallets.js';
 import { AuditActions1797811200012 } from './1797811200012-audit-actions.js';
 import { ResourcesAndKeys1797811200013 } from './1797811200013-resources-and-keys.js';
+import { ProtectedHosts1797811200014 } from './1797811200014-protected-hosts.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -29,4 +30,5 @@ export const MIGRATIONS = [
   Wallets1797811200011,
   AuditActions1797811200012,
   ResourcesAndKeys1797811200013,
+  ProtectedHosts1797811200014,
 ];

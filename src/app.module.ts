@@ -8,6 +8,7 @@ import { ClientsModule } from './clients/clients.module.js';
 import { ConsentModule } from './consent/consent.module.js';
 import { ConsoleModule } from './console/console.module.js';
 import { FederationModule } from './federation/federation.module.js';
+import { ForwardAuthModule } from './forward-auth/forward-auth.module.js';
 import { IdentityModule } from './identity/identity.module.js';
 import { OperationsModule } from './operations/operations.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
@@ -33,6 +34,7 @@ import { UsersModule } from './users/users.module.js';
     AttachmentsModule,
     ConsentModule,
     AuthorizationModule,
+    ForwardAuthModule,
     FederationModule,
     PreferencesModule,
     OperationsModule,

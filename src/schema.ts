@@ -16,6 +16,8 @@ import { Identity } from './federation/identities/identity.entity.js';
 import { Provider } from './federation/providers/provider.entity.js';
 import { ConnectSession } from './federation/wallet/connect-session.entity.js';
 import { WalletKey } from './federation/wallet/wallet-key.entity.js';
+import { ProtectedHost } from './forward-auth/hosts/protected-host.entity.js';
+import { HandOver } from './forward-auth/sign-in/hand-over.entity.js';
 import { IdentityReview } from './identity/identity-review.entity.js';
 import type { Schema } from './platform/database/database.js';
 import { MaintenanceRun } from './platform/jobs/maintenance-run.entity.js';
@@ -86,6 +88,8 @@ export const SCHEMA: Schema = {
     PushedRequest,
     SessionClient,
     RefusalRecord,
+    ProtectedHost,
+    HandOver,
     Provider,
     Identity,
     Attempt,

@@ -15,6 +15,8 @@ export const PERMISSIONS = {
   'regions:write': 'Manage regions and their members',
   'clients:read': 'See clients',
   'clients:write': 'Manage clients and registration tokens',
+  'hosts:read': 'See protected hosts',
+  'hosts:write': 'Manage protected hosts, which learn who visits them without asking for consent',
   'scopes:read': 'See scopes and resources',
   'scopes:write': 'Manage scopes and resources',
   'domains:read': 'See preference domains',

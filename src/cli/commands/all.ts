@@ -3,6 +3,7 @@ import { addBackupCommands } from './backup.command.js';
 import { addClientCommands } from './clients.command.js';
 import { addDoctorCommand } from './doctor.command.js';
 import { addFileCommands } from './files.command.js';
+import { addHostCommands } from './hosts.command.js';
 import { addKeyCommands } from './keys.command.js';
 import { addMigrateCommands } from './migrate.command.js';
 import { addProviderCommands } from './providers.command.js';
@@ -15,6 +16,7 @@ export const COMMANDS = [
   addServerCommands,
   addMigrateCommands,
   addClientCommands,
+  addHostCommands,
   addUserCommands,
   addRegionCommands,
   addAccessKeyCommands,

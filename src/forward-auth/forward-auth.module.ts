@@ -1,0 +1,35 @@
+/**
+ * Sign-in for apps that have none: a reverse proxy asks Postern about each request, and passes
+ * on who the user is. The protected hosts and their rules are data.
+ */
+import { Module } from '@nestjs/common';
+import { AuditModule } from '../audit/audit.module.js';
+import { ClientsModule } from '../clients/clients.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { HostPagesController } from './hosts/host-pages.controller.js';
+import { HostRepository } from './hosts/host.repository.js';
+import { HostsController } from './hosts/hosts.controller.js';
+import { HostsService } from './hosts/hosts.service.js';
+import { Gate } from './proxy/gate.js';
+import { ProxyFlow } from './proxy/proxy-flow.js';
+import { ProxyController } from './proxy/proxy.controller.js';
+import { EntryController } from './sign-in/entry.controller.js';
+import { HandOvers } from './sign-in/hand-overs.js';
+import { HostCookies } from './sign-in/host-cookies.js';
+import { SignInRepository } from './sign-in/sign-in.repository.js';
+
+@Module({
+  imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
+  controllers: [EntryController, HostPagesController, HostsController, ProxyController],
+  providers: [
+    Gate,
+    HandOvers,
+    HostCookies,
+    HostRepository,
+    HostsService,
+    ProxyFlow,
+    SignInRepository,
+  ],
+})
+export class ForwardAuthModule {}

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { BatchedLookup } from '../../platform/database/batched-lookup.js';
+import { Database, Statement } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { HOST_ID } from './host.dto.js';
+import { ProtectedHost } from './protected-host.entity.js';
+
+export type Host = Omit<ProtectedHost, 'createdAt'>;
+
+const BY_ID = new Statement<Host>(`
+  SELECT id, name, origin, required_regions AS "requiredRegions",
+         required_groups AS "requiredGroups", required_roles AS "requiredRoles",
+         required_kyc AS "requiredKyc", require_second_factor AS "requireSecondFactor"
+  FROM protected_hosts
+  WHERE id = ANY($1)`);
+
+export function unknownHost(): Refusal {
+  return new Refusal(
+    'forbidden',
+    phrase('This site is not set up for signing in. Please tell whoever runs it.'),
+    {
+      reason: 'The proxy names a protected host that does not exist.',
+    },
+  );
+}
+
+/** Reads a host for each request, so that a changed rule holds at once. */
+@Injectable()
+export class HostRepository {
+  private readonly lookup: BatchedLookup<Host>;
+
+  constructor(database: Database) {
+    this.lookup = new BatchedLookup(
+      (ids) => database.run(BY_ID, [ids]),
+      (host) => host.id,
+    );
+  }
+
+  /** The host that the route's `:id` names. Nothing else in a request has a say. */
+  async namedBy({ params }: FastifyRequest): Promise<Host | undefined> {
+    const { id } = params as { id: string };
+    return HOST_ID.test(id) ? this.lookup.find(id) : undefined;
+  }
+}

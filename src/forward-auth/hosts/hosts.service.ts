@@ -1,0 +1,91 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { requirePermission } from '../../access/authority.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { Issuer } from '../../platform/config/issuer.js';
+import { Database, lock } from '../../platform/database/database.js';
+import { findOrRefuse } from '../../platform/database/find.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { SearchQuery } from '../../platform/paging/paging.dto.js';
+import { type Page, paginate } from '../../platform/paging/paging.js';
+import { claimOrigin, knownRules } from './host-rules.js';
+import { HostChanges, HostView, NewHost } from './host.dto.js';
+import { ProtectedHost } from './protected-host.entity.js';
+
+function find(manager: EntityManager, id: string): Promise<ProtectedHost> {
+  return findOrRefuse(manager, ProtectedHost, { id }, ['protected host', id]);
+}
+
+@Injectable()
+export class HostsService {
+  constructor(
+    private readonly database: Database,
+    private readonly issuer: Issuer,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(query: SearchQuery): Promise<Page<HostView>> {
+    const builder = this.database.manager.createQueryBuilder(ProtectedHost, 'h');
+    return paginate(builder, query, { by: 'id', searchIn: ['id', 'name', 'origin'] });
+  }
+
+  get(id: string): Promise<HostView> {
+    return find(this.database.manager, id);
+  }
+
+  create(actor: Actor, { id, ...input }: NewHost): Promise<HostView> {
+    return this.change(actor, async (tx) => {
+      if (await tx.existsBy(ProtectedHost, { id }))
+        throw Refusal.field('id', `id "${id}" is already taken.`, 'conflict');
+      const settings = await this.checked(tx, id, input);
+      await tx.insert(ProtectedHost, {
+        name: new URL(input.origin).host,
+        requiredRoles: [],
+        requiredGroups: [],
+        requiredRegions: [],
+        requiredKyc: [],
+        requireSecondFactor: false,
+        ...settings,
+        id,
+        createdAt: new Date(),
+      });
+      await this.audit.record(tx, actor, 'host.created', id, settings);
+      return find(tx, id);
+    });
+  }
+
+  update(actor: Actor, id: string, changes: HostChanges): Promise<HostView> {
+    return this.change(actor, async (tx) => {
+      const host = await find(tx, id);
+      const settings = await this.checked(tx, id, changes);
+      await this.audit.record(tx, actor, 'host.updated', id, settings);
+      return tx.save(Object.assign(host, settings));
+    });
+  }
+
+  remove(actor: Actor, id: string): Promise<void> {
+    return this.change(actor, async (tx) => {
+      const { origin } = await find(tx, id);
+      await tx.delete(ProtectedHost, { id });
+      await this.audit.record(tx, actor, 'host.deleted', id, { origin });
+    });
+  }
+
+  /** One at a time, so that two changes cannot both find an id or an origin free. */
+  private change<T>(actor: Actor, work: (tx: EntityManager) => Promise<T>): Promise<T> {
+    return this.database.transaction(async (tx) => {
+      requirePermission(actor, 'hosts:write', 'change protected hosts');
+      await lock(tx, 'protected hosts');
+      return work(tx);
+    });
+  }
+
+  private async checked(tx: EntityManager, id: string, input: HostChanges): Promise<HostChanges> {
+    return {
+      ...input,
+      ...(await knownRules(tx, input)),
+      ...(input.origin && { origin: await claimOrigin(tx, this.issuer, id, input.origin) }),
+    };
+  }
+}
