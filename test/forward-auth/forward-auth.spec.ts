@@ -21,7 +21,9 @@ function identityIn({ headers }) {
   return Object.fromEntries(Object.entries(headers).filter(([name]) => name.startsWith('remote-')));
 }
 
-describe('the hand-over', () => handOverCases(postern));
+describe('the hand-over', () => {
+  handOverCases(postern);
+});
 
 describe("a host's cookie", () => {
   test("opens neither another host nor Postern, and Postern's opens no host", async () => {
@@ -245,4 +247,6 @@ describe('the check', () => {
   });
 });
 
-describe('managing hosts', () => managingCases(postern));
+describe('managing hosts', () => {
+  managingCases(postern);
+});

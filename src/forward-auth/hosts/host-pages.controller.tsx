@@ -1,4 +1,4 @@
-import { Get, Param, Post, Res } from '@nestjs/common';
+import { Get, type OnModuleInit, Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
@@ -15,12 +15,15 @@ import { HOST_FIELDS, HostPage, HOSTS_PATH, HostsPage, NEW_HOST_FIELDS } from '.
 import { HostsService } from './hosts.service.js';
 
 @ConsoleController(HOSTS_PATH)
-export class HostPagesController {
+export class HostPagesController implements OnModuleInit {
   constructor(
     private readonly hosts: HostsService,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
+  ) {}
+
+  /** Later than the constructors, so that the entry follows that of the clients. */
+  onModuleInit(): void {
+    this.pages.addToMenu({
       group: 'Apps',
       label: 'Protected hosts',
       path: HOSTS_PATH,
