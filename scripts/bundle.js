@@ -1,12 +1,21 @@
 // Joins the compiled application and the libraries that it loads at start into dist/postern.cjs.
 // Node reads that in under half the time of their two thousand files. The package leaves it out,
 // so that whoever installs Postern gets the libraries from npm, with their updates.
-import { readFile, writeFile } from 'node:fs/promises';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { build } from 'esbuild';
 
 /** Native code, and what finds files beside itself. */
 const APART = /^(@node-rs\/|swagger-ui-dist)/;
+
+/** Asking esbuild would have it read the directories again for each import. */
+function isInstalled(specifier, importer) {
+  if (isBuiltin(specifier)) return true;
+  const [name] = /^(@[^/]+\/)?[^/]+/.exec(specifier);
+  const directories = createRequire(importer).resolve.paths(name) ?? [];
+  return directories.some((directory) => existsSync(join(directory, name)));
+}
 
 /** What is loaded on first use stays so, and so does an optional library that is not installed. */
 const leaveOut = {
@@ -18,12 +27,11 @@ const leaveOut = {
         ? { path: `./${own}`, external: true }
         : undefined;
     });
-    bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
-      if (pluginData) return undefined;
-      if (kind === 'dynamic-import' || APART.test(path)) return { external: true };
-      const found = await bundler.resolve(path, { kind, resolveDir, pluginData: true });
-      return found.errors.length > 0 ? { external: true } : found;
-    });
+    bundler.onResolve({ filter: /^[^./#]/ }, ({ path, kind, importer }) =>
+      kind === 'dynamic-import' || APART.test(path) || !isInstalled(path, importer)
+        ? { external: true }
+        : undefined,
+    );
   },
 };
 
@@ -31,9 +39,9 @@ const leaveOut = {
 const keepPlaces = {
   name: 'keep places',
   setup(bundler) {
-    bundler.onLoad({ filter: /\.[cm]?js$/ }, async ({ path }) => {
+    bundler.onLoad({ filter: /\.[cm]?js$/ }, ({ path }) => {
       const placeOf = (file) => `placeOf(${JSON.stringify(relative('dist', file))})`;
-      const contents = (await readFile(path, 'utf8'))
+      const contents = readFileSync(path, 'utf8')
         .replaceAll('import.meta.url', `urlOf(${placeOf(path)})`)
         .replace(/(?<!(const|let|var) |['"`.])\b__dirname\b/g, placeOf(dirname(path)));
       return { contents };
@@ -42,12 +50,17 @@ const keepPlaces = {
 };
 
 const { outputFiles } = await build({
-  entryPoints: ['dist/src/cli/program.js'],
+  entryPoints: ['./dist/src/cli/program.js'],
   write: false,
   bundle: true,
   platform: 'node',
   format: 'cjs',
   target: 'node20.19',
+  // From these libraries' builds as ES modules, esbuild takes only what is used.
+  alias: {
+    'class-validator': './node_modules/class-validator/esm2015',
+    rxjs: './node_modules/rxjs/dist/esm',
+  },
   // Entities, DTOs and migrations are known by their class names.
   keepNames: true,
   // V8 keeps the whole text in memory.
@@ -69,4 +82,4 @@ const urlOf = (path) => require('node:url').pathToFileURL(path).href;`,
 const code = outputFiles[0].text
   .replace(/(?<![\w$.]|filePath => )import\(/g, 'importLater(')
   .replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-await writeFile('dist/postern.cjs', code);
+writeFileSync('dist/postern.cjs', code);

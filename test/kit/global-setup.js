@@ -13,8 +13,8 @@ import { SHORT_LIVED } from './node-flags.js';
 const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
 const CODE_CACHE = fileURLToPath(new URL('../../scripts/code-cache.js', import.meta.url));
 
-/** The cluster is deleted after the run, so nothing in it has to reach the disk. */
-const THROWAWAY = ['fsync = off', 'full_page_writes = off'];
+/** The cluster is deleted after the run, so nothing in it has to reach the disk or be tidied. */
+const THROWAWAY = ['fsync = off', 'full_page_writes = off', 'autovacuum = off'];
 
 async function run(...statements) {
   const client = new pg.Client(process.env.TEST_DATABASE_URL);

@@ -5,6 +5,7 @@ import { migratedDatabase, newDatabase, query } from './databases.js';
 import { http, succeeded } from './http.js';
 import { SHORT_LIVED } from './node-flags.js';
 import { Child, freePort, MAIN, scratch } from './processes.js';
+import { lendSigningKey } from './signing-keys.js';
 
 export const PASSWORD = 'correct horse battery';
 export const OWNER = { username: 'root', password: PASSWORD };
@@ -158,6 +159,7 @@ export function usePostern(settings = {}) {
   const postern = new Postern();
   beforeAll(async () => {
     await postern.prepare(settings, {}, migratedDatabase);
+    if (!postern.env.POSTERN_KEYS_DIR) lendSigningKey(postern.directory);
     await postern.start();
     await postern.setUp();
   });
