@@ -17,6 +17,13 @@ const NAMES = [
 const MAC_APPS = ['Google Chrome', 'Chromium'].map(
   (name) => `/Applications/${name}.app/Contents/MacOS/${name}`,
 );
+const FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--disable-background-networking',
+  // A page is gone before optimised code for axe repays its cost.
+  '--js-flags=--max-opt=1',
+];
 
 function findChromium() {
   const onPath = NAMES.flatMap((name) =>
@@ -46,7 +53,7 @@ export function describeInChromium(title, define) {
     beforeAll(async () => {
       browser = await chromium.launch({
         executablePath,
-        args: ['--disable-gpu', '--disable-quic', '--disable-background-networking'],
+        args: FLAGS,
       });
     });
     afterAll(() => browser?.close());
