@@ -65,6 +65,7 @@ export class AttachmentsService {
     if (
       active?.user &&
       active.claims.client_id === clientId &&
+      active.claims.aud === active.claims.iss &&
       UPLOAD_SCOPES.some((name) => scopes?.has(name))
     )
       return { type: 'user', id: active.user.id, clientId };

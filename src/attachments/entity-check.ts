@@ -16,7 +16,8 @@ const BATCH = 200;
 const SETTLED = `linked_at < now() - interval '1 hour'`;
 
 const SUBJECTS = new Statement<Subject>(`
-  SELECT DISTINCT c.id, c.origin, c.upload_check_uri AS uri, u.usage_type AS usage
+  SELECT DISTINCT c.id, c.origin, c.signing_algorithm AS "signingAlgorithm",
+         c.upload_check_uri AS uri, u.usage_type AS usage
     FROM clients c JOIN uploads u ON u.client_id = c.id
    WHERE c.active AND c.upload_check_uri IS NOT NULL AND u.usage_type <> ALL($1)`);
 
@@ -25,7 +26,7 @@ const ENTITIES = new Statement<{ id: string }>(`
    WHERE client_id = $1 AND usage_type = $2 AND usage_id > $3 AND ${SETTLED}
    ORDER BY 1 LIMIT ${BATCH}`);
 
-type Subject = Pick<Client, 'id' | 'origin'> & { uri: string; usage: string };
+type Subject = Pick<Client, 'id' | 'origin' | 'signingAlgorithm'> & { uri: string; usage: string };
 
 /** Asks apps which of their entities are gone. Only a clear answer removes anything. */
 @Injectable()
@@ -78,7 +79,7 @@ export class EntityCheck {
       suppliedBy: isOperators(subject) ? 'operator' : 'outsider',
       headers: {
         'content-type': 'application/json',
-        authorization: `Bearer ${await this.jwts.sign('upload-check+jwt', claims)}`,
+        authorization: `Bearer ${await this.jwts.sign('upload-check+jwt', claims, subject.signingAlgorithm)}`,
       },
       body: JSON.stringify({ usage: subject.usage, entityIds }),
     });

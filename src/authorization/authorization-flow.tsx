@@ -4,7 +4,8 @@ import { visitor } from '../access/actor.js';
 import { isMultiFactor } from '../access/assurance.js';
 import { Admission } from '../clients/admission.js';
 import { isOperators } from '../clients/client.entity.js';
-import { ClientRepository } from '../clients/client.repository.js';
+import type { LiveClient } from '../clients/client.repository.js';
+import { ClientDocuments } from '../clients/documents/client-documents.js';
 import { ConsentPage } from '../consent/consent.page.js';
 import { ConsentService } from '../consent/consent.service.js';
 import { type Decision, newAmong, termsOf } from '../consent/decision.js';
@@ -16,17 +17,20 @@ import { firstLanguage } from '../platform/translations/languages.js';
 import { BrowserSessions } from '../sessions/browser-sessions.js';
 import type { LiveSession } from '../sessions/session.repository.js';
 import { SignInLink, type SignInRequest } from '../sessions/sign-in/sign-in-link.js';
+import { Subjects } from '../tokens/subjects/subjects.js';
 import { AuthorizationResponse, errorFields } from './authorization-response.js';
 import { CodeIssuer } from './code-issuer.js';
 import { destinationOf, whyAlwaysAsked } from './consent-rules.js';
 import { NotAdmittedPage } from './not-admitted.page.js';
-import { isRecent, isSubject } from './request/check-session.js';
+import { PUSHED_PREFIX, PushedRequests } from './pushed/pushed-requests.js';
+import { isRecent } from './request/check-session.js';
 import { findTarget } from './request/find-target.js';
 import {
   AUTHORIZATION_REQUEST,
   type PendingRequest,
   PendingRequests,
 } from './request/pending-request.js';
+import { RequestObjects } from './request/request-objects.js';
 import { type AuthorizationRequest, RequestReader } from './request/request-reader.js';
 
 export const CONSENT_ROUTE = '/oauth/authorize/consent';
@@ -35,7 +39,10 @@ export const CONSENT_ROUTE = '/oauth/authorize/consent';
 @Injectable()
 export class AuthorizationFlow {
   constructor(
-    private readonly clients: ClientRepository,
+    private readonly clients: ClientDocuments,
+    private readonly pushed: PushedRequests,
+    private readonly objects: RequestObjects,
+    private readonly subjects: Subjects,
     private readonly reader: RequestReader,
     private readonly pending: PendingRequests,
     private readonly sessions: BrowserSessions,
@@ -48,13 +55,15 @@ export class AuthorizationFlow {
     private readonly errors: ErrorFilter,
   ) {}
 
-  async run(reply: FastifyReply, pending: PendingRequest, decision?: Decision): Promise<void> {
-    reply.request.uiLocales = pending.parameters.optional('ui_locales');
+  async run(reply: FastifyReply, sent: PendingRequest, decision?: Decision): Promise<void> {
+    reply.request.uiLocales = sent.parameters.optional('ui_locales');
     const [client, session] = await Promise.all([
-      this.clients.find(pending.parameters.required('client_id')),
+      this.clients.findClient(sent.parameters.required('client_id'), reply.request.ip),
       this.sessions.current(reply.request),
     ]);
     reply.request.namedClientId = client?.id;
+    const pending = client?.active ? await this.unpack(client, sent) : sent;
+    reply.request.uiLocales = pending.parameters.optional('ui_locales');
     const target = findTarget(client, pending);
     try {
       await this.advance(reply, await this.reader.read(target, pending), session, decision);
@@ -69,6 +78,14 @@ export class AuthorizationFlow {
     }
   }
 
+  /** The request that a `request_uri` or a request object stands for. A bad one gets a page. */
+  private unpack(client: LiveClient, sent: PendingRequest): Promise<PendingRequest> {
+    const requestUri = sent.parameters.optional('request_uri');
+    return requestUri?.startsWith(PUSHED_PREFIX)
+      ? this.pushed.open(requestUri, client.id)
+      : this.objects.unpack(client, sent);
+  }
+
   /** The steps that depend on the user, in order. */
   private async advance(
     reply: FastifyReply,
@@ -81,8 +98,21 @@ export class AuthorizationFlow {
     // A browser keeps the session cookie from another site's POST, and sends it with this GET.
     if (!session && reply.request.method === 'POST')
       return this.pages.goTo(reply, this.pending.resumeRoute(request.carried));
-    if (!session || !isSubject(session, request) || !isRecent(session, request))
-      return this.askToSignIn(reply, request, session);
+    if (!session) return this.askToSignIn(reply, request, false);
+    const { subject, client } = request;
+    const isOther =
+      subject !== undefined && subject !== (await this.subjects.of(client, session.userId));
+    if (
+      isOther &&
+      !request.prompt.none &&
+      session.authTime.getTime() >= request.carried.startedAt
+    ) {
+      throw new OAuthError(
+        'login_required',
+        'Someone other than the user whom the request names has signed in.',
+      );
+    }
+    if (isOther || !isRecent(session, request)) return this.askToSignIn(reply, request, true);
 
     const objection = await this.admission.objection(request.client, {
       id: session.userId,
@@ -99,7 +129,7 @@ export class AuthorizationFlow {
         actor,
         session.userId,
         request.client.id,
-        request.consentScopes,
+        { scopes: request.consentScopes, resources: request.resources },
         decision.remember,
       );
     } else if (await this.needsConsent(request, session)) {
@@ -108,27 +138,13 @@ export class AuthorizationFlow {
     this.response.send(reply, request, { code: await this.codes.issue(request, session) });
   }
 
-  private askToSignIn(
-    reply: FastifyReply,
-    request: AuthorizationRequest,
-    session?: LiveSession,
-  ): void {
+  private askToSignIn(reply: FastifyReply, request: AuthorizationRequest, again: boolean): void {
     if (request.prompt.none)
       throw new OAuthError(
         'login_required',
         'The user has to sign in, and prompt=none forbids asking.',
       );
-    if (
-      session &&
-      !isSubject(session, request) &&
-      session.authTime.getTime() >= request.carried.startedAt
-    ) {
-      throw new OAuthError(
-        'login_required',
-        'Someone other than the user whom the request names has signed in.',
-      );
-    }
-    this.pages.redirect(reply, this.signInUrl(request, session !== undefined));
+    this.pages.redirect(reply, this.signInUrl(request, again));
   }
 
   private stepUp(reply: FastifyReply, request: AuthorizationRequest): void {
@@ -168,7 +184,11 @@ export class AuthorizationFlow {
   ): Promise<boolean> {
     if (request.prompt.consent || whyAlwaysAsked(request)) return true;
     if (request.client.skipConsent) return false;
-    const remembered = await this.consent.remembered(session.userId, request.client);
+    const remembered = await this.consent.remembered(
+      session.userId,
+      request.client,
+      request.resources,
+    );
     return newAmong(request.consentScopes, remembered, request.client).length > 0;
   }
 
@@ -188,7 +208,12 @@ export class AuthorizationFlow {
         client={request.client}
         session={session}
         scopes={request.consentScopes}
-        remembered={await this.consent.remembered(session.userId, request.client)}
+        resources={request.resources}
+        remembered={await this.consent.remembered(
+          session.userId,
+          request.client,
+          request.resources,
+        )}
         alwaysAsked={whyAlwaysAsked(request)}
         switchAccountUrl={this.signInUrl(request, true)}
         action={CONSENT_ROUTE}
@@ -223,5 +248,10 @@ export class AuthorizationFlow {
 }
 
 function termsFor(request: AuthorizationRequest, session: LiveSession): string {
-  return termsOf(session.userId, request.client, request.consentScopes, request.redirectUri);
+  return termsOf(
+    session.userId,
+    request.client,
+    request.consentScopes,
+    [request.redirectUri, ...request.resources].join(' '),
+  );
 }

@@ -20,6 +20,19 @@ export class AuthorizationFields {
   id_token_hint?: string;
   /** JSON, as in OpenID Connect Core §5.5. */
   claims?: string;
+  /** The URI of an API that the tokens are for (RFC 8707). It may be repeated. */
+  resource?: string;
+  /** The other parameters as a signed JWT (RFC 9101). */
+  request?: string;
+  /** From a pushed request (RFC 9126), in place of all but `client_id`. */
+  request_uri?: string;
+  /** The thumbprint of the DPoP key that is to redeem the code (RFC 9449). */
+  dpop_jkt?: string;
+}
+
+export class PushedAuthorization {
+  request_uri!: string;
+  expires_in!: number;
 }
 
 export class LogoutFields {
@@ -33,6 +46,7 @@ export class LogoutFields {
 
 export class DeviceFields extends ClientFields {
   scope?: string;
+  resource?: string;
 }
 
 export class DeviceAuthorization {

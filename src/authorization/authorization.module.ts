@@ -21,7 +21,11 @@ import { IdTokenHints } from './id-token-hints.js';
 import { BackchannelLogout } from './logout/backchannel-logout.js';
 import { LogoutFlow } from './logout/logout-flow.js';
 import { LogoutController } from './logout/logout.controller.js';
+import { PushEndpoint } from './pushed/push-endpoint.js';
+import { PushController } from './pushed/push.controller.js';
+import { PushedRequests } from './pushed/pushed-requests.js';
 import { PendingRequests } from './request/pending-request.js';
+import { RequestObjects } from './request/request-objects.js';
 import { RequestReader } from './request/request-reader.js';
 import { AdminController } from './test-client/admin.controller.js';
 import { TestClient } from './test-client/test-client.js';
@@ -30,6 +34,7 @@ import { TestClient } from './test-client/test-client.js';
   imports: [AuditModule, SessionsModule, ClientsModule, TokensModule, ConsentModule],
   controllers: [
     AuthorizationController,
+    PushController,
     DeviceController,
     DeviceApprovalController,
     LogoutController,
@@ -46,6 +51,9 @@ import { TestClient } from './test-client/test-client.js';
     IdTokenHints,
     LogoutFlow,
     PendingRequests,
+    PushEndpoint,
+    PushedRequests,
+    RequestObjects,
     RequestReader,
     TestClient,
   ],

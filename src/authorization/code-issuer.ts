@@ -6,6 +6,7 @@ import type { LiveSession } from '../sessions/session.repository.js';
 import { GrantRepository } from '../tokens/grants/grant.repository.js';
 import { lifetimesOf } from '../tokens/lifetimes.js';
 import { BackchannelLogout } from './logout/backchannel-logout.js';
+import { PushedRequests } from './pushed/pushed-requests.js';
 import type { AuthorizationRequest } from './request/request-reader.js';
 
 /** Whoever has such a code needs nothing else. */
@@ -16,12 +17,14 @@ export class CodeIssuer {
   constructor(
     private readonly grants: GrantRepository,
     private readonly backchannel: BackchannelLogout,
+    private readonly pushed: PushedRequests,
     private readonly settings: Settings,
   ) {}
 
   async issue(request: AuthorizationRequest, session: LiveSession): Promise<string> {
-    const { client, scopes, claims, codeChallenge, redirectUri } = request;
-    const { parameters, byReferrer } = request.carried;
+    const { client, scopes, resources, dpopKey, claims, codeChallenge, redirectUri } = request;
+    const { parameters, byReferrer, pushedAs } = request.carried;
+    if (pushedAs) await this.pushed.spend(pushedAs);
     const codeTtl = lifetimesOf(client, this.settings).code;
     const code = newSecret();
     await this.backchannel.noteSignIn(session.id, client);
@@ -29,6 +32,8 @@ export class CodeIssuer {
       clientId: client.id,
       sessionId: session.id,
       scopes,
+      resources,
+      dpopKey,
       claims,
       codeKind: byReferrer ? 'referrer' : 'authorization',
       codeHash: digest(code),

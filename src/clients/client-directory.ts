@@ -72,6 +72,18 @@ const SHOWN = [
   'requiredRoles',
   'requiredKyc',
   'requireSecondFactor',
+  'jwks',
+  'jwksUri',
+  'privateKeyJwt',
+  'requirePushedRequests',
+  'requireSignedRequests',
+  'requireDpop',
+  'fapi2',
+  'signingAlgorithm',
+  'subjectType',
+  'sector',
+  'exchangeFrom',
+  'exchangeTo',
   'createdAt',
 ] as const satisfies (keyof Client)[];
 

@@ -7,11 +7,12 @@ import { foldCase } from '../platform/validation/fields.js';
 import { Group } from '../users/groups/group.entity.js';
 import { Region } from '../users/regions/region.entity.js';
 import { Role } from '../users/roles/role.entity.js';
-import { Client, isConfidential, isOperators } from './client.entity.js';
+import { Client, isConfidential, isOperators, TOKEN_EXCHANGE } from './client.entity.js';
 import { isUnencryptedRedirect } from './redirect-uri.js';
 import { ScopeCatalog } from './scopes/scope-catalog.js';
+import { catalogIn } from './scopes/scope-catalogs.js';
 import { ScopePolicy } from './scopes/scope-policy.js';
-import { Scope } from './scopes/scope.entity.js';
+import { checkKeySettings, knownExchange, underProfile } from './security-rules.js';
 import { tidyHost } from './trusted-domains.js';
 
 /** What must hold between a client's settings, and between them and the rest of the database. */
@@ -23,15 +24,21 @@ export class ClientRules {
    * Returns the client with the names of groups and roles as they are stored. What it refers to
    * is looked up only where `changed` has it, so a stale name never blocks another change.
    */
-  async check(tx: EntityManager, client: Client, changed: Partial<Client>): Promise<Client> {
+  async check(tx: EntityManager, draft: Client, changed: Partial<Client>): Promise<Client> {
+    const client = underProfile(draft, changed);
     checkGrantTypes(client);
+    checkKeySettings(client);
     if (!isOperators(client)) checkOutsiders(client);
-    if (changed.scopes || changed.defaultScopes)
-      this.checkScopes(client, new ScopeCatalog(await tx.find(Scope), 0));
+    if (changed.scopes || changed.defaultScopes) this.checkScopes(client, await catalogIn(tx));
     const trustedDomains = changed.trustedDomains
       ? await claimDomains(tx, client)
       : client.trustedDomains;
-    return { ...client, trustedDomains, ...(await knownRequirements(tx, changed)) };
+    return {
+      ...client,
+      trustedDomains,
+      ...(await knownRequirements(tx, changed)),
+      ...(await knownExchange(tx, changed)),
+    };
   }
 
   private checkScopes(client: Client, catalog: ScopeCatalog): void {
@@ -79,12 +86,11 @@ function checkGrantTypes(client: Client): void {
     );
   }
   if (isConfidential(client)) return;
-  if (client.grantTypes.includes('client_credentials')) {
-    throw Refusal.field(
-      'grantTypes',
-      'The grant type client_credentials needs a confidential client.',
-    );
-  }
+  const secret = client.grantTypes.find(
+    (type) => type === 'client_credentials' || type === TOKEN_EXCHANGE,
+  );
+  if (secret)
+    throw Refusal.field('grantTypes', `The grant type ${secret} needs a confidential client.`);
   if (client.resourceServer)
     throw Refusal.field('resourceServer', 'A resource server must be a confidential client.');
 }
@@ -118,6 +124,11 @@ function checkOutsiders(client: Client): void {
         `"${unencrypted}" must use https; http is for loopback addresses only.`,
       );
   }
+  if (client.grantTypes.includes(TOKEN_EXCHANGE))
+    throw Refusal.field(
+      'grantTypes',
+      'Only a client that an admin registered can exchange tokens.',
+    );
   if (client.skipConsent)
     throw Refusal.field('skipConsent', 'Only a client that an admin registered can skip consent.');
 }

@@ -18,8 +18,12 @@ import {
   CLIENT_ORIGINS,
   GRANT_TYPES,
   type GrantType,
+  SIGNING_ALGORITHMS,
+  type SigningAlgorithm,
+  SUBJECT_TYPES,
   WALLET_CLAIM_TYPES,
 } from './client.entity.js';
+import { KeySetField } from './keys/key-set.js';
 import { endpointProblem, redirectUriProblem } from './redirect-uri.js';
 import { hostProblem } from './trusted-domains.js';
 
@@ -46,6 +50,28 @@ export class ApplicationSettings {
   /** A public client needs PKCE in any case. */
   @Omittable() @IsBoolean() requirePkce?: boolean;
   @Omittable() @IsIn(['jwt', 'opaque']) tokenFormat?: 'jwt' | 'opaque';
+
+  /** Its public keys, for assertions and signed requests. */
+  @IsOptional() @KeySetField() jwks?: Client['jwks'];
+  /** Where its public keys are, in place of `jwks`. */
+  @IsOptional() @Rule(endpointProblem) @Text(2000) jwksUri?: string | null;
+  /** It authenticates with signed assertions, and no secret works. */
+  @Omittable() @IsBoolean() privateKeyJwt?: boolean;
+  @Omittable() @IsBoolean() requirePushedRequests?: boolean;
+  @Omittable() @IsBoolean() requireSignedRequests?: boolean;
+  @Omittable() @IsBoolean() requireDpop?: boolean;
+  /** Enforces the FAPI 2.0 Security Profile, and turns on the settings that it needs. */
+  @Omittable() @IsBoolean() fapi2?: boolean;
+  /** Of the tokens that it gets. RS256 by default. */
+  @Omittable()
+  @IsIn(SIGNING_ALGORITHMS)
+  @ApiProperty({ enum: SIGNING_ALGORITHMS })
+  signingAlgorithm?: SigningAlgorithm;
+  /** With `pairwise`, it knows each user by a `sub` of its own. */
+  @Omittable()
+  @IsIn(SUBJECT_TYPES)
+  @ApiProperty({ enum: SUBJECT_TYPES })
+  subjectType?: Client['subjectType'];
 }
 
 /** What only an admin decides. */
@@ -89,6 +115,13 @@ export class ClientSettings extends ApplicationSettings {
 
   /** Users must sign in with a second factor. Whoever has none is asked to add one. */
   @Omittable() @IsBoolean() requireSecondFactor?: boolean;
+
+  /** Pairwise clients of one sector share their subjects. */
+  @IsOptional() @Text(255) sector?: string | null;
+  /** It may exchange the tokens that are meant for these resources, beside its own. */
+  @Omittable() @Names(255) exchangeFrom?: string[];
+  /** The resources for which it gets tokens in exchange. */
+  @Omittable() @Names(255) exchangeTo?: string[];
 }
 
 export class NewClient extends ClientSettings {
@@ -154,6 +187,18 @@ export class ClientView {
   requiredRoles!: string[];
   @ApiProperty({ enum: KYC_MARKS, isArray: true }) requiredKyc!: KycMark[];
   requireSecondFactor!: boolean;
+  @ApiProperty({ type: Object, nullable: true }) jwks!: Client['jwks'];
+  jwksUri!: string | null;
+  privateKeyJwt!: boolean;
+  requirePushedRequests!: boolean;
+  requireSignedRequests!: boolean;
+  requireDpop!: boolean;
+  fapi2!: boolean;
+  @ApiProperty({ enum: SIGNING_ALGORITHMS }) signingAlgorithm!: SigningAlgorithm;
+  @ApiProperty({ enum: SUBJECT_TYPES }) subjectType!: Client['subjectType'];
+  sector!: string | null;
+  exchangeFrom!: string[];
+  exchangeTo!: string[];
   confidential!: boolean;
   /** A built-in client is locked. */
   @ApiProperty({ enum: CLIENT_ORIGINS }) origin!: Client['origin'];

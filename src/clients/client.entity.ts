@@ -11,6 +11,7 @@ export const GRANT_TYPES = [
   'refresh_token',
   'client_credentials',
   DEVICE_CODE,
+  TOKEN_EXCHANGE,
 ] as const;
 
 export type GrantType = (typeof GRANT_TYPES)[number];

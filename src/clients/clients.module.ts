@@ -4,12 +4,14 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { Admission } from './admission.js';
 import { ApplicationPagesController } from './applications/application-pages.controller.js';
 import { ApplicationsController } from './applications/applications.controller.js';
 import { ApplicationsService } from './applications/applications.service.js';
+import { ClientAssertions } from './authentication/client-assertions.js';
 import { ClientAuthenticator } from './authentication/client-authenticator.js';
 import { BuiltInClients } from './built-in/built-in-clients.js';
 import { ClientDirectory } from './client-directory.js';
@@ -17,6 +19,8 @@ import { ClientRules } from './client-rules.js';
 import { ClientRepository } from './client.repository.js';
 import { ClientsController } from './clients.controller.js';
 import { ClientsService } from './clients.service.js';
+import { ClientDocuments } from './documents/client-documents.js';
+import { ClientSignatures } from './keys/client-signatures.js';
 import { ClientLogos } from './logos/client-logos.js';
 import { LogoPagesController } from './logos/logo-pages.controller.js';
 import { LogosController } from './logos/logos.controller.js';
@@ -31,6 +35,10 @@ import { RegistrationTokensController } from './registration/registration-tokens
 import { RegistrationTokensService } from './registration/registration-tokens.service.js';
 import { RegistrationController } from './registration/registration.controller.js';
 import { RegistrationService } from './registration/registration.service.js';
+import { UnusedClients } from './registration/unused-clients.js';
+import { ResourcePagesController } from './resources/resource-pages.controller.js';
+import { ResourcesController } from './resources/resources.controller.js';
+import { ResourcesService } from './resources/resources.service.js';
 import { ScopeCatalogs } from './scopes/scope-catalogs.js';
 import { ScopePagesController } from './scopes/scope-pages.controller.js';
 import { ScopePolicy } from './scopes/scope-policy.js';
@@ -41,17 +49,20 @@ const shared = [
   Admission,
   ClientAuthenticator,
   ClientDirectory,
+  ClientDocuments,
   ClientRepository,
+  ClientSignatures,
   ScopeCatalogs,
   ScopePolicy,
 ];
 
 @Module({
-  imports: [AuditModule, UploadsModule, UsersModule],
+  imports: [AuditModule, UploadsModule, UsersModule, SessionsModule],
   controllers: [
     ClientsController,
     RegistrationTokensController,
     ScopesController,
+    ResourcesController,
     RegistrationController,
     ApplicationsController,
     RefusalsController,
@@ -59,6 +70,7 @@ const shared = [
     LogoPagesController,
     ClientPagesController,
     ScopePagesController,
+    ResourcePagesController,
     RegistrationTokenPagesController,
     ApplicationPagesController,
     RefusalPagesController,
@@ -66,12 +78,15 @@ const shared = [
   providers: [
     ...shared,
     BuiltInClients,
+    ClientAssertions,
     ClientLogos,
     ClientRules,
     ClientsService,
     RegistrationService,
     RegistrationTokensService,
     ScopesService,
+    ResourcesService,
+    UnusedClients,
     ApplicationsService,
     ClientDialogs,
     RefusalRecorder,

@@ -33,7 +33,17 @@ export interface IssuedClient {
 }
 
 type Provenance = Pick<Client, 'origin'> &
-  Partial<Pick<Client, 'ownerId' | 'registrationTokenHash' | 'registrationMetadata'>>;
+  Partial<
+    Pick<
+      Client,
+      'ownerId' | 'registrationTokenHash' | 'registrationMetadata' | 'documentFreshUntil'
+    >
+  >;
+
+/** A client has been added or changed. */
+export class ClientSaved {
+  constructor(readonly client: Client) {}
+}
 
 /** A client is being deleted. Its row still exists. */
 export class ClientRemoving {
@@ -70,7 +80,8 @@ export class ClientsService {
   ): Promise<IssuedClient> {
     return this.database.transaction(async (tx) => {
       await precondition?.(tx);
-      const secret = confidential ? newSecret(SECRET_PREFIX) : undefined;
+      const needsProof = confidential ?? settings.privateKeyJwt ?? settings.fapi2;
+      const secret = needsProof ? newSecret(SECRET_PREFIX) : undefined;
       const draft = newClient({
         ...settings,
         ...provenance,
@@ -87,7 +98,8 @@ export class ClientsService {
         ...settings,
         origin: client.origin,
       });
-      return { client, secret };
+      await this.events.emit(tx, new ClientSaved(client));
+      return { client, secret: client.privateKeyJwt ? undefined : secret };
     });
   }
 
@@ -105,6 +117,7 @@ export class ClientsService {
       requireDelegator(actor, client);
       await tx.update(Client, { id: client.id }, client);
       await this.audit.record(tx, actor, 'client.updated', client.id, changes);
+      await this.events.emit(tx, new ClientSaved(client));
       return client;
     });
   }
@@ -114,6 +127,8 @@ export class ClientsService {
     return this.change(actor, key, async (tx, client) => {
       if (!isConfidential(client))
         throw new Refusal('conflict', `"${client.id}" is a public client, which has no secret.`);
+      if (client.privateKeyJwt)
+        throw new Refusal('conflict', `"${client.id}" signs assertions, and needs no secret.`);
       const secret = newSecret(SECRET_PREFIX);
       await tx.update(Client, { id: client.id }, { secretHash: digest(secret) });
       await this.audit.record(tx, actor, 'client.secret_rotated', client.id);

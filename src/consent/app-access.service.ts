@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { Database } from '../platform/database/database.js';
+import { Database, Statement } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import {
   containing,
@@ -10,7 +10,6 @@ import {
   type Page,
   pageOf,
 } from '../platform/paging/paging.js';
-import { Grant } from '../tokens/grants/grant.entity.js';
 import { UserRepository } from '../users/user.repository.js';
 import type { ConsentQuery, ConsentView } from './consent.dto.js';
 import { Consent } from './consent.entity.js';
@@ -19,12 +18,21 @@ import { Consent } from './consent.entity.js';
 const LIST = `
   SELECT a.user_id AS "userId", a.client_id AS "clientId", c.name AS "clientName",
          array_remove(array_agg(DISTINCT scope), NULL) AS scopes,
+         array_remove(array_agg(DISTINCT resource), NULL) AS resources,
+         array_remove(array_agg(DISTINCT a.through), NULL) AS through,
          bool_or(a.remembered) AS remembered, max(a.at) AS "lastUsedAt"
-    FROM (SELECT user_id, client_id, scopes, true AS remembered, updated_at AS at FROM consents
-           UNION ALL
-          SELECT user_id, client_id, scopes, false, rotated_at FROM grants WHERE expires_at > now()) a
+    FROM (SELECT user_id, client_id, scopes, resources, NULL AS through, true AS remembered, updated_at AS at
+        FROM consents
+        UNION ALL
+        SELECT user_id, client_id, scopes, resources, NULL, false, rotated_at
+        FROM grants WHERE expires_at > now()
+        UNION ALL
+        SELECT g.user_id, e.client_id, e.scopes, e.resources,
+               (SELECT name FROM clients WHERE id = g.client_id AND id <> e.client_id), false, e.exchanged_at
+        FROM exchanges e JOIN grants g ON g.id = e.grant_id AND g.expires_at > now()) a
     JOIN clients c ON c.id = a.client_id
     LEFT JOIN LATERAL unnest(a.scopes) AS scope ON true
+  LEFT JOIN LATERAL unnest(a.resources) AS resource ON true
    WHERE ($1::text IS NULL OR a.user_id = $1)
      AND ($2::text IS NULL OR a.client_id = $2)
      AND ($3::text IS NULL OR c.name ILIKE $3 OR c.id ILIKE $3)
@@ -32,6 +40,13 @@ const LIST = `
    GROUP BY a.user_id, a.client_id, c.name
    ORDER BY a.user_id, a.client_id
    LIMIT $6`;
+
+// An app that exchanges tokens would only get a new one, so the grants that it draws on end too.
+const END = new Statement(`
+  DELETE FROM grants g
+  WHERE user_id = $1
+    AND (client_id = $2 OR EXISTS (SELECT FROM exchanges WHERE grant_id = g.id AND client_id = $2))
+  RETURNING 1`);
 
 /** Which apps have access to which accounts, and taking that access back. */
 @Injectable()
@@ -68,8 +83,8 @@ export class AppAccessService {
     return this.database.transaction(async (tx) => {
       await this.users.takeCharge(tx, actor, userId);
       const consents = await tx.delete(Consent, { userId, clientId });
-      const grants = await tx.delete(Grant, { userId, clientId });
-      if (!consents.affected && !grants.affected)
+      const grants = await this.database.run(END, [userId, clientId], tx);
+      if (!consents.affected && grants.length === 0)
         throw Refusal.notFound('consent for the client', clientId);
       await this.audit.record(tx, actor, 'user.consent_withdrawn', userId, { clientId });
     });

@@ -3,6 +3,7 @@ import { usePage } from '../platform/pages/page-context.js';
 import { Sentence } from '../platform/pages/sentence.js';
 import { AccountLayout, Entries, When } from '../sessions/account/account-layout.js';
 import type { ConsentView } from './consent.dto.js';
+import { ResourceNames } from './resource-names.js';
 import { describeScope } from './scope-descriptions.js';
 
 export const APPS_ROUTE = '/account/apps';
@@ -15,7 +16,7 @@ interface AppsPageProps {
 
 export function AppsPage({ apps, catalog, done }: AppsPageProps) {
   const { t } = usePage();
-  const entries = apps.map(({ clientId, clientName, scopes, lastUsedAt }) => ({
+  const entries = apps.map(({ clientId, clientName, scopes, resources, through, lastUsedAt }) => ({
     name: clientName,
     details: (
       <>
@@ -25,6 +26,14 @@ export function AppsPage({ apps, catalog, done }: AppsPageProps) {
             return <li>{scope ? describeScope(scope, t) : name}</li>;
           })}
         </ul>
+        <ResourceNames uris={resources} catalog={catalog} />
+        {through.length > 0 && (
+          <p>
+            {t('It acts for you through {apps}. Withdrawing ends that sign-in too.', {
+              apps: through.join(', '),
+            })}
+          </p>
+        )}
         <Sentence text="Last used {time}" values={{ time: <When at={lastUsedAt} /> }} />
       </>
     ),

@@ -13,6 +13,10 @@ export class ConsentView {
   clientId!: string;
   clientName!: string;
   scopes!: string[];
+  /** The APIs that its access is for, beside Postern's own. */
+  resources!: string[];
+  /** The names of the apps whose tokens it has exchanged, to act for the user. */
+  through!: string[];
   remembered!: boolean;
   /** When it was last approved or last got tokens. */
   lastUsedAt!: Date;

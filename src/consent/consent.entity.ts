@@ -11,6 +11,7 @@ export class Consent {
   @ForeignKey(() => Client, { onDelete: 'CASCADE' })
   clientId!: string;
   @Column('text', { array: true }) scopes!: string[];
+  /** Those that the scopes were approved for, sorted. Empty for Postern's own API. */
   @Column('text', { array: true, default: '{}' }) resources!: string[];
   @Column('timestamptz') updatedAt!: Date;
 }

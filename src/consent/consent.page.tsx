@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { isOperators } from '../clients/client.entity.js';
 import type { LiveClient } from '../clients/client.repository.js';
+import type { Resources } from '../clients/resources/resource-scopes.js';
 import { Form } from '../platform/pages/form.js';
 import { Layout } from '../platform/pages/layout.js';
 import { usePage } from '../platform/pages/page-context.js';
@@ -9,12 +10,14 @@ import type { LiveSession } from '../sessions/session.repository.js';
 import { routeOfUpload } from '../uploads/upload.entity.js';
 import { newAmong } from './decision.js';
 import { PreferenceEffect } from './preference-effect.js';
+import { ResourceNames } from './resource-names.js';
 import { describeScope } from './scope-descriptions.js';
 
 interface ConsentPageProps {
   client: LiveClient;
   session: LiveSession;
   scopes: string[];
+  resources: Resources;
   /** What the user approved before, so that the rest stands out. */
   remembered: ReadonlySet<string>;
   /** Why remembering will not spare the user this page, if it will not. A `phrase`. */
@@ -43,6 +46,15 @@ export function ConsentPage(props: ConsentPageProps) {
       )}
       {!isOperators(client) && (
         <p class="alert">
+          <strong>{t('Unverified app.')}</strong>{' '}
+          {client.documentFreshUntil && (
+            <>
+              <Sentence
+                text="It describes itself at {host}."
+                values={{ host: <strong>{new URL(client.id).host}</strong> }}
+              />{' '}
+            </>
+          )}
           {client.ownerName && (
             <>
               <Sentence
@@ -90,6 +102,7 @@ export function ConsentPage(props: ConsentPageProps) {
           </li>
         ))}
       </ul>
+      <ResourceNames uris={props.resources} catalog={client.catalog} />
       <PreferenceEffect scopes={scopes} catalog={client.catalog} />
       {props.children}
       <Form action={props.action} hidden={{ ...props.hidden, user: session.userId }}>

@@ -16,6 +16,7 @@ import { OwnProfileController } from './account/own-profile.controller.js';
 import { PhotoPageController } from './account/photo-page.controller.js';
 import { BrowserSessions } from './browser-sessions.js';
 import { Challenges } from './challenges/challenges.js';
+import { SpentChallenges } from './challenges/spent-challenges.js';
 import { AuthenticatorApps } from './factors/authenticator-apps.js';
 import { EnrolmentFlow } from './factors/enrolment-flow.js';
 import { FactorNotices } from './factors/factor-notices.js';
@@ -64,6 +65,7 @@ const shared = [
   Entrance,
   SessionsService,
   SignInLink,
+  SpentChallenges,
 ];
 
 @Module({

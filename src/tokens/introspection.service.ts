@@ -11,10 +11,12 @@ import { Parameters } from '../platform/http/parameters.js';
 import { epochSeconds } from '../platform/time.js';
 import type { Profile } from '../users/profile.js';
 import { ACCESS_KEY_PREFIX, AccessKeyRepository } from './access-keys/access-key.repository.js';
+import { tokenTypeOf } from './access-tokens/access-tokens.js';
 import { TokenVerifier } from './access-tokens/token-verifier.js';
 import { accessClaimsAmong, ClaimsService } from './claims.service.js';
 import { GrantRepository } from './grants/grant.repository.js';
 import { type RefreshToken, RefreshTokens } from './grants/refresh-tokens.js';
+import { Subjects } from './subjects/subjects.js';
 import type { Introspection } from './token.dto.js';
 
 /** A token may be long: it carries its holder's roles and permissions. */
@@ -31,6 +33,7 @@ export class IntrospectionService {
     private readonly accessKeys: AccessKeyRepository,
     private readonly admission: Admission,
     private readonly claims: ClaimsService,
+    private readonly subjects: Subjects,
     private readonly policy: ScopePolicy,
     private readonly issuer: Issuer,
   ) {}
@@ -64,7 +67,7 @@ export class IntrospectionService {
       token_type: 'Bearer',
       iss: this.issuer.id,
       aud: this.issuer.id,
-      sub: key.user.id,
+      sub: await this.subjects.of(caller, key.user.id),
       client_id: caller.id,
       iat: epochSeconds(key.createdAt),
       exp: key.expiresAt ? epochSeconds(key.expiresAt) : undefined,
@@ -96,11 +99,14 @@ export class IntrospectionService {
     if (!active || (active.claims.client_id !== caller.id && !caller.resourceServer))
       return undefined;
     const { scopes, catalog, user } = active;
-    const { iss, aud, sub, client_id, iat, exp, jti, auth_time, acr, amr, sid } = active.claims;
+    const { iss, aud, sub, client_id, iat, exp, jti, auth_time, acr, amr, sid, cnf, act } =
+      active.claims;
     return {
-      ...(await this.holder(user ?? client_id, scopes, catalog)),
+      ...(await this.holder(user ?? sub, scopes, catalog)),
       active: true,
-      token_type: 'Bearer',
+      token_type: tokenTypeOf(active.claims),
+      cnf,
+      act,
       ...(user && { auth_time, acr, amr, sid }),
       iss,
       aud,
@@ -123,9 +129,11 @@ export class IntrospectionService {
     if (await this.admission.objection(caller, grant.user, grant.amr)) return undefined;
     return {
       active: true,
-      scope: this.policy.stillAllowed(grant.scopes, caller, caller.catalog).join(' '),
+      scope: this.policy
+        .stillAllowed(grant.scopes, caller, caller.catalog, grant.resources)
+        .join(' '),
       iss: this.issuer.id,
-      sub: grant.user.id,
+      sub: await this.subjects.of(caller, grant.user.id),
       client_id: caller.id,
       iat: epochSeconds(grant.rotatedAt),
       exp: epochSeconds(grant.usableUntil),

@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
 import { visitor } from '../access/actor.js';
-import { ClientAuthenticator } from '../clients/authentication/client-authenticator.js';
+import {
+  ClientAuthenticator,
+  type ClientRequest,
+} from '../clients/authentication/client-authenticator.js';
 import type { LiveClient } from '../clients/client.repository.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { Parameters } from '../platform/http/parameters.js';
@@ -25,7 +27,7 @@ export class RevocationService {
     private readonly endings: GrantEndings,
   ) {}
 
-  async revoke(request: Pick<FastifyRequest, 'headers' | 'body' | 'ip'>): Promise<void> {
+  async revoke(request: ClientRequest): Promise<void> {
     const parameters = new Parameters(request.body);
     const client = await this.authenticator.authenticate(request, parameters);
     const token = parameters.required('token', MAX_TOKEN_LENGTH).trim();

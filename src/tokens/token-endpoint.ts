@@ -1,11 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
 import {
   checkGrantType,
   ClientAuthenticator,
+  type ClientRequest,
 } from '../clients/authentication/client-authenticator.js';
+import { readResources } from '../clients/resources/resource-uri.js';
+import { Issuer } from '../platform/config/issuer.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { Parameters } from '../platform/http/parameters.js';
+import { DpopProofs } from './dpop/dpop-proofs.js';
 import { AuthorizationCodeGrant } from './grants/authorization-code.grant.js';
 import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
 import type { GrantHandler } from './grants/grant-handler.js';
@@ -19,6 +22,8 @@ export class TokenEndpoint {
 
   constructor(
     private readonly authenticator: ClientAuthenticator,
+    private readonly proofs: DpopProofs,
+    private readonly issuer: Issuer,
     code: AuthorizationCodeGrant,
     refresh: RefreshTokenGrant,
     credentials: ClientCredentialsGrant,
@@ -34,7 +39,7 @@ export class TokenEndpoint {
     this.handlers.set(handler.type, handler);
   }
 
-  async exchange(request: Pick<FastifyRequest, 'headers' | 'body' | 'ip'>): Promise<TokenResponse> {
+  async exchange(request: ClientRequest): Promise<TokenResponse> {
     const parameters = new Parameters(request.body);
     const handler = this.handlers.get(parameters.required('grant_type'));
     if (!handler)
@@ -42,8 +47,17 @@ export class TokenEndpoint {
         'unsupported_grant_type',
         `The grant_type must be one of ${this.grantTypes.join(', ')}.`,
       );
+    // First, so that a demand for a nonce does not cost the client its assertion.
+    const proof = await this.proofs.read(request);
     const client = await this.authenticator.authenticate(request, parameters);
     checkGrantType(client, handler.type);
-    return handler.exchange({ client, parameters, ip: request.ip });
+    if (proof) await this.proofs.spend(proof, client);
+    else if (client.requireDpop)
+      throw new OAuthError(
+        'invalid_dpop_proof',
+        'This client must send a proof in the header DPoP.',
+      );
+    const resources = readResources(parameters.all('resource'), client.catalog, this.issuer);
+    return handler.exchange({ client, parameters, ip: request.ip, resources, dpopKey: proof?.key });
   }
 }

@@ -5,22 +5,31 @@ import { Admission } from '../clients/admission.js';
 import type { LiveClient } from '../clients/client.repository.js';
 import { ScopePolicy } from '../clients/scopes/scope-policy.js';
 import { Settings } from '../platform/config/settings.js';
-import { digest } from '../platform/sealing/secrets.js';
 import { epochSeconds } from '../platform/time.js';
-import { type AccessTokenClaims, AccessTokens } from './access-tokens/access-tokens.js';
+import {
+  type AccessTokenClaims,
+  AccessTokens,
+  tokenTypeOf,
+} from './access-tokens/access-tokens.js';
+import type { ActiveToken } from './access-tokens/token-verifier.js';
 import { accessClaimsAmong, ClaimsService, pickClaims } from './claims.service.js';
-import { invalidGrant } from './grants/grant-handler.js';
+import { type Binding, invalidGrant } from './grants/grant-handler.js';
 import type { LiveGrant } from './grants/grant.repository.js';
 import { RefreshTokens } from './grants/refresh-tokens.js';
 import type { IdTokenClaims } from './id-token.js';
-import { Jwts } from './keys/jwts.js';
+import { halfHash } from './keys/algorithms.js';
+import { Jwts, type TimedClaims } from './keys/jwts.js';
 import { lifetimesOf } from './lifetimes.js';
-import type { TokenResponse } from './token.dto.js';
+import { Subjects } from './subjects/subjects.js';
+import { TokenResponse } from './token.dto.js';
 
-type Caller = Pick<
-  AccessTokenClaims,
-  'sub' | 'grant_id' | 'client_uid' | 'auth_time' | 'acr' | 'amr' | 'sid'
->;
+type Caller = Omit<AccessTokenClaims, keyof TimedClaims | 'aud' | 'client_id' | 'scope' | 'jti'>;
+
+/** What an access token is good for. */
+interface Reach extends Binding {
+  scopes: string[];
+  lifetime?: number;
+}
 
 /** Makes the token response, once a grant type has decided that there is to be one. */
 @Injectable()
@@ -30,6 +39,7 @@ export class TokenIssuer {
     private readonly refreshTokens: RefreshTokens,
     private readonly jwts: Jwts,
     private readonly claims: ClaimsService,
+    private readonly subjects: Subjects,
     private readonly policy: ScopePolicy,
     private readonly admission: Admission,
     private readonly settings: Settings,
@@ -40,41 +50,45 @@ export class TokenIssuer {
     if (objection) throw invalidGrant(client, objection, `user ${grant.user.id}`);
   }
 
-  async forClient(client: LiveClient, scopes: string[]): Promise<TokenResponse> {
-    const claims = await this.claims.ofClient(
-      client.id,
-      accessClaimsAmong(client.catalog.claimsOf(scopes)),
-    );
-    return this.bearer(client, scopes, { ...claims, sub: client.id, client_uid: client.uid });
+  async forClient(client: LiveClient, reach: Reach): Promise<TokenResponse> {
+    const names = accessClaimsAmong(client.catalog.claimsOf(reach.scopes));
+    const claims = await this.claims.ofClient(client.id, names);
+    return this.access(client, reach, { ...claims, sub: client.id, client_uid: client.uid });
   }
 
-  /** `scopes` narrows this response alone; the grant keeps all that it has. */
+  /** `scopes` and `resources` narrow this response alone; the grant keeps all that it has. */
   async forGrant(
     client: LiveClient,
     grant: LiveGrant,
-    options: { scopes?: string[]; nonce?: string } = {},
+    options: Binding & { scopes?: string[]; nonce?: string } = {},
   ): Promise<TokenResponse> {
-    const { catalog } = client;
+    const { catalog, signingAlgorithm } = client;
+    const { resources = grant.resources, dpopKey } = options;
     const lifetimes = lifetimesOf(client, this.settings);
-    const scopes = this.policy.stillAllowed(options.scopes ?? grant.scopes, client, catalog);
+    const scopes = this.policy.stillAllowed(
+      options.scopes ?? grant.scopes,
+      client,
+      catalog,
+      resources,
+    );
     const released = catalog.claimsOf(scopes);
     const claims = await this.claims.ofUser(grant.user, [
       ...released,
       ...this.policy.releasable(grant.claims?.idToken, client, catalog),
     ]);
     const signIn = {
-      sub: grant.user.id,
+      sub: await this.subjects.of(client, grant.user.id),
       auth_time: epochSeconds(grant.authTime),
       acr: grant.claims?.acr ?? acrOf(grant.amr),
       amr: grant.amr,
-      sid: grant.sessionId ?? undefined,
+      sid: grant.sessionId ? await this.subjects.of(client, grant.sessionId) : undefined,
     };
 
-    const response = await this.bearer(client, scopes, {
-      ...pickClaims(claims, accessClaimsAmong(released)),
-      ...signIn,
-      grant_id: grant.id,
-    });
+    const response = await this.access(
+      client,
+      { scopes, resources, dpopKey },
+      { ...pickClaims(claims, accessClaimsAmong(released)), ...signIn, grant_id: grant.id },
+    );
     if (lifetimes.refreshToken > 0) response.refresh_token = this.refreshTokens.write(grant);
     if (catalog.expand(scopes).has('openid')) {
       const idToken: IdTokenClaims = {
@@ -83,34 +97,56 @@ export class TokenIssuer {
         ...this.jwts.validFor(lifetimes.idToken),
         aud: client.id,
         nonce: options.nonce,
-        // OpenID Connect Core §3.1.3.6: the left half of the hash.
-        at_hash: digest(response.access_token).subarray(0, 16).toString('base64url'),
+        at_hash: halfHash(signingAlgorithm, response.access_token),
       };
-      response.id_token = await this.jwts.sign('JWT', idToken);
+      response.id_token = await this.jwts.sign('JWT', idToken, signingAlgorithm);
     }
     return response;
   }
 
-  private async bearer(
+  /** RFC 8693 §4.1. The token names those that it came from, and lives no longer than they do. */
+  async inExchange(
     client: LiveClient,
-    scopes: string[],
-    caller: Caller,
+    { claims: parent, user }: ActiveToken,
+    reach: Reach & { lifetime: number },
   ): Promise<TokenResponse> {
-    const lifetime = lifetimesOf(client, this.settings).accessToken;
-    const scope = scopes.join(' ');
-    const claims = {
+    const names = accessClaimsAmong(client.catalog.claimsOf(reach.scopes));
+    const { jti, grant_id, client_uid, auth_time, acr, amr } = parent;
+    const caller = {
+      ...(await (user ? this.claims.ofUser(user, names) : this.claims.ofClient(parent.sub, names))),
+      sub: user ? await this.subjects.of(client, user.id) : parent.sub,
+      client_uid: client.uid,
+      act: { sub: client.id, act: parent.act },
+      parents: [...(parent.parents ?? []), { jti, grant_id, client_uid }],
+      auth_time,
+      acr,
+      amr,
+    };
+    return this.access(client, reach, caller, parent.exp);
+  }
+
+  private async access(
+    client: LiveClient,
+    { scopes, resources = [], dpopKey, lifetime }: Reach,
+    caller: Caller,
+    latest = Infinity,
+  ): Promise<TokenResponse> {
+    const timed = this.jwts.validFor(lifetime ?? lifetimesOf(client, this.settings).accessToken);
+    const claims: AccessTokenClaims = {
       ...caller,
-      ...this.jwts.validFor(lifetime),
-      aud: this.settings.issuer.id,
+      ...timed,
+      exp: Math.min(timed.exp, latest),
+      aud: resources.length > 1 ? resources : (resources[0] ?? this.settings.issuer.id),
       client_id: client.id,
-      scope,
+      scope: scopes.join(' '),
       jti: randomUUID(),
+      cnf: dpopKey ? { jkt: dpopKey } : undefined,
     };
     return {
-      access_token: await this.accessTokens.write(claims, client.tokenFormat),
-      token_type: 'Bearer',
-      expires_in: lifetime,
-      scope,
+      access_token: await this.accessTokens.write(claims, client),
+      token_type: tokenTypeOf(claims),
+      expires_in: claims.exp - claims.iat,
+      scope: claims.scope,
     };
   }
 }

@@ -20,6 +20,9 @@ import { TokenVerifier } from './access-tokens/token-verifier.js';
 import { ClaimsService } from './claims.service.js';
 import { DiscoveryController } from './discovery/discovery.controller.js';
 import { DiscoveryService } from './discovery/discovery.service.js';
+import { DpopProofs } from './dpop/dpop-proofs.js';
+import { Exchanges } from './exchange/exchanges.js';
+import { TokenExchangeGrant } from './exchange/token-exchange.grant.js';
 import { AuthorizationCodeGrant } from './grants/authorization-code.grant.js';
 import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
 import { GrantEndings } from './grants/grant-endings.js';
@@ -36,6 +39,7 @@ import { KeysService } from './keys/keys.service.js';
 import { ClaimsPreviewController } from './preview/claims-preview.controller.js';
 import { ClaimsPreview } from './preview/claims-preview.js';
 import { RevocationService } from './revocation.service.js';
+import { Subjects } from './subjects/subjects.js';
 import { TokenEndpoint } from './token-endpoint.js';
 import { TokenIssuer } from './token-issuer.js';
 import { TokenController } from './token.controller.js';
@@ -43,6 +47,8 @@ import { UserinfoController } from './userinfo/userinfo.controller.js';
 import { UserinfoService } from './userinfo/userinfo.service.js';
 
 const shared = [
+  DpopProofs,
+  Subjects,
   GrantEndings,
   GrantRepository,
   Jwts,
@@ -78,12 +84,14 @@ const shared = [
     ClaimsService,
     ClientCredentialsGrant,
     DiscoveryService,
+    Exchanges,
     IntrospectionService,
     KeyFiles,
     KeyRing,
     KeysService,
     RefreshTokenGrant,
     RefreshTokens,
+    TokenExchangeGrant,
     TokenStatusRepository,
   ],
   exports: shared,

@@ -95,7 +95,7 @@ export class DeviceApprovalController {
     decision?: Decision,
   ): Promise<void> {
     const device = await this.devices.find(typed, session);
-    const { client, scopes, userCode } = device;
+    const { client, scopes, resources, userCode } = device;
     const signIn = signInFor(reply.request, userCode);
     const switchAccountUrl = this.signInLink.to({ ...signIn, again: true });
 
@@ -128,7 +128,13 @@ export class DeviceApprovalController {
       await this.devices.decide(device, session, decision.approved);
       const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
       if (decision.approved)
-        await this.consent.approve(actor, session.userId, client.id, scopes, decision.remember);
+        await this.consent.approve(
+          actor,
+          session.userId,
+          client.id,
+          { scopes, resources },
+          decision.remember,
+        );
       return this.pages.show(
         reply,
         <DeviceDonePage appName={client.name} approved={decision.approved} />,
@@ -140,7 +146,8 @@ export class DeviceApprovalController {
         client={client}
         session={session}
         scopes={scopes}
-        remembered={await this.consent.remembered(session.userId, client)}
+        resources={resources}
+        remembered={await this.consent.remembered(session.userId, client, resources)}
         alwaysAsked={phrase('Each device needs your approval')}
         switchAccountUrl={switchAccountUrl}
         action="/device"

@@ -1,15 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { DEVICE_CODE } from '../../clients/client.entity.js';
-import { Settings } from '../../platform/config/settings.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { digest } from '../../platform/sealing/secrets.js';
+import { checkResources } from '../../tokens/grants/check-binding.js';
 import {
   type GrantHandler,
   invalidGrant,
   type TokenRequest,
 } from '../../tokens/grants/grant-handler.js';
 import { GrantRepository } from '../../tokens/grants/grant.repository.js';
-import { lifetimesOf } from '../../tokens/lifetimes.js';
 import { TokenEndpoint } from '../../tokens/token-endpoint.js';
 import { TokenIssuer } from '../../tokens/token-issuer.js';
 import type { TokenResponse } from '../../tokens/token.dto.js';
@@ -24,13 +23,14 @@ export class DeviceCodeGrant implements GrantHandler {
     private readonly codes: DeviceCodeRepository,
     private readonly grants: GrantRepository,
     private readonly tokens: TokenIssuer,
-    private readonly settings: Settings,
+
     endpoint: TokenEndpoint,
   ) {
     endpoint.register(this);
   }
 
-  async exchange({ client, parameters }: TokenRequest): Promise<TokenResponse> {
+  async exchange(request: TokenRequest): Promise<TokenResponse> {
+    const { client, parameters } = request;
     const codeHash = digest(parameters.required('device_code'));
     const poll = await this.codes.poll(codeHash, client.id);
     if (!poll)
@@ -44,20 +44,20 @@ export class DeviceCodeGrant implements GrantHandler {
         ? new OAuthError('slow_down', `Add ${POLL_INTERVAL} seconds to the time between polls.`)
         : new OAuthError('authorization_pending', 'The user has not decided yet.');
     }
+    checkResources(request, poll);
     const redemption = {
-      clientId: client.id,
       codeKind: 'device',
       codeHash,
       codeChallenge: null,
       redirectUri: null,
     } as const;
-    const grant = await this.grants.redeem(redemption, lifetimesOf(client, this.settings));
+    const grant = await this.grants.redeem(request, redemption);
     if (!grant)
       throw invalidGrant(
         client,
         'The device_code was already used, or its approval was withdrawn.',
       );
     await this.tokens.checkAdmission(client, grant);
-    return this.tokens.forGrant(client, grant);
+    return this.tokens.forGrant(client, grant, request);
   }
 }

@@ -7,19 +7,19 @@ import type { DeviceCode } from './device-code.entity.js';
 
 export const POLL_INTERVAL = 5;
 
-export type WaitingDevice = Pick<DeviceCode, 'codeHash' | 'clientId' | 'scopes'>;
+export type WaitingDevice = Pick<DeviceCode, 'codeHash' | 'clientId' | 'scopes' | 'resources'>;
 
-export interface Poll extends Pick<DeviceCode, 'status'> {
+export interface Poll extends Pick<DeviceCode, 'status' | 'resources'> {
   expired: boolean;
   tooSoon: boolean;
 }
 
-const WAITING = 'code_hash AS "codeHash", client_id AS "clientId", scopes';
+const WAITING = 'code_hash AS "codeHash", client_id AS "clientId", scopes, resources';
 const IS_WAITING = `user_code_hash = $1 AND status = 'pending' AND expires_at > now()`;
 
 const CREATE = new Statement(`
-  INSERT INTO device_codes (code_hash, user_code_hash, client_id, scopes, status, poll_interval, expires_at)
-  VALUES ($1, $2, $3, $4, 'pending', ${POLL_INTERVAL}, now() + make_interval(secs => $5))
+  INSERT INTO device_codes (code_hash, user_code_hash, client_id, scopes, status, poll_interval, expires_at, resources)
+  VALUES ($1, $2, $3, $4, 'pending', ${POLL_INTERVAL}, now() + make_interval(secs => $5), $6)
   ON CONFLICT DO NOTHING
   RETURNING 1`);
 
@@ -43,7 +43,7 @@ const POLL = new Statement<Poll>(`
          poll_interval = d.poll_interval + CASE WHEN too_soon THEN ${POLL_INTERVAL} ELSE 0 END
     FROM before
    WHERE d.code_hash = before.code_hash
-  RETURNING d.status, d.expires_at <= now() AS expired, too_soon AS "tooSoon"`);
+  RETURNING d.status, d.resources, d.expires_at <= now() AS expired, too_soon AS "tooSoon"`);
 
 @Injectable()
 export class DeviceCodeRepository {
@@ -57,13 +57,21 @@ export class DeviceCodeRepository {
 
   /** False when the user code happens to be in use. */
   async create(
-    { codeHash, clientId, scopes }: WaitingDevice,
+    { codeHash, clientId, scopes, resources }: WaitingDevice,
     userCode: string,
     lifetime: number,
   ): Promise<boolean> {
     return (
-      (await this.database.run(CREATE, [codeHash, digest(userCode), clientId, scopes, lifetime]))
-        .length > 0
+      (
+        await this.database.run(CREATE, [
+          codeHash,
+          digest(userCode),
+          clientId,
+          scopes,
+          lifetime,
+          resources,
+        ])
+      ).length > 0
     );
   }
 

@@ -6,6 +6,7 @@ import {
 } from '../../clients/authentication/client-authenticator.js';
 import { DEVICE_CODE } from '../../clients/client.entity.js';
 import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
+import { readResources } from '../../clients/resources/resource-uri.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
@@ -57,12 +58,14 @@ export class DeviceService {
     const parameters = new Parameters(request.body);
     const client = await this.authenticator.authenticate(request, parameters);
     checkGrantType(client, DEVICE_CODE);
-    const scopes = this.policy.resolveForUser(client, parameters.optional('scope'));
+    const resources =
+      readResources(parameters.all('resource'), client.catalog, this.settings.issuer) ?? [];
+    const scopes = this.policy.resolveForUser(client, parameters.optional('scope'), resources);
     await this.throttle.strike(STARTS, networkOf(request.ip));
 
     const { issuer, deviceCodeTtl } = this.settings;
     const code = newSecret();
-    const device = { codeHash: digest(code), clientId: client.id, scopes };
+    const device = { codeHash: digest(code), clientId: client.id, scopes, resources };
     let userCode = newUserCode();
     while (!(await this.codes.create(device, userCode, deviceCodeTtl))) userCode = newUserCode();
     return {
@@ -91,7 +94,7 @@ export class DeviceService {
   }
 
   decide(
-    { userCode, codeHash, clientId, scopes }: DeviceRequest,
+    { userCode, codeHash, clientId, scopes, resources }: DeviceRequest,
     session: LiveSession,
     approved: boolean,
   ): Promise<void> {
@@ -101,6 +104,7 @@ export class DeviceService {
       const grant = {
         clientId,
         scopes,
+        resources,
         codeHash,
         sessionId: session.id,
         codeKind: 'device',

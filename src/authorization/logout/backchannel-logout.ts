@@ -8,6 +8,7 @@ import { isSuccess, postTo } from '../../platform/http/outbound.js';
 import { JobKind, Jobs } from '../../platform/jobs/jobs.js';
 import { SessionEnding } from '../../sessions/sessions.service.js';
 import { Jwts } from '../../tokens/keys/jwts.js';
+import { Subjects } from '../../tokens/subjects/subjects.js';
 import { SessionClient } from './session-client.entity.js';
 
 interface Delivery {
@@ -31,6 +32,7 @@ export class BackchannelLogout {
     private readonly database: Database,
     private readonly clients: ClientRepository,
     private readonly jwts: Jwts,
+    private readonly subjects: Subjects,
     jobs: Jobs,
     events: Events,
   ) {
@@ -53,8 +55,8 @@ export class BackchannelLogout {
     const claims = {
       ...this.jwts.validFor(TOKEN_LIFETIME),
       aud: clientId,
-      sub,
-      sid,
+      sub: await this.subjects.of(client, sub),
+      sid: await this.subjects.of(client, sid),
       jti: randomUUID(),
       events: { 'http://schemas.openid.net/event/backchannel-logout': {} },
     };
@@ -62,7 +64,7 @@ export class BackchannelLogout {
       url: client.backchannelLogoutUri,
       suppliedBy: isOperators(client) ? 'operator' : 'outsider',
       headers: { 'content-type': 'application/x-www-form-urlencoded' },
-      body: `logout_token=${await this.jwts.sign('logout+jwt', claims)}`,
+      body: `logout_token=${await this.jwts.sign('logout+jwt', claims, client.signingAlgorithm)}`,
     });
     if (!isSuccess(status)) throw new Error(`The client "${clientId}" answered ${status}.`);
   }

@@ -9,6 +9,7 @@ import { askedLanguage } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
 import { SignedOutPage, SignOutPage } from '../../sessions/sign-in/sign-out.page.js';
+import { Subjects } from '../../tokens/subjects/subjects.js';
 import { IdTokenHints } from '../id-token-hints.js';
 import { isRegistered } from '../request/find-target.js';
 import { checkSize, LOGOUT_REQUEST, PendingRequests } from '../request/pending-request.js';
@@ -24,6 +25,7 @@ export class LogoutFlow {
     private readonly clients: ClientRepository,
     private readonly sessions: BrowserSessions,
     private readonly pending: PendingRequests,
+    private readonly subjects: Subjects,
     private readonly pages: Pages,
   ) {}
 
@@ -61,8 +63,11 @@ export class LogoutFlow {
         ...carried(),
         ui_locales: askedLanguage(reply.request),
       });
+    const { client_id: clientId, post_logout_redirect_uri: uri, state } = request;
+    const client = clientId === undefined ? undefined : await this.clients.find(clientId);
+    const sid = session && client ? await this.subjects.of(client, session.id) : session?.id;
     // §2: without an ID token of this very session, any site could have sent the browser here.
-    if (session && !confirmed && request.sid !== session.id) {
+    if (session && !confirmed && request.sid !== sid) {
       return this.pages.show(
         reply,
         <SignOutPage username={session.username} action={LOGOUT_ROUTE} hidden={carried()} />,
@@ -70,8 +75,6 @@ export class LogoutFlow {
     }
     if (session || (await this.sessions.held(reply.request))) await this.sessions.end(reply);
 
-    const { client_id: clientId, post_logout_redirect_uri: uri, state } = request;
-    const client = clientId === undefined ? undefined : await this.clients.find(clientId);
     if (
       uri !== undefined &&
       client?.active &&

@@ -9,12 +9,12 @@ export function refuseRequestObjects(parameters: Parameters): void {
   if (parameters.has('request'))
     throw new OAuthError(
       'request_not_supported',
-      'Request objects are not supported. Send plain parameters.',
+      'This client has no keys to check a request object with. Register them, or send plain parameters.',
     );
   if (parameters.has('request_uri'))
     throw new OAuthError(
       'request_uri_not_supported',
-      'request_uri is not supported. Send plain parameters.',
+      'A request_uri must come from the pushed_authorization_request_endpoint. Postern fetches none.',
     );
   if (parameters.has('registration'))
     throw new OAuthError(

@@ -4,10 +4,6 @@ import type { AuthorizationRequest } from './request-reader.js';
 /** How long the pages between signing in and the code may take. */
 const GRACE_MS = 300_000;
 
-export function isSubject(session: LiveSession, { subject }: AuthorizationRequest): boolean {
-  return session.userId === (subject ?? session.userId);
-}
-
 /**
  * Age counts from the request's start, so that a sign-in made for it satisfies it. A link that is
  * opened again much later counts from then.

@@ -15,11 +15,21 @@ export interface Carried {
   startedAt: number;
   /** Made by Postern for a page on one of the client's trusted domains. */
   byReferrer?: true;
+  /** The parameter `resource`, which may be repeated. */
+  resources?: string[];
+  /** The `request_uri` of a request that was pushed. */
+  pushedAs?: string;
+  /** It came as a request object with the client's signature. */
+  signed?: true;
 }
 
 /** An app's request, which may take several pages to answer. */
-export interface PendingRequest extends Omit<Carried, 'parameters'> {
+export interface PendingRequest extends Omit<Carried, 'parameters' | 'resources'> {
   parameters: Parameters;
+}
+
+export function pendingFrom({ parameters, resources, ...start }: Carried): PendingRequest {
+  return { ...start, parameters: new Parameters({ ...parameters, resource: resources }) };
 }
 
 export const RESUME_ROUTE = '/oauth/authorize/resume';
@@ -27,8 +37,12 @@ export const RESUME_ROUTE = '/oauth/authorize/resume';
 export const AUTHORIZATION_REQUEST = new Seal<Carried>('authorization request');
 export const LOGOUT_REQUEST = new Seal<Carried>('logout request');
 
-export function checkSize(parameters: Record<string, string>): Record<string, string> {
-  if (Buffer.byteLength(JSON.stringify(parameters)) <= MAX_BYTES) return parameters;
+export function checkSize(
+  parameters: Record<string, string>,
+  resources: string[] = [],
+): Record<string, string> {
+  if (Buffer.byteLength(JSON.stringify(parameters) + resources.join()) <= MAX_BYTES)
+    return parameters;
   throw new OAuthError(
     'invalid_request',
     `The parameters of this request must be at most ${MAX_BYTES} bytes in all.`,
@@ -61,6 +75,6 @@ export class PendingRequests {
         'This request has expired or its link is incomplete. Go back to the app and start again.',
       );
     }
-    return { ...carried, parameters: new Parameters(carried.parameters) };
+    return pendingFrom(carried);
   }
 }

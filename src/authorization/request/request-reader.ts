@@ -1,8 +1,11 @@
 import { Injectable } from '@nestjs/common';
+import { readResources } from '../../clients/resources/resource-uri.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { Issuer } from '../../platform/config/issuer.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import type { RequestedClaims } from '../../tokens/grants/grant.entity.js';
 import { IdTokenHints } from '../id-token-hints.js';
+import { checkDelivery, readDpopKey } from './check-delivery.js';
 import { checkPkce } from './check-pkce.js';
 import { checkResponseType, refuseRequestObjects } from './check-response-type.js';
 import type { Target } from './find-target.js';
@@ -26,6 +29,7 @@ const CARRIED = [
   'login_hint',
   'ui_locales',
   'acr_values',
+  'dpop_jkt',
 ];
 /** Accepted, and without effect. Repeating one is a fault all the same. */
 const IGNORED = ['display', 'claims_locales'];
@@ -35,11 +39,13 @@ export interface AuthorizationRequest extends Target {
   scopes: string[];
   /** `scopes`, and those that cover the claims asked for one by one. */
   consentScopes: string[];
+  resources: string[];
+  dpopKey: string | undefined;
   claims: RequestedClaims | null;
   codeChallenge: string | null;
   prompt: Prompt;
   needsSecondFactor: boolean;
-  /** The one user for whom it may succeed. */
+  /** The one user for whom it may succeed, as the client knows them. */
   subject: string | undefined;
   carried: Carried;
 }
@@ -49,17 +55,19 @@ export class RequestReader {
   constructor(
     private readonly policy: ScopePolicy,
     private readonly hints: IdTokenHints,
+    private readonly issuer: Issuer,
   ) {}
 
   /** The checks, in order. They run again at every later step, on the client as it is then. */
-  async read(
-    target: Target,
-    { parameters, ...start }: PendingRequest,
-  ): Promise<AuthorizationRequest> {
+  async read(target: Target, pending: PendingRequest): Promise<AuthorizationRequest> {
+    const { parameters, ...start } = pending;
     const { client } = target;
     refuseRequestObjects(parameters);
+    checkDelivery(client, pending);
     checkResponseType(target, parameters);
-    const scopes = this.policy.resolveForUser(client, parameters.optional('scope'));
+    const resources = readResources(parameters.all('resource'), client.catalog, this.issuer) ?? [];
+    const scopes = this.policy.resolveForUser(client, parameters.optional('scope'), resources);
+    const dpopKey = readDpopKey(parameters);
     const codeChallenge = checkPkce(client, parameters);
     const prompt = readPrompt(parameters);
     parameters.pick(IGNORED);
@@ -89,11 +97,13 @@ export class RequestReader {
       scopes,
       consentScopes: this.policy.withScopesFor(single, scopes, client),
       claims: single.length > 0 || acr ? { ...claims, acr } : null,
+      resources,
+      dpopKey,
       needsSecondFactor,
       codeChallenge,
       prompt,
       subject,
-      carried: { parameters: checkSize(carried), ...start },
+      carried: { parameters: checkSize(carried, resources), resources, ...start },
     };
   }
 }

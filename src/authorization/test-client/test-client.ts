@@ -56,6 +56,8 @@ export class TestClient {
       return { 'The error that the app would get': callback.pick(['error', 'error_description']) };
 
     const call = (body: object) => ({
+      method: 'POST',
+      url: TEST_CLIENT.callback,
       headers: {},
       ip,
       body: { ...body, client_id: TEST_CLIENT.id },

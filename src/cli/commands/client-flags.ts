@@ -1,6 +1,8 @@
-import { type Command, Option } from 'commander';
+import { readFileSync } from 'node:fs';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ClientChanges } from '../../clients/client.dto.js';
-import { DEVICE_CODE } from '../../clients/client.entity.js';
+import { DEVICE_CODE, SIGNING_ALGORITHMS, TOKEN_EXCHANGE } from '../../clients/client.entity.js';
+import { messageOf } from '../../platform/errors/system.error.js';
 import { list, lowerCase, numberList, seconds, uriList } from '../flags.js';
 
 export type ClientFlags = Omit<ClientChanges, 'grantTypes'> & {
@@ -17,8 +19,32 @@ const SWITCHES = {
   'allow-plain-pkce': 'accept the PKCE method "plain"',
   'skip-consent': 'first-party: do not ask users for consent',
   'resource-server': "may introspect every client's access tokens",
+  'private-key-jwt': 'it signs assertions in place of sending a secret',
+  'require-pushed-requests': 'it must push its authorization requests (PAR)',
+  'require-signed-requests': 'it must sign its authorization requests (JAR)',
+  'require-dpop': 'its tokens are bound to a key that it holds',
+  fapi2: 'enforce the FAPI 2.0 Security Profile',
   active: 'let it sign users in; the default',
 };
+
+const SHORT_NAMES = new Map([
+  ['device_code', DEVICE_CODE],
+  ['token_exchange', TOKEN_EXCHANGE],
+]);
+
+function algorithm(text: string): string {
+  return SIGNING_ALGORITHMS.find((name) => name.toLowerCase() === lowerCase(text)) ?? text;
+}
+
+function textOfFile(path: string): string {
+  try {
+    const bytes = readFileSync(path);
+    // PowerShell writes UTF-16.
+    return bytes.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8');
+  } catch (error) {
+    throw new InvalidArgumentError(`It cannot be read: ${messageOf(error)}`);
+  }
+}
 
 /** The flags that `clients add` and `clients update` share. */
 export function withClientFlags(command: Command): Command {
@@ -30,7 +56,7 @@ export function withClientFlags(command: Command): Command {
     .option('--default-scopes <a,b>', 'what a request without scope gets; all by default', list)
     .option(
       '--grant-types <a,b>',
-      'authorization_code, refresh_token, client_credentials, device_code',
+      'authorization_code, refresh_token, client_credentials, device_code, token_exchange',
       list,
     )
     .option('--post-logout-redirect-uri <uri>', 'repeat for several', uriList)
@@ -39,6 +65,13 @@ export function withClientFlags(command: Command): Command {
     .option('--trusted-domains <a,b>', 'hosts that may start a sign-in by a bare link', list)
     .option('--delegated-claims <a,b>', "what it may ask wallets for in Postern's name", list)
     .option('--token-format <format>', 'jwt (the default) or opaque', lowerCase)
+    .option('--signing-algorithm <name>', 'RS256 (the default), PS256, ES256 or EdDSA', algorithm)
+    .option('--subject-type <type>', 'public (the default) or pairwise', lowerCase)
+    .option('--sector <name>', 'pairwise clients of one sector share their subjects')
+    .option('--jwks <file>', 'its public keys, as a JSON Web Key Set', textOfFile)
+    .option('--jwks-uri <uri>', 'where its public keys are')
+    .option('--exchange-from <uri>', 'a resource whose tokens it may exchange; repeatable', uriList)
+    .option('--exchange-to <uri>', 'a resource that it may get tokens for; repeatable', uriList)
     .option('--required-regions <1,2>', 'users must be in one of these', numberList)
     .option('--required-groups <a,b>', 'users must be in one of these', list)
     .option('--required-roles <a,b>', 'users must hold one of these', list)
@@ -66,8 +99,6 @@ export function settingsOf({
     ...rest,
     redirectUris: redirectUri,
     postLogoutRedirectUris: postLogoutRedirectUri,
-    grantTypes: grantTypes
-      ?.map(lowerCase)
-      .map((type) => (type === 'device_code' ? DEVICE_CODE : type)),
+    grantTypes: grantTypes?.map(lowerCase).map((type) => SHORT_NAMES.get(type) ?? type),
   };
 }

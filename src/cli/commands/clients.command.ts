@@ -1,3 +1,4 @@
+import { addResourceCommands } from './resources.command.js';
 import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
 import { ClientDirectory } from '../../clients/client-directory.js';
@@ -44,9 +45,12 @@ async function completed(given: ClientFlags, terminal: Terminal): Promise<Client
 }
 
 function credentialsOf({ client, secret }: IssuedClient): [value: object, text: string] {
+  const otherwise = client.privateKeyJwt
+    ? 'It has no secret: it authenticates with private_key_jwt.'
+    : 'It is a public client: it has no secret, and must use PKCE.';
   const note = secret
     ? `Client secret  ${secret}\n\nSave the secret now: it is not shown again.`
-    : 'It is a public client: it has no secret, and must use PKCE.';
+    : otherwise;
   return [{ client_id: client.id, client_secret: secret }, `Client id      ${client.id}\n${note}`];
 }
 
@@ -151,4 +155,6 @@ export function addClientCommands(program: Command, terminal: Terminal): void {
         `${token}\n\nIt is valid until ${expiresAt.toISOString()}, and is not shown again.`,
       );
     });
+
+  addResourceCommands(program, terminal);
 }

@@ -18,6 +18,7 @@ export function addKeyCommands(program: Command, terminal: Terminal): void {
         all,
         {
           'KEY ID': ({ id }) => id,
+          ALGORITHM: ({ algorithm }) => algorithm,
           STATE: ({ state }) => state,
           'SIGNS FROM': ({ signsFrom }) => signsFrom.toISOString(),
         },

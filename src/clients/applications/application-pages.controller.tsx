@@ -7,14 +7,15 @@ import { itemPath } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
-import { readChanges, readForm } from '../../console/forms/form-fields.js';
+import { type FormField, readChanges, readForm } from '../../console/forms/form-fields.js';
 import { Settings } from '../../platform/config/settings.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
 import { ClientDirectory } from '../client-directory.js';
 import { type ClientKey, ClientsService } from '../clients.service.js';
 import { ClientDialogs } from '../pages/client-dialogs.js';
-import { APPLICATIONS_PATH, appFields, newAppFields } from '../pages/client-forms.js';
+import { appFields, APPLICATIONS_PATH, newAppFields } from '../pages/client-forms.js';
+import { SECURITY_FIELDS } from '../pages/security-forms.js';
 import { ApplicationChanges, NewApplication } from './application.dto.js';
 import { ApplicationPage, ApplicationsPage } from './application.page.js';
 import { ApplicationsService } from './applications.service.js';
@@ -85,16 +86,18 @@ export class ApplicationPagesController {
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const key = { id, ownerId };
-    return this.pages.save(
-      reply,
-      itemPath(APPLICATIONS_PATH, id),
-      () => this.page(key),
-      async () => {
-        const changes = readChanges(appFields(), reply, await this.directory.get(key));
-        await this.clients.update(actor, key, validate(ApplicationChanges, changes));
-      },
-    );
+    return this.change(reply, actor, { id, ownerId }, appFields());
+  }
+
+  @Post(':id/security')
+  @Access()
+  updateSecurity(
+    @Acting() actor: Actor,
+    @UserId() ownerId: string,
+    @Param('id') id: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.change(reply, actor, { id, ownerId }, SECURITY_FIELDS);
   }
 
   @Post(':id/secret')
@@ -126,6 +129,23 @@ export class ApplicationPagesController {
         scopes={await this.dialogs.scopesOnOffer('user')}
         open={this.settings.userApplications}
       />
+    );
+  }
+
+  private change(
+    reply: FastifyReply,
+    actor: Actor,
+    key: ClientKey,
+    fields: FormField[],
+  ): Promise<void> {
+    return this.pages.save(
+      reply,
+      itemPath(APPLICATIONS_PATH, key.id),
+      () => this.page(key),
+      async () => {
+        const changes = readChanges(fields, reply, await this.directory.get(key));
+        await this.clients.update(actor, key, validate(ApplicationChanges, changes));
+      },
     );
   }
 

@@ -5,12 +5,13 @@ import { Listing } from '../../console/listing.js';
 import type { Page } from '../../platform/paging/paging.js';
 import { ClientView } from '../client.dto.js';
 import {
+  appFields,
   APPLICATIONS_PATH,
   NEW_CLIENT_VALUES,
-  appFields,
   newAppFields,
 } from '../pages/client-forms.js';
-import { ClientActions, ClientFacts, ClientFrame, clientColumns } from '../pages/client-frame.js';
+import { ClientActions, clientColumns, ClientFacts, ClientFrame } from '../pages/client-frame.js';
+import { SECURITY_FIELDS } from '../pages/security-forms.js';
 
 interface ApplicationsPageProps {
   page: Page<ClientView>;
@@ -57,6 +58,13 @@ export function ApplicationPage({ client, scopes }: { client: ClientView; scopes
       {!client.active && <p class="alert">An admin has switched this app off.</p>}
       <ClientFacts client={client} />
       <ConsoleForm action={path} fields={appFields(scopes)} values={client} />
+      <FoldedForm
+        summary="Keys and high security"
+        action={`${path}/security`}
+        fields={SECURITY_FIELDS}
+        values={client}
+        button="Save the security settings"
+      />
       <ClientActions client={client} path={path} />
     </ClientFrame>
   );

@@ -1,16 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { messageOf } from '../../platform/errors/system.error.js';
 import { credentialsOf } from '../../platform/http/authorization-header.js';
-import type { Parameters } from '../../platform/http/parameters.js';
+import { Parameters } from '../../platform/http/parameters.js';
 import { matchesDigest } from '../../platform/sealing/secrets.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { type GrantType, isConfidential } from '../client.entity.js';
-import { ClientRepository, type LiveClient } from '../client.repository.js';
+import type { LiveClient } from '../client.repository.js';
+import { ClientDocuments } from '../documents/client-documents.js';
+import { BadJwt } from '../keys/client-signatures.js';
+import { isOverdue, UnusedClients } from '../registration/unused-clients.js';
+import { type Assertion, ClientAssertions, readAssertion } from './client-assertions.js';
 import { invalidClient, readClientCredentials } from './client-credentials.js';
-
-export const SECRET_METHODS = ['client_secret_basic', 'client_secret_post'];
-export const AUTHENTICATION_METHODS = [...SECRET_METHODS, 'none'];
 
 // Only failures are counted or slowed, so nobody can lock a client out. Its secret is too long to guess.
 const WRONG_SECRETS: Limit = { name: 'wrong secrets for this client', allowance: 20, window: 600 };
@@ -20,51 +22,56 @@ const UNKNOWN_CLIENTS: Limit = {
   window: 600,
 };
 
-type Request = Pick<FastifyRequest, 'headers' | 'ip'>;
+const WRONG = 'Invalid client: the client_id or the client_secret is wrong.';
+
+export type ClientRequest = Pick<FastifyRequest, 'headers' | 'body' | 'ip' | 'method' | 'url'>;
+
+/** The path that a request came to, without the issuer's own. */
+export function routeOfRequest({ url }: Pick<FastifyRequest, 'url'>): string {
+  return url.split('?', 1)[0]!;
+}
 
 /** RFC 6749 §2.3. A client with a secret may send it either way, whatever it registered. */
 @Injectable()
 export class ClientAuthenticator {
   constructor(
-    private readonly clients: ClientRepository,
+    private readonly documents: ClientDocuments,
+    private readonly assertions: ClientAssertions,
+    private readonly unused: UnusedClients,
     private readonly throttle: Throttle,
   ) {}
 
-  async authenticate(request: Request, body: Parameters): Promise<LiveClient> {
+  async authenticate(request: ClientRequest, body: Parameters): Promise<LiveClient> {
     const basic = credentialsOf(request, 'basic');
-    const { ids, secrets } = readClientCredentials(basic, body);
-    const client = (await Promise.all(ids.map((id) => this.clients.find(id)))).find(Boolean);
-    const refuse = (description: string, reason: string) =>
-      invalidClient(description, basic !== undefined, client ? `${client.id}: ${reason}` : reason);
-    const wrong = 'Invalid client: the client_id or the client_secret is wrong.';
+    const assertion = readAssertion(basic, body);
+    const { ids, secrets } = assertion
+      ? { ids: [assertion.clientId], secrets: [] }
+      : readClientCredentials(basic, body);
 
+    let client: LiveClient | undefined;
+    for (const id of ids) client ??= await this.documents.findClient(id, request.ip);
     if (!client) {
       await this.throttle.strike(UNKNOWN_CLIENTS, networkOf(request.ip));
-      throw refuse(wrong, 'no such client');
+      throw invalidClient(WRONG, basic !== undefined, 'no such client');
     }
-    const { secretHash } = client;
-    if (secretHash === null) {
-      if (secrets.length > 0)
-        throw refuse(
-          'This is a public client, which has no secret. Send only its client_id.',
-          'sent a secret',
-        );
-    } else if (secrets.length === 0) {
-      throw refuse(
-        'This is a confidential client. Send its client_secret, by HTTP Basic or in the body.',
-        'sent no secret',
-      );
-    } else if (!secrets.some((secret) => matchesDigest(secret.trim(), secretHash))) {
-      await this.throttle.strike(WRONG_SECRETS, `${networkOf(request.ip)} ${client.id}`);
-      throw refuse(wrong, 'wrong secret');
-    }
-    if (!client.active)
-      throw refuse('Invalid client: it is not active. An admin can activate it.', 'inactive');
+
+    const fault = assertion
+      ? await this.checkAssertion(client, assertion, request)
+      : await this.checkSecret(client, secrets, request);
+    const [description, reason] =
+      fault ??
+      (client.active
+        ? []
+        : ['Invalid client: it is not active. An admin can activate it.', 'inactive']);
+    if (description)
+      throw invalidClient(description, basic !== undefined, `${client.id}: ${reason}`);
+
+    if (isOverdue(client)) await this.unused.noteUse(client);
     return client;
   }
 
   /** For a route that a bare `client_id`, which anyone can claim, must not open. */
-  async authenticateConfidential(request: Request, body: Parameters): Promise<LiveClient> {
+  async authenticateConfidential(request: ClientRequest, body: Parameters): Promise<LiveClient> {
     const client = await this.authenticate(request, body);
     if (isConfidential(client)) return client;
     throw invalidClient(
@@ -73,7 +80,53 @@ export class ClientAuthenticator {
       client.id,
     );
   }
+
+  private async checkSecret(
+    client: LiveClient,
+    secrets: string[],
+    { ip }: ClientRequest,
+  ): Promise<Fault> {
+    const { secretHash } = client;
+    if (client.privateKeyJwt)
+      return ['This client must send a client_assertion (private_key_jwt).', 'sent no assertion'];
+    if (secretHash === null) {
+      return secrets.length === 0
+        ? undefined
+        : [
+            'This is a public client, which has no secret. Send only its client_id.',
+            'sent a secret',
+          ];
+    }
+    if (secrets.length === 0) {
+      return [
+        'This is a confidential client. Send its client_secret, by HTTP Basic or in the body.',
+        'sent no secret',
+      ];
+    }
+    if (secrets.some((secret) => matchesDigest(secret.trim(), secretHash))) return undefined;
+    await this.throttle.strike(WRONG_SECRETS, `${networkOf(ip)} ${client.id}`);
+    return [WRONG, 'wrong secret'];
+  }
+
+  private async checkAssertion(
+    client: LiveClient,
+    { jwt }: Assertion,
+    request: ClientRequest,
+  ): Promise<Fault> {
+    if (!client.privateKeyJwt)
+      return ['This client is not set up for private_key_jwt.', 'sent an assertion'];
+    try {
+      await this.assertions.spend(client, jwt, routeOfRequest(request));
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof BadJwt)) throw error;
+      await this.throttle.strike(WRONG_SECRETS, `${networkOf(request.ip)} ${client.id}`);
+      return [`The client_assertion ${error.message}.`, messageOf(error.cause ?? error)];
+    }
+  }
 }
+
+type Fault = [description: string, reason: string] | undefined;
 
 export function checkGrantType(client: LiveClient, type: GrantType): void {
   if (client.grantTypes.includes(type)) return;

@@ -1,6 +1,13 @@
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { isStorable, type Parameters } from '../../platform/http/parameters.js';
 
+export const CONFIDENTIAL_METHODS = [
+  'client_secret_basic',
+  'client_secret_post',
+  'private_key_jwt',
+];
+export const AUTHENTICATION_METHODS = [...CONFIDENTIAL_METHODS, 'none'];
+
 export interface ClientCredentials {
   /** Each reading of what was sent, the standard one first. */
   ids: string[];

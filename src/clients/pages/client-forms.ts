@@ -1,6 +1,12 @@
 import { KYC_MARKS } from '../../access/kyc.js';
 import { choicesOf, type FormField } from '../../console/forms/form-fields.js';
-import { DEVICE_CODE, GRANT_TYPES, type GrantType, WALLET_CLAIM_TYPES } from '../client.entity.js';
+import {
+  DEVICE_CODE,
+  GRANT_TYPES,
+  type GrantType,
+  TOKEN_EXCHANGE,
+  WALLET_CLAIM_TYPES,
+} from '../client.entity.js';
 
 export const CLIENTS_PATH = '/admin/oauthclients';
 export const APPLICATIONS_PATH = '/user/settings/applications';
@@ -10,6 +16,7 @@ const GRANT_LABELS: Record<GrantType, string> = {
   refresh_token: 'Refresh token',
   client_credentials: 'Client credentials',
   [DEVICE_CODE]: 'Device code',
+  [TOKEN_EXCHANGE]: 'Token exchange',
 };
 
 export const NEW_CLIENT_VALUES = {

@@ -48,7 +48,8 @@ export function ClientFacts({
   client: ClientView;
   more?: Record<string, ComponentChildren>;
 }) {
-  const type = client.confidential ? 'Confidential, with a secret' : 'Public, with PKCE';
+  const proof = client.privateKeyJwt ? 'a key' : 'a secret';
+  const type = client.confidential ? `Confidential, with ${proof}` : 'Public, with PKCE';
   return (
     <Facts
       of={{
@@ -64,7 +65,7 @@ export function ClientFacts({
 export function ClientActions({ client, path }: { client: ClientView; path: string }) {
   return (
     <div class="row apart">
-      {client.confidential && (
+      {client.confidential && !client.privateKeyJwt && (
         <ActionButton action={`${path}/secret`}>Replace the secret</ActionButton>
       )}
       <ActionButton action={`${path}/delete`} danger>

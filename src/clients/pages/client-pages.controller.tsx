@@ -17,13 +17,14 @@ import { ClientChanges, ClientQuery, NewClient } from '../client.dto.js';
 import { ClientsService } from '../clients.service.js';
 import { ClientDialogs } from './client-dialogs.js';
 import {
-  CLIENTS_PATH,
-  CLIENT_ID_FIELD,
-  POLICY_FIELDS,
   appFields,
+  CLIENT_ID_FIELD,
+  CLIENTS_PATH,
   newAppFields,
+  POLICY_FIELDS,
 } from './client-forms.js';
 import { ClientPage, ClientsPage } from './client.page.js';
+import { ADMIN_SECURITY_FIELDS } from './security-forms.js';
 
 @ConsoleController(CLIENTS_PATH)
 export class ClientPagesController {
@@ -91,6 +92,16 @@ export class ClientPagesController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     return this.change(reply, actor, id, POLICY_FIELDS);
+  }
+
+  @Post(':id/security')
+  @Access({ permissions: ['clients:write'] })
+  updateSecurity(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.change(reply, actor, id, ADMIN_SECURITY_FIELDS);
   }
 
   @Post(':id/roles')

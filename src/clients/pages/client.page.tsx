@@ -26,6 +26,7 @@ import {
   ClientFrame,
   ORIGIN_LABELS,
 } from './client-frame.js';
+import { ADMIN_SECURITY_FIELDS } from './security-forms.js';
 
 const FILTERS: FormField[] = [
   { name: 'search', label: 'Search' },
@@ -124,6 +125,14 @@ function EditableClient({ client, scopes, roles }: ClientPageProps) {
         fields={POLICY_FIELDS}
         values={client}
         button="Save the policy"
+        permission="clients:write"
+      />
+      <FoldedForm
+        summary="Keys, high security and token exchange"
+        action={`${path}/security`}
+        fields={ADMIN_SECURITY_FIELDS}
+        values={client}
+        button="Save the security settings"
         permission="clients:write"
       />
       {(client.grantTypes.includes('client_credentials') || client.roles.length > 0) && (

@@ -3,22 +3,20 @@ import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { isRecord, isStorable } from '../../platform/http/parameters.js';
 import { validate } from '../../platform/validation/validate.js';
-import { AUTHENTICATION_METHODS } from '../authentication/client-authenticator.js';
+import { AUTHENTICATION_METHODS } from '../authentication/client-credentials.js';
 import { NewClient } from '../client.dto.js';
-import { type Client, GRANT_TYPES } from '../client.entity.js';
+import { type Client, GRANT_TYPES, TOKEN_EXCHANGE } from '../client.entity.js';
 import { endpointProblem } from '../redirect-uri.js';
 
-const LINKS = ['client_uri', 'logo_uri', 'tos_uri', 'policy_uri'];
+const LINKS = ['client_uri', 'logo_uri', 'tos_uri', 'policy_uri', 'sector_identifier_uri'];
 const ECHOED = [...LINKS, 'software_id', 'software_version', 'application_type'];
 
 /** A client that asks for anything else here would not work, so it is told at once. */
-const FIXED: Record<string, string | undefined> = {
-  id_token_signed_response_alg: 'RS256',
-  subject_type: 'public',
-  id_token_encrypted_response_alg: undefined,
-  userinfo_signed_response_alg: undefined,
-  userinfo_encrypted_response_alg: undefined,
-};
+const UNSUPPORTED = [
+  'id_token_encrypted_response_alg',
+  'userinfo_signed_response_alg',
+  'userinfo_encrypted_response_alg',
+];
 
 const WIRE_NAMES: Record<string, string> = {
   name: 'client_name',
@@ -26,6 +24,12 @@ const WIRE_NAMES: Record<string, string> = {
   postLogoutRedirectUris: 'post_logout_redirect_uris',
   backchannelLogoutUri: 'backchannel_logout_uri',
   grantTypes: 'grant_types',
+  jwksUri: 'jwks_uri',
+  signingAlgorithm: 'id_token_signed_response_alg',
+  subjectType: 'subject_type',
+  requirePushedRequests: 'require_pushed_authorization_requests',
+  requireSignedRequests: 'require_signed_request_object',
+  requireDpop: 'dpop_bound_access_tokens',
 };
 
 export function invalidMetadata(description: string): OAuthError {
@@ -68,10 +72,8 @@ export class Metadata {
 
   /** The client's settings, with its scopes narrowed to `ceiling`. */
   settings(ceiling: string[]): NewClient {
-    for (const [name, only] of Object.entries(FIXED)) {
-      if ((this.text(name) ?? only) !== only)
-        throw invalidMetadata(`${name} must be ${only ?? 'left out'}.`);
-    }
+    const unsupported = UNSUPPORTED.find((name) => this.text(name));
+    if (unsupported) throw invalidMetadata(`${unsupported} must be left out.`);
     const redirectUris = this.members.redirect_uris ?? [];
     return validate(NewClient, {
       name: this.text('client_name') ?? 'Unnamed app',
@@ -81,6 +83,14 @@ export class Metadata {
       backchannelLogoutUri: this.text('backchannel_logout_uri') ?? null,
       grantTypes: this.grantTypes(),
       scopes: this.scopes(ceiling),
+      jwks: this.members.jwks ?? null,
+      jwksUri: this.text('jwks_uri') ?? null,
+      privateKeyJwt: this.authenticationMethod() === 'private_key_jwt',
+      requirePushedRequests: this.members.require_pushed_authorization_requests ?? false,
+      requireSignedRequests: this.members.require_signed_request_object ?? false,
+      requireDpop: this.members.dpop_bound_access_tokens ?? false,
+      signingAlgorithm: this.text('id_token_signed_response_alg') ?? 'RS256',
+      subjectType: this.text('subject_type') ?? 'public',
     });
   }
 
@@ -117,9 +127,10 @@ export class Metadata {
   /** RFC 7591 §3.2.1 lets the server replace values: it keeps those that it supports. */
   private grantTypes(): string[] {
     const asked = this.list('grant_types') ?? ['authorization_code'];
-    const kept = GRANT_TYPES.filter((type) => asked.includes(type));
+    const open = GRANT_TYPES.filter((type) => type !== TOKEN_EXCHANGE);
+    const kept = open.filter((type) => asked.includes(type));
     if (kept.length === 0)
-      throw invalidMetadata(`grant_types must hold one of ${GRANT_TYPES.join(', ')}.`);
+      throw invalidMetadata(`grant_types must hold one of ${open.join(', ')}.`);
     if (
       kept.includes('authorization_code') &&
       this.list('response_types')?.includes('code') === false

@@ -3,7 +3,7 @@ export class ClientMetadata {
   client_name?: string;
   /** https, loopback http, or a private-use scheme. */
   redirect_uris?: string[];
-  /** `client_secret_basic` by default; `none` makes a public client. */
+  /** `client_secret_basic` by default; `none` makes a public client; `private_key_jwt` needs keys. */
   token_endpoint_auth_method?: string;
   /** `authorization_code` by default. Those that Postern lacks are dropped. */
   grant_types?: string[];
@@ -12,6 +12,16 @@ export class ClientMetadata {
   scope?: string;
   post_logout_redirect_uris?: string[];
   backchannel_logout_uri?: string;
+  jwks?: object;
+  jwks_uri?: string;
+  /** RS256, PS256, ES256 or EdDSA. Its access tokens are signed in the same way. */
+  id_token_signed_response_alg?: string;
+  /** `public` or `pairwise`. */
+  subject_type?: string;
+  sector_identifier_uri?: string;
+  require_pushed_authorization_requests?: boolean;
+  require_signed_request_object?: boolean;
+  dpop_bound_access_tokens?: boolean;
 }
 
 export class ClientUpdate extends ClientMetadata {

@@ -7,6 +7,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { digest, matchesDigest, newSecret } from '../../platform/sealing/secrets.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { epochSeconds } from '../../platform/time.js';
+import { NewClient } from '../client.dto.js';
 import { Client, isConfidential } from '../client.entity.js';
 import { ClientRepository, type LiveClient } from '../client.repository.js';
 import { ClientsService } from '../clients.service.js';
@@ -15,6 +16,7 @@ import { ScopePolicy } from '../scopes/scope-policy.js';
 import { asMetadataError, invalidMetadata, Metadata } from './client-metadata.js';
 import { RegistrationTokensService } from './registration-tokens.service.js';
 import type { ClientInformation } from './registration.dto.js';
+import { sectorOf } from './sector.js';
 
 const OPEN_REGISTRATIONS: Limit = {
   name: 'registrations from your network',
@@ -24,7 +26,7 @@ const OPEN_REGISTRATIONS: Limit = {
 
 const MAX_SELF_REGISTERED = 10_000;
 
-async function checkRoom(tx: EntityManager): Promise<void> {
+export async function checkRoom(tx: EntityManager): Promise<void> {
   if ((await tx.countBy(Client, { origin: 'self_registered' })) < MAX_SELF_REGISTERED) return;
   throw new Refusal(
     'forbidden',
@@ -66,10 +68,10 @@ export class RegistrationService {
       );
 
     const token = newSecret('postern_rat_');
-    const { client, secret } = await this.withMetadata(body, (metadata, ceiling) =>
+    const { client, secret } = await this.withMetadata(body, (metadata, settings) =>
       this.clients.create(
         visitor(ip),
-        metadata.settings(ceiling),
+        settings,
         {
           origin: 'self_registered',
           registrationTokenHash: digest(token),
@@ -88,17 +90,22 @@ export class RegistrationService {
   /** RFC 7592 §2.2: the metadata is replaced, not merged. Settings that it has no name for stay. */
   async update(id: string, { bearer, ip, body }: RegistrationCall): Promise<ClientInformation> {
     const current = await this.authenticate(id, bearer);
-    const client = await this.withMetadata(body, (metadata, ceiling) => {
-      const { confidential, ...settings } = metadata.settings(ceiling);
+    const client = await this.withMetadata(body, (metadata, { confidential, ...settings }) => {
       const secret = metadata.text('client_secret');
       if (metadata.text('client_id') !== id)
         throw invalidMetadata('client_id must be present, and be that of this registration.');
       if (secret && !(current.secretHash && matchesDigest(secret, current.secretHash)))
         throw invalidMetadata('client_secret must be the current one, or be left out.');
-      if (confidential !== isConfidential(current))
+      if (
+        confidential !== isConfidential(current) ||
+        settings.privateKeyJwt !== current.privateKeyJwt
+      )
         throw invalidMetadata(
-          'token_endpoint_auth_method cannot change between none and a secret. Register a new client.',
+          'token_endpoint_auth_method cannot change between none, a secret and a key. Register a new client.',
         );
+      // Its refresh tokens would bring it the subjects of the other sector.
+      if (settings.sector !== current.sector)
+        throw invalidMetadata('A client cannot move to another sector. Register a new one.');
       return this.clients.update(
         visitor(ip, { type: 'client', id }),
         { id },
@@ -115,11 +122,16 @@ export class RegistrationService {
 
   private async withMetadata<T>(
     body: unknown,
-    use: (metadata: Metadata, ceiling: string[]) => Promise<T>,
+    use: (metadata: Metadata, settings: NewClient) => Promise<T>,
   ): Promise<T> {
     const ceiling = this.policy.ceiling('self_registered', await this.catalogs.current()) ?? [];
     try {
-      return await use(new Metadata(body), ceiling);
+      const metadata = new Metadata(body);
+      const client = metadata.settings(ceiling);
+      return await use(metadata, {
+        ...client,
+        sector: await sectorOf(metadata, client, this.settings),
+      });
     } catch (error) {
       throw asMetadataError(error);
     }
@@ -147,7 +159,7 @@ export class RegistrationService {
       ...client.registrationMetadata,
       client_id: client.id,
       client_id_issued_at: epochSeconds(client.createdAt),
-      client_secret_expires_at: isConfidential(client) ? 0 : undefined,
+      client_secret_expires_at: isConfidential(client) && !client.privateKeyJwt ? 0 : undefined,
       client_name: client.name,
       redirect_uris: client.redirectUris,
       grant_types: client.grantTypes,
@@ -155,6 +167,13 @@ export class RegistrationService {
       scope: client.scopes.join(' '),
       post_logout_redirect_uris: client.postLogoutRedirectUris,
       backchannel_logout_uri: client.backchannelLogoutUri ?? undefined,
+      jwks: client.jwks ?? undefined,
+      jwks_uri: client.jwksUri ?? undefined,
+      id_token_signed_response_alg: client.signingAlgorithm,
+      subject_type: client.subjectType,
+      require_pushed_authorization_requests: client.requirePushedRequests,
+      require_signed_request_object: client.requireSignedRequests,
+      dpop_bound_access_tokens: client.requireDpop,
       registration_access_token: token,
       registration_client_uri: this.settings.issuer.url(`/oauth/register/${client.id}`),
     };

@@ -1,16 +1,30 @@
+import { resourceKey } from '../resources/resource-uri.js';
+import { Resource } from '../resources/resource.entity.js';
 import type { Scope } from './scope.entity.js';
 
 export const ADMIN_SCOPES = ['read:admin', 'write:admin'];
 
-/** Every scope, as of one revision. */
+export const OFFLINE_ACCESS = 'offline_access';
+/** These shape a sign-in, and open nothing. */
+export const SIGN_IN_SCOPES = ['openid', OFFLINE_ACCESS];
+
+/** Every scope and resource, as of one revision. */
 export class ScopeCatalog {
   private readonly byName: Map<string, Scope>;
+  private readonly byUri: Map<string | undefined, Resource>;
   private readonly narrowable: Set<string>;
 
   constructor(
     readonly scopes: readonly Scope[],
     readonly revision: number,
+    readonly resources: readonly Resource[] = [],
   ) {
+    this.byUri = new Map(
+      resources.flatMap((resource) => [
+        [resource.uri, resource],
+        [resourceKey(resource.uri), resource],
+      ]),
+    );
     this.byName = new Map(scopes.map((scope) => [scope.name, scope]));
     this.narrowable = new Set(scopes.flatMap((scope) => scope.narrows));
   }
@@ -21,6 +35,16 @@ export class ScopeCatalog {
 
   get(name: string): Scope | undefined {
     return this.byName.get(name);
+  }
+
+  /** In any spelling of its URI. */
+  resource(uri: string): Resource | undefined {
+    return this.byUri.get(uri) ?? this.byUri.get(resourceKey(uri));
+  }
+
+  /** The scopes of these resources, or of all. */
+  scopesOf(uris = this.resources.map(({ uri }) => uri) as readonly string[]): string[] {
+    return uris.flatMap((uri) => this.resource(uri)?.scopes ?? []);
   }
 
   /** The known ones among these scopes, with all that they imply. */
@@ -54,6 +78,14 @@ export class ScopeCatalog {
       (name) =>
         !this.narrowable.has(name) || this.narrowing(name, after).length > 0 || !wasNarrowed(name),
     );
+  }
+
+  /** Of a scope that is not `allowed`, what it implies may be. */
+  narrowTo(allowed: ReadonlySet<string>, scopes: readonly string[]): string[] {
+    const narrow = (name: string) =>
+      [...this.expand([name])].filter((implied) => allowed.has(implied));
+    const left = new Set(scopes.flatMap((name) => (allowed.has(name) ? name : narrow(name))));
+    return this.withoutWidening(scopes, [...left]);
   }
 
   /** What is left of these scopes, now that some may have been deleted. */

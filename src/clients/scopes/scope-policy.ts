@@ -5,17 +5,32 @@ import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { TEA_CLIENT_ID } from '../built-in/default-applications.js';
 import { type Client, isOperators } from '../client.entity.js';
 import type { LiveClient } from '../client.repository.js';
-import type { ScopeCatalog } from './scope-catalog.js';
+import {
+  checkBelong,
+  checkOpen,
+  needsResource,
+  type Resources,
+  scopesAt,
+} from '../resources/resource-scopes.js';
+import { OFFLINE_ACCESS, type ScopeCatalog, SIGN_IN_SCOPES } from './scope-catalog.js';
 
-export const OFFLINE_ACCESS = 'offline_access';
+type ScopeHolder = Pick<Client, 'origin' | 'scopes'>;
 
 /** Which scopes a client may have, and which a request gets. */
 @Injectable()
 export class ScopePolicy {
   constructor(private readonly settings: Settings) {}
 
-  /** The operator's list for clients of this origin, less what would imply anything off it. */
+  /** The scopes that a client of this origin can be given. Undefined when there is no limit. */
   ceiling(origin: Client['origin'], catalog: ScopeCatalog): string[] | undefined {
+    const listed = this.listed(origin, catalog);
+    return origin === 'self_registered'
+      ? [...new Set([...listed!, ...catalog.scopesOf()])]
+      : listed;
+  }
+
+  /** The operator's list for clients of this origin, less what would imply anything off it. */
+  private listed(origin: Client['origin'], catalog: ScopeCatalog): string[] | undefined {
     if (isOperators({ origin })) return undefined;
     const listed =
       origin === 'user' ? this.settings.userApplicationScopes : this.settings.registrationScopes;
@@ -26,32 +41,30 @@ export class ScopePolicy {
     );
   }
 
-  /** With all that they imply. `offline_access` is harmless, so every client may ask for it. */
-  allowed(client: Pick<Client, 'origin' | 'scopes'>, catalog: ScopeCatalog): Set<string> {
-    const ceiling = this.ceiling(client.origin, catalog);
-    const own = ceiling ? client.scopes.filter((name) => ceiling.includes(name)) : client.scopes;
-    return catalog.expand([...own, OFFLINE_ACCESS]);
+  /**
+   * With all that they imply. `offline_access` is harmless, so every client may ask for it. A
+   * self-registered client has the scopes of a resource only in a user's token for that resource.
+   */
+  allowed(client: ScopeHolder, catalog: ScopeCatalog, resources: Resources = []): Set<string> {
+    const listed = this.listed(client.origin, catalog);
+    const own = listed ? client.scopes.filter((name) => listed.includes(name)) : client.scopes;
+    const lent = client.origin === 'self_registered' ? catalog.scopesOf(resources) : [];
+    return catalog.expand([...own, ...lent, OFFLINE_ACCESS]);
   }
 
-  /** What is left of an earlier grant's scopes under the client's present ones. */
+  /** What is left of an earlier grant's scopes under the client's present ones, at `resources`. */
   stillAllowed(
     granted: readonly string[],
-    client: Pick<Client, 'origin' | 'scopes'>,
+    client: ScopeHolder,
     catalog: ScopeCatalog,
+    resources: Resources = [],
   ): string[] {
-    const allowed = this.allowed(client, catalog);
-    const narrow = (name: string) =>
-      [...catalog.expand([name])].filter((implied) => allowed.has(implied));
-    const left = new Set(granted.flatMap((name) => (allowed.has(name) ? name : narrow(name))));
-    return catalog.withoutWidening(granted, [...left]);
+    const left = catalog.narrowTo(this.allowed(client, catalog, resources), granted);
+    return scopesAt(resources, left, catalog);
   }
 
   /** Those of the claims asked for one by one that some scope of the client would release. */
-  releasable(
-    claims: readonly string[] = [],
-    client: Pick<Client, 'origin' | 'scopes'>,
-    catalog: ScopeCatalog,
-  ): string[] {
+  releasable(claims: readonly string[] = [], client: ScopeHolder, catalog: ScopeCatalog): string[] {
     if (claims.length === 0) return [];
     const available = catalog.claimsOf(this.allowed(client, catalog));
     return claims.filter((name) => available.has(name));
@@ -73,10 +86,15 @@ export class ScopePolicy {
     return covering;
   }
 
-  /** As `resolve`, for a request that a user must approve: there has to be something to approve. */
-  resolveForUser(client: LiveClient, parameter: string | undefined): string[] {
+  /** The scopes of a request that a user must approve: there has to be something to approve. */
+  resolveForUser(
+    client: LiveClient,
+    parameter: string | undefined,
+    resources: Resources = [],
+  ): string[] {
     const getsRefreshTokens = client.grantTypes.includes('refresh_token');
-    const scopes = this.resolve(client, parameter).filter(
+    const allowed = this.allowed(client, client.catalog, resources);
+    const scopes = resolve(client, allowed, parameter, resources).filter(
       (name) => name !== OFFLINE_ACCESS || getsRefreshTokens,
     );
     if (scopes.length > 0) return scopes;
@@ -86,25 +104,48 @@ export class ScopePolicy {
     );
   }
 
-  /** RFC 6749 §3.3: the scopes for a `scope` parameter, or the client's defaults without one. */
-  resolve(client: LiveClient, parameter: string | undefined): string[] {
-    const { catalog } = client;
-    const asked = splitList(parameter ?? '');
-    if (asked.length === 0)
-      return this.stillAllowed(client.defaultScopes ?? client.scopes, client, catalog);
-
-    const allowed = this.allowed(client, catalog);
-    const scopes = client.id === TEA_CLIENT_ID ? fromCategories(asked, allowed, catalog) : asked;
-    const refused = scopes.find((name) => !allowed.has(name));
-    if (refused === undefined) return scopes;
-    throw new OAuthError(
-      'invalid_scope',
-      catalog.get(refused)
-        ? `This client may not ask for the scope "${refused}". It may ask for: ${[...allowed].join(' ')}.`
-        : `There is no scope "${refused}". This client may ask for: ${[...allowed].join(' ')}.`,
-      { mismatch: { parameter: 'scope', expected: [...allowed], received: refused } },
+  /** The scopes of a client's own token. There is no user to sign in, and no refresh token. */
+  resolveForClient(
+    client: LiveClient,
+    parameter: string | undefined,
+    resources: Resources = [],
+  ): string[] {
+    return resolve(client, this.allowed(client, client.catalog), parameter, resources).filter(
+      (name) => !SIGN_IN_SCOPES.includes(name),
     );
   }
+}
+
+/** RFC 6749 §3.3: the scopes for a `scope` parameter, or the client's defaults without one. */
+function resolve(
+  client: LiveClient,
+  allowed: Set<string>,
+  parameter: string | undefined,
+  resources: Resources,
+): string[] {
+  const { catalog } = client;
+  checkOpen(resources, allowed, catalog);
+  const asked = splitList(parameter ?? '');
+  if (asked.length === 0) {
+    const defaults = client.defaultScopes ?? [...client.scopes, ...catalog.scopesOf(resources)];
+    return scopesAt(resources, catalog.narrowTo(allowed, defaults), catalog);
+  }
+
+  const scopes = client.id === TEA_CLIENT_ID ? fromCategories(asked, allowed, catalog) : asked;
+  const refused = scopes.find((name) => !allowed.has(name));
+  if (refused === undefined) {
+    checkBelong(scopes, resources, catalog);
+    return scopesAt(resources, scopes, catalog);
+  }
+  if (client.origin === 'self_registered' && catalog.scopesOf().includes(refused))
+    throw needsResource(refused, catalog);
+  throw new OAuthError(
+    'invalid_scope',
+    catalog.get(refused)
+      ? `This client may not ask for the scope "${refused}". It may ask for: ${[...allowed].join(' ')}.`
+      : `There is no scope "${refused}". This client may ask for: ${[...allowed].join(' ')}.`,
+    { mismatch: { parameter: 'scope', expected: [...allowed], received: refused } },
+  );
 }
 
 /** tea asks for bare categories such as `repository` and `admin`. Each becomes the most it may have. */

@@ -2,6 +2,10 @@ import { IsIn, Matches } from 'class-validator';
 import { Names, Omittable, Text } from '../../platform/validation/fields.js';
 import { CLAIM_NAMES } from './claims.js';
 
+export const SCOPE_NAME = /^\w[\w.:/-]*$/;
+export const SCOPE_NAME_RULE =
+  'may hold letters, digits and . _ - : /, and must start with a letter or digit';
+
 class ScopeContent {
   /** The claims that it releases, in userinfo and the ID token. */
   @Omittable() @IsIn(CLAIM_NAMES, { each: true }) @Names() claims?: string[];
@@ -10,10 +14,7 @@ class ScopeContent {
 }
 
 export class NewScope extends ScopeContent {
-  @Matches(/^\w[\w.:/-]*$/, {
-    message:
-      '$property may hold letters, digits and . _ - : /, and must start with a letter or digit',
-  })
+  @Matches(SCOPE_NAME, { message: `$property ${SCOPE_NAME_RULE}` })
   @Text(100)
   name!: string;
 

@@ -10,7 +10,9 @@ import { Events } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
 import { Client } from '../client.entity.js';
+import { Resource } from '../resources/resource.entity.js';
 import { ADMIN_SCOPES, ScopeCatalog } from './scope-catalog.js';
+import { catalogIn } from './scope-catalogs.js';
 import type { NewScope, ScopeChanges } from './scope.dto.js';
 import { Scope } from './scope.entity.js';
 
@@ -70,7 +72,7 @@ export class ScopesService {
           'An admin scope cannot be changed: its consent page must say what it does.',
         );
       }
-      const before = new ScopeCatalog(await tx.find(Scope), 0);
+      const before = await catalogIn(tx);
       if (changes.implies && changes.implies.join() !== scope.implies.join()) {
         if (scope.builtIn)
           throw Refusal.field('implies', 'What a built-in scope implies cannot be changed.');
@@ -80,7 +82,7 @@ export class ScopesService {
       }
       await this.audit.record(tx, actor, 'scope.updated', name, changes);
       await tx.save(Object.assign(scope, changes));
-      await this.announceGrowth(tx, before, new ScopeCatalog(await tx.find(Scope), 0));
+      await this.announceGrowth(tx, before, await catalogIn(tx));
       return scope;
     });
   }
@@ -104,7 +106,11 @@ export class ScopesService {
     const named = ArrayContains([name]);
     const client = await tx.findOneBy(Client, [{ scopes: named }, { defaultScopes: named }]);
     const scope = await tx.findOneBy(Scope, { implies: named, name: Not(name) });
-    const user = client ? `client "${client.id}"` : scope && `scope "${scope.name}"`;
+    const resource = await tx.findOneBy(Resource, { scopes: named });
+    const user =
+      (client && `client "${client.id}"`) ??
+      (scope && `scope "${scope.name}"`) ??
+      (resource && `resource "${resource.uri}"`);
     if (user)
       throw new Refusal(
         'conflict',
@@ -140,7 +146,7 @@ export class ScopesService {
 }
 
 async function checkImplied(tx: EntityManager, implies: string[]): Promise<void> {
-  const catalog = new ScopeCatalog(await tx.find(Scope), 0);
+  const catalog = await catalogIn(tx);
   requireKnown('implies', 'scope', implies, catalog.names);
   // Otherwise a change to the implying scope could lift a limit that a user has approved.
   const relative = implies.find((name) => catalog.isRelative(name));

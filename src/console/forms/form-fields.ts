@@ -35,6 +35,7 @@ export function typedTexts({ name }: FormField, body: unknown): string[] {
 export function storedTexts({ name, kind }: FormField, values: object): string[] {
   const value: unknown = Reflect.get(values, name);
   if (kind === 'flag') return value ? ['on'] : [];
+  if (isRecord(value)) return [JSON.stringify(value, null, 2)];
   const texts = [value]
     .flat()
     .filter((item) => typeof item === 'string' || typeof item === 'number')

@@ -8,7 +8,6 @@ import { ClientRepository, type LiveClient } from '../../clients/client.reposito
 import { ADMIN_SCOPES } from '../../clients/scopes/scope-catalog.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { isTrustedUri } from '../../clients/trusted-domains.js';
-import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
@@ -19,7 +18,6 @@ import { GrantEndings } from '../../tokens/grants/grant-endings.js';
 import { invalidGrant } from '../../tokens/grants/grant-handler.js';
 import { GrantRepository } from '../../tokens/grants/grant.repository.js';
 import { s256 } from '../../tokens/grants/pkce.js';
-import { lifetimesOf } from '../../tokens/lifetimes.js';
 import { TokenIssuer } from '../../tokens/token-issuer.js';
 import { BrowserKeys } from '../attempts/browser-keys.js';
 import { FederationFlow } from '../federation-flow.js';
@@ -46,7 +44,6 @@ export class AppSignIn {
     private readonly grants: GrantRepository,
     private readonly endings: GrantEndings,
     private readonly tokens: TokenIssuer,
-    private readonly settings: Settings,
   ) {}
 
   async start(reply: FastifyReply, typedProvider: string): Promise<void> {
@@ -105,8 +102,8 @@ export class AppSignIn {
       throw invalidGrant(client, BAD_CODE, 'sent from an origin that is not trusted');
 
     const grant = await this.grants.redeem(
-      { clientId: client.id, codeKind: 'referrer', codeHash, codeChallenge, redirectUri: null },
-      lifetimesOf(client, this.settings),
+      { client },
+      { codeKind: 'referrer', codeHash, codeChallenge, redirectUri: null },
     );
     if (!grant) {
       if (found.generation > 0)

@@ -5,7 +5,7 @@ import { Logger } from '../../platform/logger.js';
 import { KeyDirectory } from '../../platform/sealing/key-directory.js';
 import { ENCRYPTION_FILE, Sealer } from '../../platform/sealing/sealer.js';
 import { KeyFiles } from '../../tokens/keys/key-files.js';
-import { signerOf } from '../../tokens/keys/key-states.js';
+import { ringOf, signerOf } from '../../tokens/keys/key-states.js';
 import { SigningKey } from '../../tokens/keys/signing-key.entity.js';
 import { checkKeysOpen } from '../encryption/check-keys-open.js';
 import { countByKey } from '../encryption/stored-values.js';
@@ -32,7 +32,7 @@ export async function checkKeys(settings: Settings, database?: Database): Promis
   }
 
   const ring = await database.manager.find(SigningKey, { order: { signsFrom: 'ASC', id: 'ASC' } });
-  const signer = signerOf(ring);
+  const signer = signerOf(ringOf(ring, 'RS256'));
   if (!signer) return warning('There are no keys yet.', 'Start the server, which makes them.');
   const ids = (await checkKeysOpen(database, settings)).ids();
   const sealedBy = [...(await countByKey(database)).keys()];

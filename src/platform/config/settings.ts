@@ -18,6 +18,12 @@ const OUTSIDER_SCOPE = type.matching(
   'a scope other than read:admin and write:admin',
 );
 
+const HOSTS = type.listOf(type.matching(/^[a-z\d][a-z\d.-]*(:\d+)?$/, 'a host'));
+const DOCUMENT_HOSTS: type.SettingType<string[]> = {
+  allowed: '"off", "all" or a comma-separated list of hosts, such as app.example.com',
+  parse: (text) => (type.oneOf('off').parse(text) ? [] : HOSTS.parse(text.toLowerCase())),
+};
+
 const KEY_PERIOD = type.duration('1h', '3650d');
 const KEY_ROTATION: type.SettingType<number | 'off'> = {
   allowed: `"off" or ${KEY_PERIOD.allowed}`,
@@ -63,6 +69,10 @@ export class Settings {
   readonly defaultApplications: (typeof DEFAULT_APPLICATIONS)[number][];
   readonly clientRegistration: 'token' | 'open' | 'off';
   readonly registrationScopes: string[];
+  /** Hosts, or `all`. Empty when it is off. */
+  readonly clientDocuments: string[];
+  readonly unusedClientTtl: number;
+  readonly dpopNonces: boolean;
   readonly signUp: 'closed' | 'invite' | 'open';
   readonly signInLinks: boolean;
   readonly smtpUrl: string | undefined;
@@ -190,6 +200,9 @@ export class Settings {
       'token',
     );
     this.registrationScopes = list('POSTERN_REGISTRATION_SCOPES', OUTSIDER_SCOPE, IDENTITY_SCOPES);
+    this.clientDocuments = read('POSTERN_CLIENT_DOCUMENTS', DOCUMENT_HOSTS, 'off');
+    this.unusedClientTtl = read('POSTERN_UNUSED_CLIENT_TTL', type.duration('1d', '36500d'), '90d');
+    this.dpopNonces = read('POSTERN_DPOP_NONCES', type.oneOf('on', 'off'), 'on') === 'on';
     this.userApplications =
       read('POSTERN_USER_APPLICATIONS', type.oneOf('on', 'off'), 'on') === 'on';
     this.userApplicationScopes = list(

@@ -23,6 +23,11 @@ const KINDS = {
   expired_token: 'invalid',
   invalid_redirect_uri: 'invalid',
   invalid_client_metadata: 'invalid',
+  invalid_target: 'invalid',
+  invalid_request_uri: 'invalid',
+  invalid_request_object: 'invalid',
+  invalid_dpop_proof: 'invalid',
+  use_dpop_nonce: 'invalid',
 } as const satisfies Record<string, RefusalKind>;
 
 export type OAuthErrorCode = keyof typeof KINDS;
@@ -33,8 +38,9 @@ export class OAuthError extends Refusal {
     readonly code: OAuthErrorCode,
     description: string,
     details?: RefusalDetails,
+    kind: RefusalKind = KINDS[code],
   ) {
-    super(KINDS[code], description, details);
+    super(kind, description, details);
   }
 }
 

@@ -37,6 +37,8 @@ export interface RefusalDetails {
   retryAfter?: number;
   /** A `WWW-Authenticate` value. */
   challenge?: string;
+  /** A `DPoP-Nonce` value. */
+  nonce?: string;
   /** What the caller lacks, by kind: `{ permissions: ['users:read'] }`. */
   missing?: Record<string, readonly string[]>;
 }

@@ -3,7 +3,7 @@ import type { FastifyRequest } from 'fastify';
 /** The credentials of the Authorization header, when it uses this scheme in any letter case. */
 export function credentialsOf(
   request: Pick<FastifyRequest, 'headers'>,
-  scheme: 'basic' | 'bearer',
+  scheme: 'basic' | 'bearer' | 'dpop',
 ): string | undefined {
   const header = request.headers.authorization?.trim() ?? '';
   const [name = ''] = header.split(/\s/, 1);

@@ -21,8 +21,12 @@ const PROTOCOL_CODES: Partial<Record<RefusalKind, string>> = {
   internal: 'server_error',
 };
 
-/** Devices poll with these every few seconds, and nothing is wrong. */
-const ROUTINE_CODES = new Set<string | undefined>(['authorization_pending', 'slow_down']);
+/** Clients get these in the ordinary course of things, and nothing is wrong. */
+const ROUTINE_CODES = new Set<string | undefined>([
+  'authorization_pending',
+  'slow_down',
+  'use_dpop_nonce',
+]);
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -58,7 +62,7 @@ export class ErrorFilter implements ExceptionFilter {
     const reference = this.log(error, reply, refusal);
     if (reply.sent) return;
 
-    const { retryAfter, challenge, fields, missing } = refusal.details;
+    const { retryAfter, challenge, nonce, fields, missing } = refusal.details;
     const code = refusal instanceof OAuthError ? refusal.code : undefined;
     const surface = surfaceOf(reply.request);
     if (retryAfter) reply.header('retry-after', retryAfter);
@@ -76,6 +80,7 @@ export class ErrorFilter implements ExceptionFilter {
       return;
     }
     if (challenge) reply.header('www-authenticate', challenge);
+    if (nonce) reply.header('dpop-nonce', nonce);
     if (surface === 'protocol') {
       // RFC 6749 §5.2 has one status for a malformed request.
       reply.code(refusal.kind === 'unsupported_media_type' ? 400 : refusal.status).send({

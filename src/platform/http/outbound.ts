@@ -2,6 +2,7 @@ import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest 
 import { request as httpsRequest } from 'node:https';
 import { isIP } from 'node:net';
 import { messageOf } from '../errors/system.error.js';
+import { parseJson } from './body-parsers.js';
 import { isPublicAddress, publicLookup } from './public-address.js';
 
 const TIMEOUT_MS = 10_000;
@@ -14,6 +15,8 @@ export interface OutboundRequest {
   headers: Record<string, string>;
   /** Without one it is a GET. */
   body?: string;
+  /** Of the reply. A megabyte by default. */
+  maxBytes?: number;
 }
 
 /** It follows no redirect, and gives up after a time, whether or not the reply has begun. */
@@ -54,7 +57,7 @@ async function exchange<T>(
 }
 
 /** Posts to another server and returns its status. It reads no body. */
-export function postTo(request: Required<OutboundRequest>): Promise<number> {
+export function postTo(request: OutboundRequest & { body: string }): Promise<number> {
   return exchange(request, async (response) => response.destroy().statusCode ?? 0);
 }
 
@@ -80,11 +83,11 @@ export function callServer(
 ): Promise<{ status: number; headers: IncomingHttpHeaders; body: Buffer }> {
   return exchange(request, async (response) => {
     const chunks: Buffer[] = [];
+    const { maxBytes = MAX_REPLY_BYTES } = request;
     let size = 0;
     for await (const chunk of response as AsyncIterable<Buffer>) {
       size += chunk.length;
-      if (size > MAX_REPLY_BYTES)
-        throw new Error(`The reply has more than ${MAX_REPLY_BYTES} bytes.`);
+      if (size > maxBytes) throw new Error(`The reply has more than ${maxBytes} bytes.`);
       chunks.push(chunk);
     }
     return {
@@ -93,6 +96,15 @@ export function callServer(
       body: Buffer.concat(chunks),
     };
   });
+}
+
+/** Undefined for a reply that is not JSON. */
+export function jsonIn(body: Buffer): unknown {
+  try {
+    return parseJson(body.toString().trim());
+  } catch {
+    return undefined;
+  }
 }
 
 export function isSuccess(status: number): boolean {

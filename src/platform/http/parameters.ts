@@ -46,6 +46,12 @@ export class Parameters {
     return value;
   }
 
+  /** For one of the few parameters that may be repeated. */
+  all(name: string): string[] {
+    const values = this.has(name) ? [this.values[name]].flat() : [];
+    return values.flatMap((value) => new Parameters({ [name]: value }).optional(name) ?? []);
+  }
+
   required(name: string, maxLength?: number): string {
     const value = this.optional(name, maxLength);
     if (value === undefined) throw invalid(name, 'is required');

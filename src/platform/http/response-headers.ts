@@ -26,7 +26,7 @@ export function registerResponseHeaders(fastify: FastifyInstance, issuer: Issuer
   const forPrograms = {
     ...always,
     'access-control-allow-origin': '*',
-    'access-control-expose-headers': 'WWW-Authenticate, X-Request-Id, Retry-After',
+    'access-control-expose-headers': 'WWW-Authenticate, X-Request-Id, Retry-After, DPoP-Nonce',
   };
   fastify.addHook('onRequest', (request, reply, done) => {
     reply

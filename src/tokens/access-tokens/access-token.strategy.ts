@@ -4,11 +4,10 @@ import type { FastifyRequest } from 'fastify';
 import { Strategy } from 'passport-custom';
 import type { Principal } from '../../access/principal.js';
 import { ClientRole } from '../../clients/client.entity.js';
-import { credentialsOf } from '../../platform/http/authorization-header.js';
 import { MembershipRepository } from '../../users/membership.repository.js';
 import { RoleAssignments } from '../../users/roles/role-assignments.js';
 import { kycOf } from '../../users/user.entity.js';
-import { TokenVerifier } from './token-verifier.js';
+import { accessTokenIn, TokenVerifier } from './token-verifier.js';
 
 /** Roles come from the database, never from the token, so losing one holds at once. */
 @Injectable()
@@ -22,15 +21,15 @@ export class AccessTokenStrategy extends PassportStrategy(Strategy, 'accessToken
   }
 
   async validate(request: FastifyRequest): Promise<Principal | false> {
-    const token = credentialsOf(request, 'bearer');
+    const token = accessTokenIn(request);
     if (token === undefined) return false;
-    const { claims, scopes, catalog, user } = await this.verifier.requireForPostern(token);
+    const { claims, scopes, catalog, user } = await this.verifier.requireForPostern(token, request);
     const { roles, permissions } = await (user
       ? this.memberships.of(user.id)
       : this.assignments.holdings(ClientRole, [claims.client_id]));
     return {
       type: user ? 'user' : 'client',
-      id: claims.sub,
+      id: user?.id ?? claims.sub,
       method: 'accessToken',
       roles,
       permissions,

@@ -1,22 +1,45 @@
 import { Injectable } from '@nestjs/common';
-import type { Client } from '../../clients/client.entity.js';
+import type { LiveClient } from '../../clients/client.repository.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { Jwts, type TimedClaims } from '../keys/jwts.js';
 
-/** RFC 9068 §2.2. A user's token names its grant; a client's own names the client's `uid`. */
-export interface AccessTokenClaims extends TimedClaims {
-  sub: string;
-  aud: string;
-  client_id: string;
-  scope: string;
+/** What stands behind a token: a user's grant, or else the `uid` of the client that got it. */
+export interface TokenLink {
   jti: string;
   grant_id?: string;
   client_uid?: string;
+}
+
+/** RFC 8693 §4.1: the client that acts, and inside it the one that acted before. */
+export interface ActingClient {
+  sub: string;
+  act?: ActingClient;
+}
+
+/** RFC 9068 §2.2. */
+export interface AccessTokenClaims extends TimedClaims, TokenLink {
+  sub: string;
+  aud: string | string[];
+  client_id: string;
+  scope: string;
+  /** RFC 9449 §6.1: the key that it is bound to. */
+  cnf?: { jkt: string };
+  act?: ActingClient;
+  /** The tokens that it was exchanged for, oldest first. */
+  parents?: TokenLink[];
   auth_time?: number;
   acr?: string;
   amr?: string[];
   sid?: string;
+}
+
+export function audiencesOf({ aud }: AccessTokenClaims): string[] {
+  return [aud].flat();
+}
+
+export function tokenTypeOf({ cnf }: AccessTokenClaims): 'Bearer' | 'DPoP' {
+  return cnf ? 'DPoP' : 'Bearer';
 }
 
 const OPAQUE_PREFIX = 'postern_at_';
@@ -31,9 +54,9 @@ export class AccessTokens {
     private readonly issuer: Issuer,
   ) {}
 
-  async write(claims: AccessTokenClaims, format: Client['tokenFormat']): Promise<string> {
-    return format === 'jwt'
-      ? this.jwts.sign('at+jwt', claims)
+  async write(claims: AccessTokenClaims, client: LiveClient): Promise<string> {
+    return client.tokenFormat === 'jwt'
+      ? this.jwts.sign('at+jwt', claims, client.signingAlgorithm)
       : OPAQUE_PREFIX + this.sealer.seal(OPAQUE, claims);
   }
 

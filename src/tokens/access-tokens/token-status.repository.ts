@@ -8,11 +8,11 @@ import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
 import { satisfiesRolesSql } from '../../users/roles/second-factor-rule.js';
 import type { RequestedClaims } from '../grants/grant.entity.js';
-import type { AccessTokenClaims } from './access-tokens.js';
+import type { AccessTokenClaims, TokenLink } from './access-tokens.js';
 import { RevokedToken } from './revoked-token.entity.js';
 
 /** What stands behind a token that is still good. The settings are its client's. */
-export interface TokenStatus extends Pick<Client, 'origin' | 'scopes'>, Requirements {
+export interface TokenStatus extends Pick<Client, 'origin' | 'scopes' | 'fapi2'>, Requirements {
   key: string;
   revision: number;
   user?: Profile;
@@ -23,7 +23,7 @@ export interface TokenStatus extends Pick<Client, 'origin' | 'scopes'>, Requirem
 // A key is the token's jti, a space, and its grant's id or its client's uid.
 function statusQuery(columns: string, joins: string): Statement<TokenStatus> {
   return new Statement(`
-    SELECT t.key, c.origin, c.scopes,
+    SELECT t.key, c.origin, c.scopes, c.fapi2,
            c.required_regions AS "requiredRegions", c.required_groups AS "requiredGroups",
            c.required_roles AS "requiredRoles", c.required_kyc AS "requiredKyc",
            c.require_second_factor AS "requireSecondFactor",
@@ -57,7 +57,7 @@ export class TokenStatusRepository {
   }
 
   /** Undefined once the token, its grant, its user or its client has been ended. */
-  find({ jti, grant_id, client_uid }: AccessTokenClaims): Promise<TokenStatus | undefined> {
+  find({ jti, grant_id, client_uid }: TokenLink): Promise<TokenStatus | undefined> {
     return grant_id
       ? this.ofUsers.find(`${jti} ${grant_id}`)
       : this.ofClients.find(`${jti} ${client_uid}`);

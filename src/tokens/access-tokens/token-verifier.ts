@@ -1,23 +1,33 @@
 import { Injectable } from '@nestjs/common';
 import { Admission } from '../../clients/admission.js';
-import type { ScopeCatalog } from '../../clients/scopes/scope-catalog.js';
+import type { ClientRequest } from '../../clients/authentication/client-authenticator.js';
+import { ScopeCatalog } from '../../clients/scopes/scope-catalog.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { bearerError } from '../../platform/errors/oauth.error.js';
+import { credentialsOf } from '../../platform/http/authorization-header.js';
 import type { Profile } from '../../users/profile.js';
-import { type AccessTokenClaims, AccessTokens } from './access-tokens.js';
+import { dpopError, DpopProofs } from '../dpop/dpop-proofs.js';
+import { type AccessTokenClaims, AccessTokens, audiencesOf } from './access-tokens.js';
 import { TokenStatusRepository } from './token-status.repository.js';
 
 export interface ActiveToken {
   claims: AccessTokenClaims;
-  /** The token's scopes, less any that its grant or its client has lost since. */
+  /** The token's scopes, less any that its grant, its client or its resource has lost since. */
   scopes: string[];
   catalog: ScopeCatalog;
   /** Absent when a client acts in its own name. */
   user?: Profile;
   /** Claims that were asked for one by one, for userinfo. */
   requestedClaims: string[];
+  /** Whether its client is under FAPI 2.0. */
+  fapi2: boolean;
+}
+
+/** The access token of the Authorization header, under either scheme. */
+export function accessTokenIn(request: ClientRequest): string | undefined {
+  return credentialsOf(request, 'bearer') ?? credentialsOf(request, 'dpop');
 }
 
 /** Checks an access token against the database, so a revocation holds from the next request. */
@@ -26,6 +36,7 @@ export class TokenVerifier {
   constructor(
     private readonly tokens: AccessTokens,
     private readonly statuses: TokenStatusRepository,
+    private readonly proofs: DpopProofs,
     private readonly catalogs: ScopeCatalogs,
     private readonly policy: ScopePolicy,
     private readonly admission: Admission,
@@ -34,27 +45,73 @@ export class TokenVerifier {
 
   async findActive(token: string): Promise<ActiveToken | undefined> {
     const claims = await this.tokens.read(token);
-    const status = claims && (await this.statuses.find(claims));
-    if (!claims || !status) return undefined;
-    if (status.user && (await this.admission.objection(status, status.user, claims.amr)))
-      return undefined;
-    const catalog = await this.catalogs.at(status.revision);
-    const granted = status.grantScopes && catalog.expand(status.grantScopes);
-    const left = claims.scope.split(' ').filter((name) => granted?.has(name) ?? true);
-    const scopes = catalog.withoutWidening(status.grantScopes ?? [], left);
-    return {
-      claims,
-      scopes: this.policy.stillAllowed(scopes, status, catalog),
-      catalog,
-      user: status.user,
-      requestedClaims: this.policy.releasable(status.claims?.userinfo, status, catalog),
-    };
+    if (!claims) return undefined;
+    // An exchanged token is good for as long as each token that it came from.
+    const chain = await Promise.all(
+      [...(claims.parents ?? []), claims].map((link) => this.statuses.find(link)),
+    );
+    if (!chain.every((status) => status !== undefined)) return undefined;
+
+    const [first, own] = [chain[0]!, chain.at(-1)!];
+    const { user, grantScopes } = first;
+    const catalog = await this.catalogs.at(first.revision);
+    const resources = claims.aud === this.issuer.id ? [] : audiencesOf(claims);
+    if (!resources.every((uri) => catalog.resource(uri))) return undefined;
+
+    let scopes = claims.scope.split(' ');
+    if (grantScopes) {
+      const granted = catalog.expand(grantScopes);
+      scopes = catalog.withoutWidening(
+        grantScopes,
+        scopes.filter((name) => granted.has(name)),
+      );
+    }
+    for (const status of chain) {
+      if (user && (await this.admission.objection(status, user, claims.amr))) return undefined;
+      // What a self-registered client was lent for its resource goes on to the next one.
+      const isLent = status !== own && status.origin === 'self_registered';
+      if (!isLent) scopes = this.policy.stillAllowed(scopes, status, catalog, resources);
+    }
+    const requestedClaims = this.policy.releasable(own.claims?.userinfo, own, catalog);
+    return { claims, scopes, catalog, user, requestedClaims, fapi2: own.fapi2 };
   }
 
   /** For Postern's own routes, which refuse a token that is meant for another audience. */
-  async requireForPostern(token: string): Promise<ActiveToken> {
+  async requireForPostern(token: string, request: ClientRequest): Promise<ActiveToken> {
     const active = await this.findActive(token);
-    if (active?.claims.aud === this.issuer.id) return active;
-    throw bearerError('invalid_token', 'The access token is invalid, expired or revoked.');
+    const asDpop = credentialsOf(request, 'dpop') !== undefined;
+    if (active?.claims.aud !== this.issuer.id) {
+      const problem = active
+        ? 'The access token is for another resource, not for Postern.'
+        : 'The access token is invalid, expired or revoked.';
+      throw asDpop
+        ? dpopError('invalid_token', problem, true)
+        : bearerError('invalid_token', problem);
+    }
+    if (asDpop || active.claims.cnf) await this.checkProof(request, token, active, asDpop);
+    return active;
+  }
+
+  /** RFC 9449 §7. */
+  private async checkProof(
+    request: ClientRequest,
+    token: string,
+    active: ActiveToken,
+    asDpop: boolean,
+  ): Promise<void> {
+    const { cnf } = active.claims;
+    if (!cnf)
+      throw bearerError('invalid_token', 'The access token is bound to no key. Send it as Bearer.');
+    if (!asDpop)
+      throw dpopError(
+        'invalid_token',
+        'The access token is bound to a key. Send it as DPoP, with a proof.',
+        true,
+      );
+    const proof = await this.proofs.read(request, token);
+    if (!proof) throw dpopError('invalid_dpop_proof', 'Send a proof in the header DPoP.', true);
+    if (proof.key !== cnf.jkt)
+      throw dpopError('invalid_token', 'The access token is bound to another key.', true);
+    await this.proofs.spend(proof, active, true);
   }
 }

@@ -2,8 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { ACR_VALUES } from '../../access/assurance.js';
 import {
   AUTHENTICATION_METHODS,
-  SECRET_METHODS,
-} from '../../clients/authentication/client-authenticator.js';
+  CONFIDENTIAL_METHODS,
+} from '../../clients/authentication/client-credentials.js';
+import { SIGNING_ALGORITHMS, SUBJECT_TYPES } from '../../clients/client.entity.js';
+import { CLIENT_ALGORITHMS } from '../../clients/keys/key-set.js';
 import { CLAIM_NAMES } from '../../clients/scopes/claims.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { Settings } from '../../platform/config/settings.js';
@@ -32,6 +34,7 @@ export class DiscoveryService {
       introspection_endpoint: issuer.url('/oauth/introspect'),
       revocation_endpoint: issuer.url('/oauth/revoke'),
       device_authorization_endpoint: issuer.url('/oauth/device'),
+      pushed_authorization_request_endpoint: issuer.url('/oauth/par'),
       end_session_endpoint: issuer.url('/oauth/logout'),
       registration_endpoint:
         clientRegistration === 'off' ? undefined : issuer.url('/oauth/register'),
@@ -46,18 +49,25 @@ export class DiscoveryService {
       code_challenge_methods_supported: ['S256'],
       prompt_values_supported: ['none', 'login', 'consent', 'select_account'],
       acr_values_supported: ACR_VALUES,
-      subject_types_supported: ['public'],
-      id_token_signing_alg_values_supported: ['RS256'],
+      subject_types_supported: SUBJECT_TYPES,
+      id_token_signing_alg_values_supported: SIGNING_ALGORITHMS,
       token_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,
       revocation_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,
-      introspection_endpoint_auth_methods_supported: SECRET_METHODS,
+      introspection_endpoint_auth_methods_supported: CONFIDENTIAL_METHODS,
+      token_endpoint_auth_signing_alg_values_supported: CLIENT_ALGORITHMS,
+      revocation_endpoint_auth_signing_alg_values_supported: CLIENT_ALGORITHMS,
+      introspection_endpoint_auth_signing_alg_values_supported: CLIENT_ALGORITHMS,
+      request_object_signing_alg_values_supported: CLIENT_ALGORITHMS,
+      dpop_signing_alg_values_supported: CLIENT_ALGORITHMS,
+      client_id_metadata_document_supported: this.settings.clientDocuments.length > 0,
       ui_locales_supported: Object.values(LANGUAGE_TAGS),
 
       authorization_response_iss_parameter_supported: true,
       backchannel_logout_supported: true,
       backchannel_logout_session_supported: true,
       claims_parameter_supported: true,
-      request_parameter_supported: false,
+      request_parameter_supported: true,
+      // A pushed request's own URI works all the same (RFC 9126 §5).
       request_uri_parameter_supported: false,
     };
   }

@@ -1,15 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { visitor } from '../../access/actor.js';
 import { hasUnboundPort } from '../../clients/redirect-uri.js';
-import { Settings } from '../../platform/config/settings.js';
 import { digest } from '../../platform/sealing/secrets.js';
-import { lifetimesOf } from '../lifetimes.js';
 import { TokenIssuer } from '../token-issuer.js';
 import type { TokenResponse } from '../token.dto.js';
+import { checkDpopKey, checkResources } from './check-binding.js';
 import { GrantEndings } from './grant-endings.js';
 import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
 import { GrantRepository, type InspectedGrant, type Redemption } from './grant.repository.js';
-import { s256, ACCEPTED_VERIFIER } from './pkce.js';
+import { ACCEPTED_VERIFIER, s256 } from './pkce.js';
 
 const BAD_CODE = 'Invalid or expired code. A code works once, and only for a few minutes.';
 
@@ -22,7 +21,6 @@ export class AuthorizationCodeGrant implements GrantHandler {
     private readonly grants: GrantRepository,
     private readonly endings: GrantEndings,
     private readonly tokens: TokenIssuer,
-    private readonly settings: Settings,
   ) {}
 
   async exchange(request: TokenRequest): Promise<TokenResponse> {
@@ -37,19 +35,19 @@ export class AuthorizationCodeGrant implements GrantHandler {
       );
     }
     const redemption: Redemption = {
-      clientId: client.id,
       codeKind: 'authorization',
       codeHash,
       codeChallenge: verifier === undefined ? null : s256(verifier),
       redirectUri: redirectUri === undefined || hasUnboundPort(redirectUri) ? null : redirectUri,
     };
-    const grant = await this.grants.redeem(redemption, lifetimesOf(client, this.settings));
+    const grant = await this.grants.redeem(request, redemption);
     if (!grant) return this.refuse(request, redemption);
     await this.tokens.checkAdmission(client, grant);
-    return this.tokens.forGrant(client, grant, { nonce: grant.nonce ?? undefined });
+    return this.tokens.forGrant(client, grant, { ...request, nonce: grant.nonce ?? undefined });
   }
 
-  private async refuse({ client, ip }: TokenRequest, redemption: Redemption): Promise<never> {
+  private async refuse(request: TokenRequest, redemption: Redemption): Promise<never> {
+    const { client, ip } = request;
     const grant = await this.grants.findByCode(redemption.codeHash);
     if (grant?.codeKind !== 'authorization') throw invalidGrant(client, BAD_CODE, 'unknown code');
     if (grant.clientId !== client.id)
@@ -57,6 +55,7 @@ export class AuthorizationCodeGrant implements GrantHandler {
     // Whoever has only seen a code must not be able to end the real client's tokens with it.
     const pkce = pkceProblem(grant, redemption);
     if (pkce) throw invalidGrant(client, pkce);
+    checkDpopKey(request, grant);
     if (grant.generation > 0) {
       await this.endings.end(visitor(ip, { type: 'client', id: client.id }), grant, 'code_reused');
       throw invalidGrant(
@@ -65,6 +64,7 @@ export class AuthorizationCodeGrant implements GrantHandler {
       );
     }
     if (grant.expired) throw invalidGrant(client, BAD_CODE, 'expired code');
+    checkResources(request, grant);
     throw invalidGrant(
       client,
       `The redirect_uri must be the one of the authorization request: ${grant.redirectUri}`,

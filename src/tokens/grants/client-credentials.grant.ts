@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { OFFLINE_ACCESS, ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { TokenIssuer } from '../token-issuer.js';
 import type { TokenResponse } from '../token.dto.js';
 import type { GrantHandler, TokenRequest } from './grant-handler.js';
@@ -14,12 +14,8 @@ export class ClientCredentialsGrant implements GrantHandler {
     private readonly tokens: TokenIssuer,
   ) {}
 
-  exchange({ client, parameters }: TokenRequest): Promise<TokenResponse> {
-    const scopes = this.policy.resolve(client, parameters.optional('scope'));
-    // There is no user to sign in, and no refresh token.
-    return this.tokens.forClient(
-      client,
-      scopes.filter((name) => name !== 'openid' && name !== OFFLINE_ACCESS),
-    );
+  exchange({ client, parameters, resources, dpopKey }: TokenRequest): Promise<TokenResponse> {
+    const scopes = this.policy.resolveForClient(client, parameters.optional('scope'), resources);
+    return this.tokens.forClient(client, { scopes, resources, dpopKey });
   }
 }

@@ -2,7 +2,8 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { And, ArrayContains, Not } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
-import { OFFLINE_ACCESS } from '../../clients/scopes/scope-policy.js';
+import { ResourceRemoving } from '../../clients/resources/resources.service.js';
+import { OFFLINE_ACCESS } from '../../clients/scopes/scope-catalog.js';
 import { ScopeWithdrawn } from '../../clients/scopes/scopes.service.js';
 import { withdrawScope } from '../../clients/scopes/withdraw-scope.js';
 import { Database } from '../../platform/database/database.js';
@@ -37,6 +38,9 @@ export class GrantEndings implements OnModuleInit {
         sessionId: session.id,
         scopes: And(ArrayContains(['openid']), Not(ArrayContains([OFFLINE_ACCESS]))),
       }),
+    );
+    this.events.on(ResourceRemoving, ({ uri }, tx) =>
+      tx.delete(Grant, { resources: ArrayContains([uri]) }),
     );
     this.events.on(ScopeWithdrawn, ({ name }, tx) => withdrawScope(tx, 'grants', name));
   }

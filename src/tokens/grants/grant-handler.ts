@@ -4,7 +4,7 @@ import { OAuthError } from '../../platform/errors/oauth.error.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import type { TokenResponse } from '../token.dto.js';
 
-export interface TokenRequest {
+export interface TokenRequest extends Binding {
   /** Authenticated, active, and allowed this grant type. */
   client: LiveClient;
   parameters: Parameters;
@@ -15,6 +15,14 @@ export interface TokenRequest {
 export interface GrantHandler {
   readonly type: GrantType;
   exchange(request: TokenRequest): Promise<TokenResponse>;
+}
+
+/** What a code or a refresh token is presented with, beside itself. */
+export interface Binding {
+  /** The resources asked for. Empty for Postern's own API; undefined for all of the grant's. */
+  resources?: string[];
+  /** The thumbprint of the key of the request's DPoP proof. */
+  dpopKey?: string;
 }
 
 export function invalidGrant(

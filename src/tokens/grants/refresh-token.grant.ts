@@ -2,13 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { visitor } from '../../access/actor.js';
 import { isRestricted } from '../../clients/admission.js';
 import type { LiveClient } from '../../clients/client.repository.js';
-import { OFFLINE_ACCESS } from '../../clients/scopes/scope-policy.js';
+import { OFFLINE_ACCESS } from '../../clients/scopes/scope-catalog.js';
 import { splitList } from '../../platform/config/setting-types.js';
 import { Settings } from '../../platform/config/settings.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
-import { lifetimesOf } from '../lifetimes.js';
 import { TokenIssuer } from '../token-issuer.js';
 import type { TokenResponse } from '../token.dto.js';
+import { checkDpopKey, checkResources } from './check-binding.js';
 import { GrantEndings } from './grant-endings.js';
 import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
 import { GrantRepository, type InspectedGrant, type LiveGrant } from './grant.repository.js';
@@ -41,35 +41,32 @@ export class RefreshTokenGrant implements GrantHandler {
       checkNarrowing(client, grant, asked);
       await this.tokens.checkAdmission(client, grant);
     }
-    const rotated = await this.grants.rotate(
-      client.id,
-      token.id,
-      token.generation,
-      lifetimesOf(client, this.settings),
-    );
-    const grant = rotated ?? (await this.presented(request, token));
+    const grant =
+      (await this.grants.rotate(request, token)) ?? (await this.presented(request, token));
     return this.tokens.forGrant(client, grant, {
+      ...request,
       scopes: asked.length > 0 ? partOf(client, grant, asked) : undefined,
     });
   }
 
   /** The grant of a token that is current, or was replaced a moment ago. Any other reuse ends it. */
-  private async presented(
-    { client, ip }: TokenRequest,
-    token: RefreshToken,
-  ): Promise<InspectedGrant> {
+  private async presented(request: TokenRequest, token: RefreshToken): Promise<InspectedGrant> {
+    const { client, ip } = request;
     const grant = await this.grants.find(token.id);
     if (!grant) throw invalidGrant(client, BAD_TOKEN, 'the grant has ended');
     if (grant.clientId !== client.id)
       throw invalidGrant(client, BAD_TOKEN, `the token is for ${grant.clientId}`);
     if (grant.expired) throw invalidGrant(client, BAD_TOKEN, 'expired');
+    checkDpopKey(request, grant);
 
     const behind = grant.generation - token.generation;
     if (
       behind === 0 ||
       (behind === 1 && grant.secondsSinceRotation < this.settings.refreshReuseWindow)
-    )
+    ) {
+      checkResources(request, grant);
       return grant;
+    }
     if (behind < 0) throw invalidGrant(client, BAD_TOKEN, 'the token is newer than the database');
     await this.endings.end(
       visitor(ip, { type: 'client', id: client.id }),

@@ -1,9 +1,9 @@
-import { sign } from 'node:crypto';
-import { promisify } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { compactVerify, decodeProtectedHeader } from 'jose';
+import type { SigningAlgorithm } from '../../clients/client.entity.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { epochSeconds } from '../../platform/time.js';
+import { signWith } from './algorithms.js';
 import { KeyRing } from './key-ring.js';
 
 /** The `typ` header, by which one kind of token is never taken for another (RFC 8725 §3.11). */
@@ -14,8 +14,6 @@ export interface TimedClaims {
   iat: number;
   exp: number;
 }
-
-const signOffThread = promisify(sign);
 
 function encode(value: object): string {
   return Buffer.from(JSON.stringify(value)).toString('base64url');
@@ -43,10 +41,10 @@ export class Jwts {
     return { iss: this.issuer.id, iat, exp: iat + seconds };
   }
 
-  async sign(typ: JwtType, claims: TimedClaims): Promise<string> {
-    const key = await this.ring.signer(claims.exp - claims.iat);
+  async sign(typ: JwtType, claims: TimedClaims, algorithm: SigningAlgorithm): Promise<string> {
+    const key = await this.ring.signer(algorithm, claims.exp - claims.iat);
     const content = `${encode({ alg: key.algorithm, typ, kid: key.id })}.${encode(claims)}`;
-    const signature = await signOffThread('sha256', Buffer.from(content), key.privateKey);
+    const signature = await signWith(algorithm, key.privateKey, content);
     return `${content}.${signature.toString('base64url')}`;
   }
 
@@ -58,7 +56,10 @@ export class Jwts {
     const header = headerOf(token);
     const key = header.typ === typ && (await this.ring.verifier(header.kid));
     const verified =
-      key && (await compactVerify(token, key, { algorithms: ['RS256'] }).catch(() => undefined));
+      key &&
+      (await compactVerify(token, key.publicKey, { algorithms: [key.algorithm] }).catch(
+        () => undefined,
+      ));
     if (!verified) return undefined;
     const claims = JSON.parse(Buffer.from(verified.payload).toString()) as Claims;
     return claims.iss === this.issuer.id ? claims : undefined;

@@ -2,12 +2,13 @@ import { createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { JWK } from 'jose';
 import { LessThan } from 'typeorm';
+import type { SigningAlgorithm } from '../../clients/client.entity.js';
 import { BatchedLookup } from '../../platform/database/batched-lookup.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Periodic } from '../../platform/jobs/periodic.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
-import { isPublished, signerOf, stateOf } from './key-states.js';
+import { isPublished, ringOf, signerOf, stateOf } from './key-states.js';
 import { SigningKey } from './signing-key.entity.js';
 
 export const PRIVATE_KEY = new Seal<string>('signing key');
@@ -49,10 +50,10 @@ export class KeyRing {
   }
 
   /** The key to sign with, which from now on stays published for at least `lifetime`. */
-  async signer(lifetime: number): Promise<OpenKey> {
-    // A command has not read the ring yet.
-    if (this.keys.length === 0) await this.refresh();
-    const key = signerOf(this.keys)!;
+  async signer(algorithm: SigningAlgorithm, lifetime: number): Promise<OpenKey> {
+    // A command has not read the ring yet, and another replica may have added the algorithm.
+    if (!this.keys.some((key) => key.algorithm === algorithm)) await this.refresh();
+    const key = signerOf(ringOf(this.keys, algorithm))!;
     if (key.longestLifetime < lifetime) {
       await this.database.manager.update(
         SigningKey,
@@ -65,23 +66,27 @@ export class KeyRing {
   }
 
   /** Also a retired key, for the hints of ID tokens that have expired. Never a withdrawn one. */
-  async verifier(id: unknown): Promise<KeyObject | undefined> {
-    const find = () => this.keys.find((key) => key.id === id)?.publicKey;
+  async verifier(id: unknown): Promise<OpenKey | undefined> {
+    const find = () => this.keys.find((key) => key.id === id);
     // Another replica may have begun to sign with a key that this one has not read yet.
     if (!find()) await this.refresh();
     return find();
   }
 
   published(): JWK[] {
-    return this.keys
-      .filter((key) => isPublished(stateOf(key, this.keys)))
-      .map(({ publicJwk, id, algorithm }) => ({
-        ...publicJwk,
-        kid: id,
-        alg: algorithm,
-        use: 'sig',
-      }))
-      .toReversed();
+    return (
+      this.keys
+        .filter((key) => isPublished(stateOf(key, ringOf(this.keys, key.algorithm))))
+        .map(({ publicJwk, id, algorithm }) => ({
+          ...publicJwk,
+          kid: id,
+          alg: algorithm,
+          use: 'sig',
+        }))
+        .toReversed()
+        // Some apps take the first key, whatever a token's header says.
+        .toSorted((a, b) => Number(b.alg === 'RS256') - Number(a.alg === 'RS256'))
+    );
   }
 
   unseal(key: SigningKey): KeyObject {

@@ -1,3 +1,4 @@
+import type { SigningAlgorithm } from '../../clients/client.entity.js';
 import type { SigningKey } from './signing-key.entity.js';
 
 export const KEY_STATES = ['pending', 'signing', 'retiring', 'retired', 'withdrawn'] as const;
@@ -5,6 +6,14 @@ export const KEY_STATES = ['pending', 'signing', 'retiring', 'retired', 'withdra
 export type KeyState = (typeof KEY_STATES)[number];
 
 type Dated = Pick<SigningKey, 'signsFrom' | 'longestLifetime' | 'withdrawnAt'>;
+
+/** Each algorithm has a ring of its own, which the functions below take. */
+export function ringOf<Key extends SigningKey>(
+  keys: readonly Key[],
+  algorithm: SigningAlgorithm,
+): Key[] {
+  return keys.filter((key) => key.algorithm === algorithm);
+}
 
 /** Covers a replica's cached ring, and clocks that differ. */
 const SLACK_SECONDS = 60;

@@ -23,8 +23,13 @@ export class PublicKey {
   kid!: string;
   alg!: string;
   use!: string;
-  n!: string;
-  e!: string;
+  /** Of an RSA key. */
+  n?: string;
+  e?: string;
+  /** Of an EC or OKP key. */
+  crv?: string;
+  x?: string;
+  y?: string;
 }
 
 export class KeySet {

@@ -1,33 +1,49 @@
-import { createPublicKey, generateKeyPair, type KeyObject } from 'node:crypto';
-import { promisify } from 'node:util';
+import { createPublicKey, type KeyObject } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { calculateJwkThumbprint } from 'jose';
 import type { EntityManager } from 'typeorm';
 import { type Actor, OPERATOR } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
+import type { SigningAlgorithm } from '../../clients/client.entity.js';
+import { ClientSaved } from '../../clients/clients.service.js';
 import { Settings } from '../../platform/config/settings.js';
-import { Database, lock } from '../../platform/database/database.js';
+import { Database, lock, Statement } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
 import { Periodic } from '../../platform/jobs/periodic.js';
 import type { PageQuery } from '../../platform/paging/paging.dto.js';
 import { decodeCursor, DEFAULT_LIMIT, type Page, pageOf } from '../../platform/paging/paging.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { secondsFromNow } from '../../platform/time.js';
+import { generateKey } from './algorithms.js';
 import { KeyFiles, privatePem } from './key-files.js';
 import { KeyRing, PRIVATE_KEY } from './key-ring.js';
-import { isRotationDue, signerOf, stateOf } from './key-states.js';
+import { isRotationDue, ringOf, signerOf, stateOf } from './key-states.js';
 import type { KeyView } from './key.dto.js';
 import { SigningKey } from './signing-key.entity.js';
 
-async function generate(): Promise<KeyObject> {
-  return (await promisify(generateKeyPair)('rsa', { modulusLength: 2048 })).privateKey;
+const CHOSEN = new Statement<{ algorithm: SigningAlgorithm }>(
+  'SELECT DISTINCT signing_algorithm AS algorithm FROM clients',
+);
+
+interface NewKey {
+  algorithm: SigningAlgorithm;
+  key: KeyObject;
+}
+
+async function generate(algorithm: SigningAlgorithm): Promise<NewKey> {
+  return { algorithm, key: await generateKey(algorithm) };
+}
+
+function algorithmsIn(ring: SigningKey[]): SigningAlgorithm[] {
+  return [...new Set(ring.map(({ algorithm }) => algorithm))];
 }
 
 function ringIn(manager: EntityManager): Promise<SigningKey[]> {
   return manager.find(SigningKey, { order: { signsFrom: 'ASC', id: 'ASC' } });
 }
 
-/** Changes to the ring of signing keys. */
+/** Changes to the signing keys. An algorithm other than RS256 gets one when a client chooses it. */
 @Injectable()
 export class KeysService {
   constructor(
@@ -38,7 +54,14 @@ export class KeysService {
     private readonly settings: Settings,
     private readonly audit: AuditLog,
     periodic: Periodic,
+    events: Events,
   ) {
+    events.on(ClientSaved, async ({ client: { signingAlgorithm } }, tx) => {
+      if (signingAlgorithm === 'RS256') return;
+      const ring = await this.lockRing(tx);
+      // Before the first start there is nothing to seal a key with, and `prepare` makes it.
+      if (ring.length > 0) await this.provide(tx, ring, signingAlgorithm);
+    });
     if (settings.keyRotation !== 'off')
       periodic.every(60, 'rotate the signing key', () => this.rotateIfDue());
   }
@@ -48,8 +71,11 @@ export class KeysService {
     return this.change(async (tx, ring) => {
       const isFirst = ring.length === 0;
       if (isFirst) this.sealer.createKeyIfMissing();
-      const key = this.files.read() ?? (isFirst ? await generate() : undefined);
-      if (key && (await this.add(tx, OPERATOR, key, isFirst))) this.files.write(key);
+      const key = this.files.read() ?? (isFirst ? await generateKey('RS256') : undefined);
+      if (key && (await this.add(tx, OPERATOR, { algorithm: 'RS256', key }, isFirst)))
+        this.files.write(key);
+      for (const { algorithm } of await this.database.run(CHOSEN, [], tx))
+        if (algorithm !== 'RS256') await this.provide(tx, ring, algorithm);
     });
   }
 
@@ -57,7 +83,7 @@ export class KeysService {
     const ring = await ringIn(this.database.manager);
     return ring.toReversed().map((key) => {
       const { id, algorithm, createdAt, signsFrom } = key;
-      return { id, algorithm, state: stateOf(key, ring), createdAt, signsFrom };
+      return { id, algorithm, state: stateOf(key, ringOf(ring, algorithm)), createdAt, signsFrom };
     });
   }
 
@@ -68,9 +94,16 @@ export class KeysService {
     return pageOf(keys.slice(keys.findIndex(({ id }) => id === after) + 1), limit, ({ id }) => id);
   }
 
+  /** Adds a key for each algorithm in use, and returns that for RS256. */
   async rotate(actor: Actor, now = false): Promise<KeyView> {
-    const key = await generate();
-    const id = await this.change((tx) => this.add(tx, actor, key, now));
+    const others = algorithmsIn(await ringIn(this.database.manager)).filter(
+      (name) => name !== 'RS256',
+    );
+    const [main, ...more] = await Promise.all([generate('RS256'), ...others.map(generate)]);
+    const id = await this.change(async (tx) => {
+      for (const key of more) await this.add(tx, actor, key, now);
+      return this.add(tx, actor, main, now);
+    });
     return (await this.list()).find((view) => view.id === id)!;
   }
 
@@ -80,7 +113,8 @@ export class KeysService {
       const key = ring.find((candidate) => candidate.id === id);
       if (!key) throw Refusal.notFound('key', id);
       if (key.withdrawnAt) return;
-      if (key === signerOf(ring)) await this.add(tx, actor, await generate(), true);
+      if (key === signerOf(ringOf(ring, key.algorithm)))
+        await this.add(tx, actor, await generate(key.algorithm), true);
       await tx.update(SigningKey, { id }, { withdrawnAt: new Date() });
       await this.audit.record(tx, actor, 'key.withdrawn', id);
     });
@@ -88,21 +122,36 @@ export class KeysService {
 
   /** Every replica asks. The one that gets the lock first adds the key, which the others see. */
   private async rotateIfDue(): Promise<void> {
-    const isDue = (ring: SigningKey[]) => isRotationDue(ring, this.settings.keyRotation);
-    if (!isDue(await ringIn(this.database.manager))) return;
-    const key = await generate();
-    await this.change(async (tx, ring) => isDue(ring) && this.add(tx, OPERATOR, key, false));
+    const keys = await ringIn(this.database.manager);
+    for (const algorithm of algorithmsIn(keys)) {
+      const isDue = (ring: SigningKey[]) =>
+        isRotationDue(ringOf(ring, algorithm), this.settings.keyRotation);
+      if (!isDue(keys)) continue;
+      const key = await generate(algorithm);
+      await this.change(async (tx, ring) => isDue(ring) && this.add(tx, OPERATOR, key, false));
+    }
+  }
+
+  private async provide(
+    tx: EntityManager,
+    ring: SigningKey[],
+    algorithm: SigningAlgorithm,
+  ): Promise<void> {
+    if (ringOf(ring, algorithm).length === 0)
+      await this.add(tx, OPERATOR, await generate(algorithm), true);
+  }
+
+  private async lockRing(tx: EntityManager): Promise<SigningKey[]> {
+    await lock(tx, 'key ring');
+    const ring = await ringIn(tx);
+    // A key sealed under the wrong encryption key would stop every other replica.
+    const signer = signerOf(ring);
+    if (signer) this.ring.unseal(signer);
+    return ring;
   }
 
   private async change<T>(work: (tx: EntityManager, ring: SigningKey[]) => Promise<T>): Promise<T> {
-    const result = await this.database.transaction(async (tx) => {
-      await lock(tx, 'key ring');
-      const ring = await ringIn(tx);
-      // A key sealed under the wrong encryption key would stop every other replica.
-      const signer = signerOf(ring);
-      if (signer) this.ring.unseal(signer);
-      return work(tx, ring);
-    });
+    const result = await this.database.transaction(async (tx) => work(tx, await this.lockRing(tx)));
     await this.ring.refresh();
     return result;
   }
@@ -111,17 +160,18 @@ export class KeysService {
   private async add(
     tx: EntityManager,
     actor: Actor,
-    key: KeyObject,
+    { algorithm, key }: NewKey,
     now: boolean,
   ): Promise<string | undefined> {
-    const { kty, n, e } = createPublicKey(key).export({ format: 'jwk' });
-    const id = await calculateJwkThumbprint({ kty, n, e });
+    const { kty, n, e, crv, x, y } = createPublicKey(key).export({ format: 'jwk' });
+    const publicJwk = { kty, n, e, crv, x, y };
+    const id = await calculateJwkThumbprint(publicJwk);
     if (await tx.existsBy(SigningKey, { id })) return undefined;
     const signsFrom = secondsFromNow(now ? 0 : this.settings.keyActivationDelay);
     await tx.insert(SigningKey, {
       id,
-      algorithm: 'RS256',
-      publicJwk: { kty, n, e },
+      algorithm,
+      publicJwk,
       sealedPrivateKey: this.sealer.seal(PRIVATE_KEY, privatePem(key)),
       createdAt: new Date(),
       signsFrom,

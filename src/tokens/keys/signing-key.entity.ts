@@ -1,12 +1,13 @@
 import type { JWK } from 'jose';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { SigningAlgorithm } from '../../clients/client.entity.js';
 
 /** A row is never deleted, so that a key which has left the ring cannot join it again. */
 @Entity('signing_keys')
 export class SigningKey {
   /** The `kid`: the public key's RFC 7638 thumbprint. */
   @PrimaryColumn('text') id!: string;
-  @Column('text') algorithm!: 'RS256';
+  @Column('text') algorithm!: SigningAlgorithm;
   @Column('jsonb') publicJwk!: JWK;
   @Column('text') sealedPrivateKey!: string;
   @Column('timestamptz') createdAt!: Date;

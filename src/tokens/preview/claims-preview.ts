@@ -9,7 +9,8 @@ import { epochSeconds } from '../../platform/time.js';
 import { Text } from '../../platform/validation/fields.js';
 import { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
-import { ClaimsService, accessClaimsAmong, pickClaims } from '../claims.service.js';
+import { accessClaimsAmong, ClaimsService, pickClaims } from '../claims.service.js';
+import { Subjects } from '../subjects/subjects.js';
 
 export class PreviewQuery {
   /** A user name or an e-mail address. */
@@ -34,6 +35,7 @@ export class ClaimsPreview {
     private readonly policy: ScopePolicy,
     private readonly admission: Admission,
     private readonly claims: ClaimsService,
+    private readonly subjects: Subjects,
   ) {}
 
   async of(client: LiveClient, login: string, scope?: string): Promise<Preview> {
@@ -45,11 +47,12 @@ export class ClaimsPreview {
       { ...user, updatedAt: epochSeconds(user.updatedAt) },
       released,
     );
+    const sub = await this.subjects.of(client, user.id);
     return {
       scopes,
       objection: await this.objection(client, user),
-      identity: { sub: user.id, ...claims },
-      access: { sub: user.id, ...pickClaims(claims, accessClaimsAmong(released)) },
+      identity: { sub, ...claims },
+      access: { sub, ...pickClaims(claims, accessClaimsAmong(released)) },
     };
   }
 

@@ -1,18 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
+import type { ClientRequest } from '../../clients/authentication/client-authenticator.js';
 import { bearerError, missingCredentials, OAuthError } from '../../platform/errors/oauth.error.js';
-import { credentialsOf } from '../../platform/http/authorization-header.js';
 import { Parameters } from '../../platform/http/parameters.js';
-import { TokenVerifier } from '../access-tokens/token-verifier.js';
+import { accessTokenIn, TokenVerifier } from '../access-tokens/token-verifier.js';
 import { ClaimsService } from '../claims.service.js';
 import { MAX_TOKEN_LENGTH } from '../introspection.service.js';
 import type { UserEmail, UserInfo } from '../token.dto.js';
 
-type Request = Pick<FastifyRequest, 'headers' | 'body'>;
-
 /** RFC 6750 §2: in the header or the body. Never in the query, which ends up in logs. */
-function tokenOf(request: Request): string {
-  const inHeader = credentialsOf(request, 'bearer');
+function tokenOf(request: ClientRequest): string {
+  const inHeader = accessTokenIn(request);
   const inBody = new Parameters(request.body).optional('access_token', MAX_TOKEN_LENGTH);
   if (inHeader !== undefined && inBody !== undefined) {
     throw new OAuthError(
@@ -34,10 +31,9 @@ export class UserinfoService {
     private readonly claims: ClaimsService,
   ) {}
 
-  async userinfo(request: Request): Promise<UserInfo> {
-    const { user, scopes, catalog, requestedClaims } = await this.verifier.requireForPostern(
-      tokenOf(request),
-    );
+  async userinfo(request: ClientRequest): Promise<UserInfo> {
+    const { claims, user, scopes, catalog, requestedClaims } =
+      await this.verifier.requireForPostern(tokenOf(request), request);
     if (!user)
       throw bearerError('insufficient_scope', 'This token belongs to a client, not to a user.');
     const released = catalog.claimsOf(scopes);
@@ -48,10 +44,13 @@ export class UserinfoService {
         { missing: { scopes: ['openid'] } },
       );
     }
-    return { sub: user.id, ...(await this.claims.ofUser(user, [...released, ...requestedClaims])) };
+    return {
+      sub: claims.sub,
+      ...(await this.claims.ofUser(user, [...released, ...requestedClaims])),
+    };
   }
 
-  async emails(request: Request): Promise<UserEmail[]> {
+  async emails(request: ClientRequest): Promise<UserEmail[]> {
     const { email, email_verified = false } = await this.userinfo(request);
     return email === undefined ? [] : [{ email, primary: true, verified: email_verified }];
   }

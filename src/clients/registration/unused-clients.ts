@@ -1,0 +1,52 @@
+import { Injectable } from '@nestjs/common';
+import { OPERATOR } from '../../access/actor.js';
+import { Settings } from '../../platform/config/settings.js';
+import { Database, Statement } from '../../platform/database/database.js';
+import { Maintenance, type MaintenanceContext } from '../../platform/jobs/maintenance.js';
+import type { LiveClient } from '../client.repository.js';
+import { ClientsService } from '../clients.service.js';
+
+const NOTED_EVERY_MS = 3_600_000;
+
+const NOTE = new Statement('UPDATE clients SET used_at = now() WHERE id = $1');
+
+// One that an admin has blocked stays, or its metadata document would bring it back.
+const UNUSED = new Statement<{ id: string }>(`
+  SELECT id FROM clients c
+  WHERE origin = 'self_registered' AND active
+    AND coalesce(used_at, created_at) < now() - make_interval(secs => $1)
+    AND NOT EXISTS (SELECT FROM grants WHERE client_id = c.id AND expires_at > now())
+    AND NOT EXISTS (SELECT FROM client_roles WHERE holder_id = c.id)
+    AND NOT EXISTS (SELECT FROM access_keys WHERE client_id = c.id)
+    AND NOT EXISTS (SELECT FROM uploads WHERE client_id = c.id)`);
+
+/** Whether a use of the client has to be written down. */
+export function isOverdue({ origin, usedAt }: LiveClient): boolean {
+  return origin === 'self_registered' && (usedAt?.getTime() ?? 0) + NOTED_EVERY_MS < Date.now();
+}
+
+/** Removes the self-registered clients that have not called for a long time, and hold nothing. */
+@Injectable()
+export class UnusedClients {
+  constructor(
+    private readonly database: Database,
+    private readonly clients: ClientsService,
+    private readonly settings: Settings,
+    maintenance: Maintenance,
+  ) {
+    maintenance.add('unusedClients', (context) => this.sweep(context));
+  }
+
+  async noteUse({ id }: LiveClient): Promise<void> {
+    await this.database.run(NOTE, [id]);
+  }
+
+  private async sweep({ signal }: MaintenanceContext): Promise<number> {
+    const unused = await this.database.run(UNUSED, [this.settings.unusedClientTtl]);
+    for (const key of unused) {
+      signal.throwIfAborted();
+      await this.clients.remove(OPERATOR, key);
+    }
+    return unused.length;
+  }
+}
