@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ArrayContains } from 'class-validator';
-import type { EntityManager } from 'typeorm';
+import { ArrayContains, type EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { LiveClient } from '../clients/client.repository.js';

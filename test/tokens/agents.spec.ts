@@ -307,10 +307,7 @@ describe('token exchange', () => {
       ({ app, root }) => app.post('/oauth/revoke', { token: root.refresh_token }),
     ],
     ['the agent between is switched off', ({ agent }) => agent.update({ active: false })],
-    [
-      'the user is disabled',
-      (own) => postern.admin('PATCH', `/users/${own.user.id}`, { disabled: true }),
-    ],
+    ['the user is disabled', (own) => postern.admin('POST', `/users/${own.user.id}/disable`)],
     [
       'the user withdraws the agent',
       (own) => own.browser.api('DELETE', `/api/user/consents/${own.agent.id}`),

@@ -8,6 +8,7 @@ import { addKeyCommands } from './keys.command.js';
 import { addMigrateCommands } from './migrate.command.js';
 import { addProviderCommands } from './providers.command.js';
 import { addRegionCommands } from './regions.command.js';
+import { addResourceCommands } from './resources.command.js';
 import { addServerCommands } from './serve.command.js';
 import { addUserCommands } from './users.command.js';
 
@@ -16,6 +17,7 @@ export const COMMANDS = [
   addServerCommands,
   addMigrateCommands,
   addClientCommands,
+  addResourceCommands,
   addHostCommands,
   addUserCommands,
   addRegionCommands,

@@ -1,4 +1,3 @@
-import { addResourceCommands } from './resources.command.js';
 import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
 import { ClientDirectory } from '../../clients/client-directory.js';
@@ -155,6 +154,4 @@ export function addClientCommands(program: Command, terminal: Terminal): void {
         `${token}\n\nIt is valid until ${expiresAt.toISOString()}, and is not shown again.`,
       );
     });
-
-  addResourceCommands(program, terminal);
 }
