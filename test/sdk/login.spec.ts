@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { auth, login, session } from '../../src/sdk/index.js';
 import { usePostern } from '../kit/postern.js';
-import { GuardedApp, makeRenewalDue } from './kit/guarded-app.js';
+import { GuardedApp, later, makeRenewalDue } from './kit/guarded-app.js';
 
 const postern = usePostern();
 let app, user, browser;
@@ -32,6 +32,13 @@ describe('signing in', () => {
     const page = await visitor.open(await app.callbackFor(visitor, browser, '/private?tab=2'));
     expect(page.url).toBe(`${app.origin}/private?tab=2`);
     expect(page.body.user).toMatchObject({ did: user.id, role: 'member', method: 'loginToken' });
+  });
+
+  test('works for a client that has chosen another algorithm', async () => {
+    const other = await start({ signingAlgorithm: 'ES256' });
+    const visitor = await other.signedIn(browser);
+    // The key is new, and the SDK reads the keys at most once a second.
+    expect(await later(2, () => didOf(visitor))).toBe(user.id);
   });
 
   test('is not offered to a script, nor under redirect: false', async () => {

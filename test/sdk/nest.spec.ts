@@ -58,6 +58,21 @@ describe.each(['express', 'fastify'])('the guards on the %s adapter', (adapter) 
     expect((await ask('/misconfigured', { bearer }))[0]).toBe(503);
   });
 
+  test('protect a resource, and put auth on the raw request', async () => {
+    const resource = `${app.origin}/mcp`;
+    const { headers } = await app.request('/mcp', { bearer });
+    const [, metadata] = /^Bearer error="invalid_token".*?resource_metadata="(.*?)"/.exec(
+      headers.get('www-authenticate'),
+    );
+    expect((await app.request(metadata)).body.resource).toBe(resource);
+
+    await postern.admin('POST', '/resources', { uri: resource, scopes: ['read:notes'] });
+    const agent = await postern.addApp({ scopes: ['read:notes'] });
+    const tokens = await agent.tokens(postern.owner, { scope: 'read:notes', resource });
+    const { user, auth } = (await app.request('/mcp', { bearer: tokens.access_token })).body;
+    expect(auth).toMatchObject({ clientId: agent.id, resource, extra: { user } });
+  });
+
   test('work with login(): sign-in, CSRF, renewal and sign-out', async () => {
     const visitor = app.visitor();
     const page = await visitor.open(await app.callbackFor(visitor, postern.owner, '/private'));

@@ -4,11 +4,20 @@ import { All, Controller, Module, Res, UseGuards } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { login } from '../../../dist/src/sdk/index.js';
-import { AuthGuard, CsrfGuard, CurrentUser, SessionGuard } from '../../../dist/src/sdk/nest.js';
+import { login, resourceMetadata } from '../../../dist/src/sdk/index.js';
+import {
+  AuthGuard,
+  CsrfGuard,
+  CurrentUser,
+  ResourceGuard,
+  SessionGuard,
+} from '../../../dist/src/sdk/nest.js';
+
+const RESOURCE = { resource: `${process.env.POSTERN_APP_URL}/mcp`, scopes: ['read:notes'] };
 
 const GUARDS = {
   public: [],
+  mcp: [new ResourceGuard(RESOURCE)],
   private: [new AuthGuard()],
   admin: [new AuthGuard({ roles: ['admin'] })],
   issues: [new AuthGuard({ scopeGroup: 'issue' })],
@@ -20,7 +29,7 @@ const controllers = Object.entries(GUARDS).map(([path, guards]) => {
   class Route {
     answer(user, response) {
       if (path === 'private') response.header('set-cookie', 'theme=dark');
-      return { user };
+      return { user, auth: (response.raw ?? response).req.auth };
     }
   }
   All()(Route.prototype, 'answer', Object.getOwnPropertyDescriptor(Route.prototype, 'answer'));
@@ -33,6 +42,7 @@ const adapter = process.argv[2] === 'fastify' ? new FastifyAdapter() : new Expre
 const root = Reflect.decorate([Module({ controllers })], class Root {});
 const app = await NestFactory.create(root, adapter, { logger: ['error'] });
 app.use(login());
+app.use(resourceMetadata(RESOURCE));
 app.useGlobalGuards(
   new SessionGuard({ accessKey: true, componentCall: true, signedToken: true }),
   new CsrfGuard(),
