@@ -7,6 +7,7 @@ import { foldCase } from '../platform/validation/fields.js';
 import { Group } from '../users/groups/group.entity.js';
 import { Region } from '../users/regions/region.entity.js';
 import { Role } from '../users/roles/role.entity.js';
+import type { Requirements } from './admission.js';
 import { Client, isConfidential, isOperators, TOKEN_EXCHANGE } from './client.entity.js';
 import { isUnencryptedRedirect } from './redirect-uri.js';
 import { ScopeCatalog } from './scopes/scope-catalog.js';
@@ -133,11 +134,12 @@ function checkOutsiders(client: Client): void {
     throw Refusal.field('skipConsent', 'Only a client that an admin registered can skip consent.');
 }
 
-async function knownRequirements(
+/** The groups and roles in their stored spelling. A misspelt one would lock everyone out. */
+export async function knownRequirements(
   tx: EntityManager,
-  { requiredRegions, requiredGroups, requiredRoles }: Partial<Client>,
-): Promise<Partial<Client>> {
-  const known: Partial<Client> = {};
+  { requiredRegions, requiredGroups, requiredRoles }: Partial<Requirements>,
+): Promise<Partial<Requirements>> {
+  const known: Partial<Requirements> = {};
   if (requiredRegions?.length) {
     known.requiredRegions = (await tx.findBy(Region, { id: In(requiredRegions) })).map(
       ({ id }) => id,

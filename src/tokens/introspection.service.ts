@@ -4,7 +4,6 @@ import { Admission } from '../clients/admission.js';
 import { ClientAuthenticator } from '../clients/authentication/client-authenticator.js';
 import type { LiveClient } from '../clients/client.repository.js';
 import type { Claims } from '../clients/scopes/claims.js';
-import type { ScopeCatalog } from '../clients/scopes/scope-catalog.js';
 import { ScopePolicy } from '../clients/scopes/scope-policy.js';
 import { Issuer } from '../platform/config/issuer.js';
 import { Parameters } from '../platform/http/parameters.js';
@@ -62,7 +61,7 @@ export class IntrospectionService {
     if (!key || (await this.admission.objection(caller, key.user))) return undefined;
     const scopes = this.policy.stillAllowed(key.scopes, caller, caller.catalog);
     return {
-      ...(await this.holder(key.user, scopes, caller.catalog)),
+      ...(await this.holder(key.user, scopes, caller.catalog.claimsFor(caller, scopes))),
       active: true,
       token_type: 'Bearer',
       iss: this.issuer.id,
@@ -80,9 +79,8 @@ export class IntrospectionService {
   private async holder(
     holder: Profile | string,
     scopes: string[],
-    catalog: ScopeCatalog,
+    released: ReadonlySet<string>,
   ): Promise<Claims> {
-    const released = catalog.claimsOf(scopes);
     const names = accessClaimsAmong(released);
     const scope = scopes.join(' ');
     if (typeof holder === 'string')
@@ -102,7 +100,7 @@ export class IntrospectionService {
     const { iss, aud, sub, client_id, iat, exp, jti, auth_time, acr, amr, sid, cnf, act } =
       active.claims;
     return {
-      ...(await this.holder(user ?? sub, scopes, catalog)),
+      ...(await this.holder(user ?? sub, scopes, catalog.claimsFor(active.client, scopes))),
       active: true,
       token_type: tokenTypeOf(active.claims),
       cnf,

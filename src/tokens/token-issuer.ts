@@ -71,7 +71,7 @@ export class TokenIssuer {
       catalog,
       resources,
     );
-    const released = catalog.claimsOf(scopes);
+    const released = catalog.claimsFor(client, scopes);
     const claims = await this.claims.ofUser(grant.user, [
       ...released,
       ...this.policy.releasable(grant.claims?.idToken, client, catalog),

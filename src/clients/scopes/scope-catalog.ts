@@ -1,3 +1,4 @@
+import { Client } from '../client.entity.js';
 import { resourceKey } from '../resources/resource-uri.js';
 import { Resource } from '../resources/resource.entity.js';
 import type { Scope } from './scope.entity.js';
@@ -94,6 +95,13 @@ export class ScopeCatalog {
       names,
       names.filter((name) => this.byName.has(name)),
     );
+  }
+
+  /** `openid` alone tells a pairwise client nothing, since a user name would undo its subjects. */
+  claimsFor({ subjectType }: Pick<Client, 'subjectType'>, names: Iterable<string>): Set<string> {
+    if (subjectType === 'public') return this.claimsOf(names);
+    const telling = [...this.expand(names)].filter((name) => name !== 'openid');
+    return new Set(telling.flatMap((name) => this.byName.get(name)!.claims));
   }
 
   claimsOf(names: Iterable<string>): Set<string> {

@@ -14,7 +14,7 @@ import {
 } from '../resources/resource-scopes.js';
 import { OFFLINE_ACCESS, type ScopeCatalog, SIGN_IN_SCOPES } from './scope-catalog.js';
 
-type ScopeHolder = Pick<Client, 'origin' | 'scopes'>;
+type ScopeHolder = Pick<Client, 'origin' | 'scopes' | 'subjectType'>;
 
 /** Which scopes a client may have, and which a request gets. */
 @Injectable()
@@ -66,7 +66,7 @@ export class ScopePolicy {
   /** Those of the claims asked for one by one that some scope of the client would release. */
   releasable(claims: readonly string[] = [], client: ScopeHolder, catalog: ScopeCatalog): string[] {
     if (claims.length === 0) return [];
-    const available = catalog.claimsOf(this.allowed(client, catalog));
+    const available = catalog.claimsFor(client, this.allowed(client, catalog));
     return claims.filter((name) => available.has(name));
   }
 

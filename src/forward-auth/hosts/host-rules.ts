@@ -1,12 +1,6 @@
-import { type EntityManager, In } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { Issuer } from '../../platform/config/issuer.js';
-import { requireKnown } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { foldCase } from '../../platform/validation/fields.js';
-import { Group } from '../../users/groups/group.entity.js';
-import { Region } from '../../users/regions/region.entity.js';
-import { Role } from '../../users/roles/role.entity.js';
-import { HostChanges } from './host.dto.js';
 import { ProtectedHost } from './protected-host.entity.js';
 
 /** The origin as a browser writes it, once it is known to be free for this host. */
@@ -31,23 +25,4 @@ export async function claimOrigin(
       'conflict',
     );
   return origin;
-}
-
-/** The roles and groups of `rules` in their stored spelling. A misspelt one would lock everyone out. */
-export async function knownRules(tx: EntityManager, rules: HostChanges): Promise<HostChanges> {
-  const { requiredRegions: regionIds = [], requiredRoles, requiredGroups } = rules;
-  const [roleKeys, groupKeys] = [
-    requiredRoles?.map(foldCase) ?? [],
-    requiredGroups?.map(foldCase) ?? [],
-  ];
-  const roles = (await tx.findBy(Role, { name: In(roleKeys) })).map(({ name }) => name);
-  const groups = (await tx.findBy(Group, { nameKey: In(groupKeys) })).map(({ name }) => name);
-  const regions = (await tx.findBy(Region, { id: In(regionIds) })).map(({ id }) => id);
-  requireKnown('requiredRoles', 'role', roleKeys, roles);
-  requireKnown('requiredGroups', 'group', groupKeys, groups.map(foldCase));
-  requireKnown('requiredRegions', 'region', regionIds, regions);
-  return {
-    ...(requiredRoles && { requiredRoles: roles.toSorted() }),
-    ...(requiredGroups && { requiredGroups: groups.toSorted() }),
-  };
 }

@@ -3,13 +3,14 @@ import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { requirePermission } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
+import { knownRequirements } from '../../clients/client-rules.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
-import { claimOrigin, knownRules } from './host-rules.js';
+import { claimOrigin } from './host-rules.js';
 import { HostChanges, HostView, NewHost } from './host.dto.js';
 import { ProtectedHost } from './protected-host.entity.js';
 
@@ -84,7 +85,7 @@ export class HostsService {
   private async checked(tx: EntityManager, id: string, input: HostChanges): Promise<HostChanges> {
     return {
       ...input,
-      ...(await knownRules(tx, input)),
+      ...(await knownRequirements(tx, input)),
       ...(input.origin && { origin: await claimOrigin(tx, this.issuer, id, input.origin) }),
     };
   }

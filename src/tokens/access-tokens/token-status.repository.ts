@@ -12,7 +12,8 @@ import type { AccessTokenClaims, TokenLink } from './access-tokens.js';
 import { RevokedToken } from './revoked-token.entity.js';
 
 /** What stands behind a token that is still good. The settings are its client's. */
-export interface TokenStatus extends Pick<Client, 'origin' | 'scopes' | 'fapi2'>, Requirements {
+export interface TokenStatus
+  extends Pick<Client, 'origin' | 'scopes' | 'subjectType' | 'fapi2'>, Requirements {
   key: string;
   revision: number;
   user?: Profile;
@@ -23,7 +24,7 @@ export interface TokenStatus extends Pick<Client, 'origin' | 'scopes' | 'fapi2'>
 // A key is the token's jti, a space, and its grant's id or its client's uid.
 function statusQuery(columns: string, joins: string): Statement<TokenStatus> {
   return new Statement(`
-    SELECT t.key, c.origin, c.scopes, c.fapi2,
+    SELECT t.key, c.origin, c.scopes, c.subject_type AS "subjectType", c.fapi2,
            c.required_regions AS "requiredRegions", c.required_groups AS "requiredGroups",
            c.required_roles AS "requiredRoles", c.required_kyc AS "requiredKyc",
            c.require_second_factor AS "requireSecondFactor",

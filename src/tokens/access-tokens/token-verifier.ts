@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Admission } from '../../clients/admission.js';
 import type { ClientRequest } from '../../clients/authentication/client-authenticator.js';
+import { Client } from '../../clients/client.entity.js';
 import { ScopeCatalog } from '../../clients/scopes/scope-catalog.js';
 import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
@@ -21,8 +22,7 @@ export interface ActiveToken {
   user?: Profile;
   /** Claims that were asked for one by one, for userinfo. */
   requestedClaims: string[];
-  /** Whether its client is under FAPI 2.0. */
-  fapi2: boolean;
+  client: Pick<Client, 'subjectType' | 'fapi2'>;
 }
 
 /** The access token of the Authorization header, under either scheme. */
@@ -73,7 +73,7 @@ export class TokenVerifier {
       if (!isLent) scopes = this.policy.stillAllowed(scopes, status, catalog, resources);
     }
     const requestedClaims = this.policy.releasable(own.claims?.userinfo, own, catalog);
-    return { claims, scopes, catalog, user, requestedClaims, fapi2: own.fapi2 };
+    return { claims, scopes, catalog, user, requestedClaims, client: own };
   }
 
   /** For Postern's own routes, which refuse a token that is meant for another audience. */
@@ -112,6 +112,6 @@ export class TokenVerifier {
     if (!proof) throw dpopError('invalid_dpop_proof', 'Send a proof in the header DPoP.', true);
     if (proof.key !== cnf.jkt)
       throw dpopError('invalid_token', 'The access token is bound to another key.', true);
-    await this.proofs.spend(proof, active, true);
+    await this.proofs.spend(proof, active.client, true);
   }
 }

@@ -42,7 +42,7 @@ export class ClaimsPreview {
     const user = await this.users.findByLogin(login);
     if (!user) throw Refusal.field('user', `There is no user "${login}".`);
     const scopes = this.policy.resolveForUser(client, scope);
-    const released = client.catalog.claimsOf(scopes);
+    const released = client.catalog.claimsFor(client, scopes);
     const claims = await this.claims.ofUser(
       { ...user, updatedAt: epochSeconds(user.updatedAt) },
       released,

@@ -32,11 +32,11 @@ export class UserinfoService {
   ) {}
 
   async userinfo(request: ClientRequest): Promise<UserInfo> {
-    const { claims, user, scopes, catalog, requestedClaims } =
+    const { claims, client, user, scopes, catalog, requestedClaims } =
       await this.verifier.requireForPostern(tokenOf(request), request);
     if (!user)
       throw bearerError('insufficient_scope', 'This token belongs to a client, not to a user.');
-    const released = catalog.claimsOf(scopes);
+    const released = catalog.claimsFor(client, scopes);
     if (released.size === 0 && !catalog.expand(scopes).has('openid')) {
       throw bearerError(
         'insufficient_scope',
