@@ -5,6 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { build } from 'esbuild';
+import { withoutNeedlessWork } from './bundle-edits.js';
 
 /** Native code, and what finds files beside itself. */
 const APART = /^(@node-rs\/|swagger-ui-dist)/;
@@ -41,7 +42,7 @@ const keepPlaces = {
   setup(bundler) {
     bundler.onLoad({ filter: /\.[cm]?js$/ }, ({ path }) => {
       const placeOf = (file) => `placeOf(${JSON.stringify(relative('dist', file))})`;
-      const contents = readFileSync(path, 'utf8')
+      const contents = withoutNeedlessWork(path, readFileSync(path, 'utf8'))
         .replaceAll('import.meta.url', `urlOf(${placeOf(path)})`)
         .replace(/(?<!(const|let|var) |['"`.])\b__dirname\b/g, placeOf(dirname(path)));
       return { contents };

@@ -43,6 +43,7 @@ function hashOfSources() {
     'package.json',
     'package-lock.json',
     'scripts/bundle.js',
+    'scripts/bundle-edits.js',
   ];
   for (const file of [...files.toSorted(), ...settings.filter(existsSync)]) {
     hash.update(file).update(readFileSync(file));
