@@ -12,7 +12,7 @@ export default {
   setupFiles: ['./test/kit/property-runs.ts'],
   testSequencer: './test/kit/sequencer.js',
   testTimeout: 60_000,
-  maxWorkers: 2,
+  maxWorkers: Number(process.env.TEST_WORKERS ?? 2),
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   transform: { '^.+\\.ts$': './test/kit/transform.js' },

@@ -1,6 +1,7 @@
-import { rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
 
 export default async function teardown() {
   await globalThis.testPostgres?.close();
-  rmSync(process.env.TEST_SCRATCH, { recursive: true, force: true });
+  // Node's own removal is slow for the tens of thousands of files of the databases and installs.
+  execFileSync('rm', ['-rf', process.env.TEST_SCRATCH]);
 }

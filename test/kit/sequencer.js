@@ -2,7 +2,7 @@ import Sequencer from '@jest/test-sequencer';
 
 /** Short files that start many processes or a browser. */
 const SLOW =
-  /\/test\/(journeys\/|cli\/|platform\/(embedded-database|migrations)|console\/journey|tokens\/keys|sdk\/package)/;
+  /\/test\/(journeys\/|cli\/|platform\/(embedded-database|migrations)|console\/journey|tokens\/keys|sdk\/package|uploads\/stores|operations\/backup)/;
 
 /**
  * Without the timings of an earlier run Jest goes by file size, and a slow file that starts last

@@ -7,7 +7,6 @@ import {
   mkdirSync,
   mkdtempSync,
   readFileSync,
-  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
@@ -108,8 +107,10 @@ test('it works below a 0700 directory and a long path, and loosens nothing', asy
 test('it works for an ordinary user, and for root, from a checkout that only they can enter', async () => {
   const home = mkdtempSync(join(tmpdir(), 'postern-home-'));
   try {
+    // Another run may be saving a code cache, whose draft is gone a moment later.
+    const filter = (path) => !/\.cache\.\d+$/.test(path);
     for (const name of ['package.json', 'dist', 'assets'])
-      cpSync(join(ROOT, name), join(home, name), { recursive: true });
+      cpSync(join(ROOT, name), join(home, name), { recursive: true, filter });
     // Hard links where the file system has them, since a copy takes far longer.
     const copy = 'cp -al "$1" "$2" 2>/dev/null || { rm -rf "$2"; cp -Rp "$1" "$2"; }';
     execFileSync('sh', ['-c', copy, 'sh', join(ROOT, 'node_modules'), join(home, 'node_modules')]);
@@ -126,7 +127,7 @@ test('it works for an ordinary user, and for root, from a checkout that only the
     }
   } finally {
     await postern.stop();
-    rmSync(home, { recursive: true });
+    execFileSync('rm', ['-rf', home]);
   }
 }, 180_000);
 
