@@ -87,6 +87,9 @@ export const AUDIT_ACTIONS = [
   'upload.adopted',
   'upload_usage.created',
   'upload_usage.deleted',
+  'import.started',
+  'import.finished',
+  'config.applied',
 ] as const;
 
 export type AuditAction = (typeof AUDIT_ACTIONS)[number];

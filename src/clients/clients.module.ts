@@ -92,6 +92,6 @@ const shared = [
     RefusalRecorder,
     RefusalsService,
   ],
-  exports: shared,
+  exports: [...shared, ClientsService, ResourcesService, ScopesService],
 })
 export class ClientsModule {}

@@ -57,6 +57,6 @@ const shared = [
     RegionPagesController,
   ],
   providers: [...shared, GroupsService, RegionsService, VerificationService],
-  exports: shared,
+  exports: [...shared, GroupsService],
 })
 export class UsersModule {}
