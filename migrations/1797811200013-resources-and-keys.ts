@@ -4,9 +4,10 @@ export class ResourcesAndKeys1797811200013 implements MigrationInterface {
   async up(runner: QueryRunner): Promise<void> {
     await runner.query(`
       CREATE TABLE resources (
-        uri    text PRIMARY KEY,
-        name   text,
-        scopes text[] NOT NULL
+        uri        text PRIMARY KEY,
+        name       text,
+        scopes     text[] NOT NULL,
+        restricted boolean NOT NULL
       );
 
       ALTER TABLE clients
@@ -27,7 +28,10 @@ export class ResourcesAndKeys1797811200013 implements MigrationInterface {
       UPDATE clients SET used_at = now() WHERE origin = 'self_registered';
 
       ALTER TABLE grants ADD resources text[] NOT NULL DEFAULT '{}', ADD dpop_key text;
-      ALTER TABLE consents ADD resources text[] NOT NULL DEFAULT '{}';
+      ALTER TABLE consents
+        ADD resource text NOT NULL DEFAULT '',
+        DROP CONSTRAINT consents_pkey,
+        ADD PRIMARY KEY (user_id, client_id, resource);
       ALTER TABLE device_codes ADD resources text[] NOT NULL DEFAULT '{}';
 
       CREATE TABLE exchanges (
@@ -62,7 +66,8 @@ export class ResourcesAndKeys1797811200013 implements MigrationInterface {
       DELETE FROM signing_keys WHERE algorithm <> 'RS256';
       DROP TABLE pairwise_salt, pushed_requests, exchanges, resources;
       ALTER TABLE device_codes DROP resources;
-      ALTER TABLE consents DROP resources;
+      DELETE FROM consents WHERE resource <> '';
+      ALTER TABLE consents DROP resource, ADD PRIMARY KEY (user_id, client_id);
       ALTER TABLE grants DROP resources, DROP dpop_key;
       ALTER TABLE clients
         DROP jwks, DROP jwks_uri, DROP private_key_jwt, DROP require_pushed_requests,

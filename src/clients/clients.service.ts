@@ -36,7 +36,11 @@ type Provenance = Pick<Client, 'origin'> &
   Partial<
     Pick<
       Client,
-      'ownerId' | 'registrationTokenHash' | 'registrationMetadata' | 'documentFreshUntil'
+      | 'ownerId'
+      | 'registrationTokenHash'
+      | 'registrationMetadata'
+      | 'documentFreshUntil'
+      | 'secretHash'
     >
   >;
 
@@ -81,11 +85,11 @@ export class ClientsService {
     return this.database.transaction(async (tx) => {
       await precondition?.(tx);
       const needsProof = confidential ?? settings.privateKeyJwt ?? settings.fapi2;
-      const secret = needsProof ? newSecret(SECRET_PREFIX) : undefined;
+      const secret = needsProof && !provenance.secretHash ? newSecret(SECRET_PREFIX) : undefined;
       const draft = newClient({
         ...settings,
-        ...provenance,
         secretHash: secret ? digest(secret) : null,
+        ...provenance,
       });
       requireDelegator(actor, draft);
       const client = await this.rules.check(tx, draft, draft);
@@ -115,6 +119,8 @@ export class ClientsService {
       const defaultScopes = before.defaultScopes?.filter(isKept) ?? null;
       const client = await this.rules.check(tx, { ...before, defaultScopes, ...changes }, changes);
       requireDelegator(actor, client);
+      // A leaked secret is a usual reason for the move, so it must not come back with the way back.
+      if (client.privateKeyJwt && !before.privateKeyJwt) client.secretHash = digest(newSecret());
       await tx.update(Client, { id: client.id }, client);
       await this.audit.record(tx, actor, 'client.updated', client.id, changes);
       await this.events.emit(tx, new ClientSaved(client));
@@ -123,13 +129,16 @@ export class ClientsService {
   }
 
   /** The old secret stops working at once. Tokens already issued stay valid. */
-  rotateSecret(actor: Actor, key: ClientKey): Promise<IssuedClient> {
+  rotateSecret(
+    actor: Actor,
+    key: ClientKey,
+    secret = newSecret(SECRET_PREFIX),
+  ): Promise<IssuedClient> {
     return this.change(actor, key, async (tx, client) => {
       if (!isConfidential(client))
         throw new Refusal('conflict', `"${client.id}" is a public client, which has no secret.`);
       if (client.privateKeyJwt)
         throw new Refusal('conflict', `"${client.id}" signs assertions, and needs no secret.`);
-      const secret = newSecret(SECRET_PREFIX);
       await tx.update(Client, { id: client.id }, { secretHash: digest(secret) });
       await this.audit.record(tx, actor, 'client.secret_rotated', client.id);
       return { client, secret };

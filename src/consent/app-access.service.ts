@@ -21,7 +21,8 @@ const LIST = `
          array_remove(array_agg(DISTINCT resource), NULL) AS resources,
          array_remove(array_agg(DISTINCT a.through), NULL) AS through,
          bool_or(a.remembered) AS remembered, max(a.at) AS "lastUsedAt"
-    FROM (SELECT user_id, client_id, scopes, resources, NULL AS through, true AS remembered, updated_at AS at
+    FROM (SELECT user_id, client_id, scopes, array_remove(ARRAY[resource], '') AS resources,
+               NULL AS through, true AS remembered, updated_at AS at
         FROM consents
         UNION ALL
         SELECT user_id, client_id, scopes, resources, NULL, false, rotated_at

@@ -10,8 +10,9 @@ export class Consent {
   @Index()
   @ForeignKey(() => Client, { onDelete: 'CASCADE' })
   clientId!: string;
+  /** Empty for Postern's own API. */
+  @PrimaryColumn('text', { default: '' }) resource!: string;
   @Column('text', { array: true }) scopes!: string[];
-  /** Those that the scopes were approved for, sorted. Empty for Postern's own API. */
-  @Column('text', { array: true, default: '{}' }) resources!: string[];
+
   @Column('timestamptz') updatedAt!: Date;
 }

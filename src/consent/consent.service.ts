@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ArrayContains, type EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { LiveClient } from '../clients/client.repository.js';
@@ -13,21 +13,27 @@ import { Database, Statement } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
 import { Consent } from './consent.entity.js';
 
-export type Approval = Pick<Consent, 'scopes' | 'resources'>;
+export interface Approval {
+  scopes: string[];
+  resources: Resources;
+}
 
-const REMEMBERED = new Statement<Approval>(
-  'SELECT scopes, resources FROM consents WHERE user_id = $1 AND client_id = $2',
+const REMEMBERED = new Statement<{ scopes: string[] }>(
+  'SELECT scopes FROM consents WHERE user_id = $1 AND client_id = $2 AND resource = ANY($3)',
 );
 
 // $4 are the scopes that this approval replaces.
 const REMEMBER = new Statement(`
-  INSERT INTO consents AS c (user_id, client_id, scopes, resources, updated_at)
-  VALUES ($1, $2, $3, $5, now())
-  ON CONFLICT (user_id, client_id) DO UPDATE
-     SET scopes = ARRAY((SELECT unnest(c.scopes) EXCEPT SELECT unnest($4::text[]))
-                         UNION SELECT unnest(excluded.scopes) ORDER BY 1),
-         resources = ARRAY(SELECT DISTINCT unnest(c.resources || excluded.resources) ORDER BY 1),
+  INSERT INTO consents AS c (user_id, client_id, resource, scopes, updated_at)
+  SELECT $1, $2, unnest($5::text[]), $3, now()
+  ON CONFLICT (user_id, client_id, resource) DO UPDATE
+  SET scopes = ARRAY((SELECT unnest(c.scopes) EXCEPT SELECT unnest($4::text[]))
+                     UNION SELECT unnest(excluded.scopes) ORDER BY 1),
       updated_at = now()`);
+
+function rowsFor(resources: Resources): Resources {
+  return resources.length > 0 ? resources : [''];
+}
 
 @Injectable()
 export class ConsentService {
@@ -39,16 +45,18 @@ export class ConsentService {
   ) {
     for (const event of [ScopeWithdrawn, ScopeReleasesMore])
       events.on(event, ({ name }, tx) => withdrawScope(tx, 'consents', name));
-    events.on(ResourceRemoving, ({ uri }, tx) =>
-      tx.delete(Consent, { resources: ArrayContains([uri]) }),
-    );
+    events.on(ResourceRemoving, ({ uri }, tx) => tx.delete(Consent, { resource: uri }));
   }
 
-  /** With all that they imply. Empty when the user has never ticked "remember" for one of `resources`. */
+  /** What the user has approved for each of `resources` and asked to remember, with all that it implies. */
   async remembered(userId: string, client: LiveClient, resources: Resources): Promise<Set<string>> {
-    const [consent] = await this.database.run(REMEMBERED, [userId, client.id]);
-    if (!consent || !resources.every((uri) => consent.resources.includes(uri))) return new Set();
-    return client.catalog.expand(client.catalog.stillKnown(consent.scopes));
+    const { catalog } = client;
+    const wanted = rowsFor(resources);
+    const rows = await this.database.run(REMEMBERED, [userId, client.id, wanted]);
+    if (rows.length < wanted.length) return new Set();
+    const each = rows.map(({ scopes }) => catalog.expand(catalog.stillKnown(scopes)));
+    const common = [...each[0]!].filter((name) => each.every((scopes) => scopes.has(name)));
+    return new Set(each.reduce((left, scopes) => catalog.withoutWidening(scopes, left), common));
   }
 
   /**
@@ -83,6 +91,6 @@ export class ConsentService {
     const scopes = catalog.stillKnown(approved.scopes);
     const relative = catalog.names.filter((name) => catalog.isRelative(name));
     const replaced = scopes.some((name) => relative.includes(name)) ? relative : [];
-    await this.database.run(REMEMBER, [...key, scopes, replaced, approved.resources], tx);
+    await this.database.run(REMEMBER, [...key, scopes, replaced, rowsFor(approved.resources)], tx);
   }
 }

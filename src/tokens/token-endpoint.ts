@@ -4,7 +4,8 @@ import {
   ClientAuthenticator,
   type ClientRequest,
 } from '../clients/authentication/client-authenticator.js';
-import { readResources } from '../clients/resources/resource-uri.js';
+import { invalidTarget, readResources } from '../clients/resources/resource-uri.js';
+import { ScopePolicy } from '../clients/scopes/scope-policy.js';
 import { Issuer } from '../platform/config/issuer.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { Parameters } from '../platform/http/parameters.js';
@@ -23,6 +24,7 @@ export class TokenEndpoint {
   constructor(
     private readonly authenticator: ClientAuthenticator,
     private readonly proofs: DpopProofs,
+    private readonly policy: ScopePolicy,
     private readonly issuer: Issuer,
     code: AuthorizationCodeGrant,
     refresh: RefreshTokenGrant,
@@ -58,6 +60,8 @@ export class TokenEndpoint {
         'This client must send a proof in the header DPoP.',
       );
     const resources = readResources(parameters.all('resource'), client.catalog, this.issuer);
+    const closed = this.policy.whyClosed(client, client.catalog, resources);
+    if (closed) throw invalidTarget(closed);
     return handler.exchange({ client, parameters, ip: request.ip, resources, dpopKey: proof?.key });
   }
 }

@@ -64,6 +64,8 @@ export class TokenIssuer {
   ): Promise<TokenResponse> {
     const { catalog, signingAlgorithm } = client;
     const { resources = grant.resources, dpopKey } = options;
+    const closed = this.policy.whyClosed(client, catalog, resources);
+    if (closed) throw invalidGrant(client, closed);
     const lifetimes = lifetimesOf(client, this.settings);
     const scopes = this.policy.stillAllowed(
       options.scopes ?? grant.scopes,

@@ -131,6 +131,30 @@ describe('resources', () => {
     await (await open(FILES)).approve({ remember: true });
     expect((await open(FILES)).callback.code).toBeDefined();
     expect((await open(DISK)).isConsent).toBe(true);
+    await app.authorize(browser, { resource: NOTES, scope: 'notes:read' }, { remember: true });
+    for (const resource of [NOTES, [NOTES, FILES], undefined])
+      expect((await open(resource)).isConsent).toBe(true);
+  });
+
+  test('a resource is closed to a client that has lost its scopes, and can be closed to unverified ones', async () => {
+    const uri = 'https://closing.test';
+    await postern.admin('POST', '/resources', { uri, scopes: ['files:read'] });
+    const request = { resource: uri, scope: 'files:read' };
+    const pairwise = await selfRegistered({ subject_type: 'pairwise' });
+    expect((await pairwise.authorize(browser, request)).callback.error).toBe('invalid_target');
+
+    const [app, own] = [
+      await add(),
+      await selfRegistered({ grant_types: ['authorization_code', 'refresh_token'] }),
+    ];
+    expect((await postern.admin('GET', `/clients/${own.id}`)).scopes).not.toContain('files:read');
+    const held = [await app.tokens(browser, request), await own.tokens(browser, request)];
+    await app.update({ scopes: ['openid'] });
+    await postern.admin('PATCH', pathOf(uri), { restricted: true });
+    for (const [index, client] of [app, own].entries()) {
+      expect(await client.introspect(held[index].access_token)).toEqual({ active: false });
+      expect(outcome(await client.refresh(held[index].refresh_token))).toBe('400 invalid_grant');
+    }
   });
 
   test("a self-registered client gets a resource's scopes only from a user, and only for that resource", async () => {

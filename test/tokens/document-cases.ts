@@ -39,6 +39,8 @@ export function describeDocuments({ postern, hostOf, selfRegistered, claimsOf, C
       expect(claimsOf(reply)).toMatchObject({ client_id: app.id, aud: FILES, sub: user.id });
       expect(reads(app.id)).toBe(1);
 
+      const path = `/clients/${encodeURIComponent(app.id)}`;
+      await postern.admin('PATCH', path, { scopes: ['openid'] });
       host.publish(DOCUMENT, { status: 502 }, app.id);
       await expire();
       expect(outcome(await app.refresh(reply.body.refresh_token))).toBe(
@@ -48,7 +50,7 @@ export function describeDocuments({ postern, hostOf, selfRegistered, claimsOf, C
       expect(outcome(await app.refresh(reply.body.refresh_token))).toBe('200');
       expect((await app.authorize(browser)).text).toContain('Invalid redirect_uri');
 
-      await postern.admin('PATCH', `/clients/${encodeURIComponent(app.id)}`, { active: false });
+      expect((await postern.admin('PATCH', path, { active: false })).scopes).toEqual(['openid']);
       await expire();
       expect((await app.authorize(browser)).text).toContain('not active');
     });

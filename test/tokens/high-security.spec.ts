@@ -42,7 +42,7 @@ describe('private_key_jwt', () => {
     const replies = await Promise.all(
       [postern, replica, postern, replica].map((at) => send(assertion, app.with({ postern: at }))),
     );
-    expect(replies.map(outcome).toSorted()).toEqual([
+    expect(replies.map(outcome).toSorted((a, b) => a.localeCompare(b))).toEqual([
       '200',
       ...Array(3).fill('401 invalid_client'),
     ]);
@@ -87,6 +87,8 @@ describe('private_key_jwt', () => {
     expect(outcome(await signing.ownToken())).toBe('401 invalid_client');
     await bySecret.update({ privateKeyJwt: true });
     expect(outcome(await signing.ownToken())).toBe('200');
+    expect(outcome(await bySecret.ownToken())).toBe('401 invalid_client');
+    await bySecret.update({ privateKeyJwt: false });
     expect(outcome(await bySecret.ownToken())).toBe('401 invalid_client');
     expect(app.secret).toBeUndefined();
     const both = { client_assertion_type: JWT_BEARER, client_assertion: await signing.assertion() };
@@ -176,6 +178,7 @@ describe('DPoP', () => {
       { header: { jwk: new Key().jwk } },
       { header: { jwk: key.privateKey.export({ format: 'jwk' }) } },
       { header: { jwk: { kty: 'EC' } } },
+      { header: { jwk: { ...key.jwk, x: [key.jwk.x] } } },
     ])
       expect([claims, outcome(await send(claims))]).toEqual([claims, '400 invalid_dpop_proof']);
     const challenge = await send({ nonce: undefined });

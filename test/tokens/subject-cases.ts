@@ -38,7 +38,8 @@ export function describeSubjects({ postern, add, register, replicaOf }) {
         (await postern.admin('GET', '/keys')).items.filter(({ state }) => state === wanted);
       await postern.admin('POST', '/keys', {});
       const signing = await inState('signing');
-      const kinds = (keys) => keys.map(({ algorithm }) => algorithm).toSorted();
+      const kinds = (keys) =>
+        keys.map(({ algorithm }) => algorithm).toSorted((a, b) => a.localeCompare(b));
       expect(kinds(await inState('pending'))).toEqual(kinds(signing));
 
       const { access_token } = await app.tokens(browser);

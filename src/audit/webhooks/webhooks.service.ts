@@ -55,17 +55,20 @@ export class WebhooksService {
     return viewOf(await find(this.database.manager, id));
   }
 
-  create(actor: Actor, input: NewWebhook): Promise<WebhookWithSecret> {
+  create(
+    actor: Actor,
+    input: NewWebhook,
+    { id = randomUUID(), secret = newWebhookSecret() }: { id?: string; secret?: string } = {},
+  ): Promise<WebhookWithSecret> {
     return this.database.transaction(async (tx) => {
       requirePermission(actor, 'audit:read', 'send the audit log anywhere');
-      const secret = newWebhookSecret();
       const sealedSecret = this.sealer.seal(WEBHOOK_SECRET, secret);
       const webhook: Webhook = {
         description: null,
         events: ['*'],
         active: true,
         ...input,
-        id: randomUUID(),
+        id,
         sealedSecret,
         createdAt: new Date(),
       };
@@ -85,10 +88,9 @@ export class WebhooksService {
     });
   }
 
-  rotateSecret(actor: Actor, id: string): Promise<WebhookWithSecret> {
+  rotateSecret(actor: Actor, id: string, secret = newWebhookSecret()): Promise<WebhookWithSecret> {
     return this.database.transaction(async (tx) => {
       const webhook = await find(tx, id);
-      const secret = newWebhookSecret();
       await tx.update(Webhook, { id }, { sealedSecret: this.sealer.seal(WEBHOOK_SECRET, secret) });
       await this.audit.record(tx, actor, 'webhook.secret_rotated', id);
       return { ...viewOf(webhook), secret };

@@ -11,6 +11,7 @@ import { Terminal } from '../terminal.js';
 interface ResourceFlags {
   uri?: string;
   name?: string;
+  restricted?: boolean;
   scopes?: string[];
 }
 
@@ -31,9 +32,10 @@ export function addResourceCommands(program: Command, terminal: Terminal): void 
     .option(...URI_FLAG)
     .option('--scopes <a,b>', 'what its tokens can carry', list)
     .option('--name <name>', 'shown on the consent page')
+    .option('--restricted', 'closed to self-registered clients')
     .action(async (flags: ResourceFlags) => {
       const input = validate(NewResource, {
-        name: flags.name,
+        ...flags,
         uri: await uriOf(flags),
         scopes: flags.scopes ?? list(await terminal.required(undefined, '--scopes', 'Scopes')),
       });

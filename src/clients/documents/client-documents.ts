@@ -106,8 +106,7 @@ export class ClientDocuments {
       throw invalidMetadata("client_id must be the document's own URL.");
     if (!metadata.text('client_name')) throw invalidMetadata('client_name is required.');
 
-    const ceiling = this.policy.ceiling('self_registered', await this.catalogs.current()) ?? [];
-    const settings = metadata.settings(ceiling);
+    const settings = metadata.settings(this.policy.offer(await this.catalogs.current()));
     if ('client_secret' in document || (settings.confidential && !settings.privateKeyJwt))
       throw invalidMetadata(
         'there can be no secret: token_endpoint_auth_method must be none or private_key_jwt.',
@@ -122,23 +121,38 @@ export class ClientDocuments {
     stored: LiveClient | undefined,
   ): Promise<void> {
     const { id, confidential, ...settings } = client;
+    const registrationMetadata = { document: JSON.stringify(settings) };
     if (!stored) {
-      const provenance = { origin: 'self_registered', documentFreshUntil } as const;
+      const provenance = {
+        origin: 'self_registered',
+        documentFreshUntil,
+        registrationMetadata,
+      } as const;
       await this.clients
-        .create(actor, client, provenance, checkRoom)
+        .create(actor, client, provenance, (tx) => checkRoom(tx, true))
         .catch(async (error: unknown) => {
           // Another request may have read it at the same time.
           if (!(await this.repository.find(id))) throw error;
         });
       return;
     }
-    if (confidential !== isConfidential(stored)) {
-      // Its tokens were issued to a client that proved itself in another way.
-      await this.clients.remove(actor, { id });
-      return this.keep(actor, client, documentFreshUntil, undefined);
-    }
-    if (!isDeepStrictEqual({ ...stored, ...settings }, { ...stored }))
-      await this.clients.update(actor, { id }, settings);
-    await this.database.manager.update(Client, { id }, { documentFreshUntil });
+    if (confidential !== isConfidential(stored))
+      throw invalidMetadata(
+        'token_endpoint_auth_method cannot change. Use a new URL, or have an admin delete the client.',
+      );
+    // Only what the document has changed, so that an admin's own changes hold.
+    const before = JSON.parse(String(stored.registrationMetadata?.document)) as Record<
+      string,
+      unknown
+    >;
+    const changes = Object.entries(settings).filter(
+      ([name, value]) => !isDeepStrictEqual(before[name], value),
+    );
+    if (changes.length > 0) await this.clients.update(actor, { id }, Object.fromEntries(changes));
+    await this.database.manager.update(
+      Client,
+      { id },
+      { documentFreshUntil, registrationMetadata },
+    );
   }
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { splitList } from '../../platform/config/setting-types.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
@@ -7,6 +8,7 @@ import { AUTHENTICATION_METHODS } from '../authentication/client-credentials.js'
 import { NewClient } from '../client.dto.js';
 import { type Client, GRANT_TYPES, TOKEN_EXCHANGE } from '../client.entity.js';
 import { endpointProblem } from '../redirect-uri.js';
+import type { ScopeOffer } from '../scopes/scope-policy.js';
 
 const LINKS = ['client_uri', 'logo_uri', 'tos_uri', 'policy_uri', 'sector_identifier_uri'];
 const ECHOED = [...LINKS, 'software_id', 'software_version', 'application_type'];
@@ -70,8 +72,8 @@ export class Metadata {
     return value.trim() || undefined;
   }
 
-  /** The client's settings, with its scopes narrowed to `ceiling`. */
-  settings(ceiling: string[]): NewClient {
+  /** The client's settings, with its scopes narrowed to those on offer. */
+  settings(offer: ScopeOffer): NewClient {
     const unsupported = UNSUPPORTED.find((name) => this.text(name));
     if (unsupported) throw invalidMetadata(`${unsupported} must be left out.`);
     const redirectUris = this.members.redirect_uris ?? [];
@@ -82,8 +84,8 @@ export class Metadata {
       postLogoutRedirectUris: this.members.post_logout_redirect_uris ?? [],
       backchannelLogoutUri: this.text('backchannel_logout_uri') ?? null,
       grantTypes: this.grantTypes(),
-      scopes: this.scopes(ceiling),
-      jwks: this.members.jwks ?? null,
+      scopes: this.scopes(offer),
+      jwks: isDeepStrictEqual(this.members.jwks, { keys: [] }) ? null : (this.members.jwks ?? null),
       jwksUri: this.text('jwks_uri') ?? null,
       privateKeyJwt: this.authenticationMethod() === 'private_key_jwt',
       requirePushedRequests: this.members.require_pushed_authorization_requests ?? false,
@@ -140,9 +142,9 @@ export class Metadata {
     return kept;
   }
 
-  private scopes(ceiling: string[]): string[] {
+  private scopes({ ceiling, usual }: ScopeOffer): string[] {
     const asked = splitList(this.text('scope') ?? '');
-    const kept = asked.length === 0 ? ceiling : asked.filter((name) => ceiling.includes(name));
+    const kept = asked.length === 0 ? usual : asked.filter((name) => ceiling.includes(name));
     if (kept.length === 0)
       throw invalidMetadata(
         `scope must name one that self-registered clients can have: ${ceiling.join(' ')}.`,

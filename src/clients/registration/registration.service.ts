@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { type EntityManager, IsNull, Not } from 'typeorm';
 import { visitor } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
 import { bearerError, missingCredentials } from '../../platform/errors/oauth.error.js';
@@ -26,8 +26,11 @@ const OPEN_REGISTRATIONS: Limit = {
 
 const MAX_SELF_REGISTERED = 10_000;
 
-export async function checkRoom(tx: EntityManager): Promise<void> {
-  if ((await tx.countBy(Client, { origin: 'self_registered' })) < MAX_SELF_REGISTERED) return;
+/** Clients with a metadata document are counted apart, so that neither kind can shut the other out. */
+export async function checkRoom(tx: EntityManager, byDocument = false): Promise<void> {
+  const documentFreshUntil = byDocument ? Not(IsNull()) : IsNull();
+  const count = await tx.countBy(Client, { origin: 'self_registered', documentFreshUntil });
+  if (count < MAX_SELF_REGISTERED) return;
   throw new Refusal(
     'forbidden',
     `${MAX_SELF_REGISTERED} clients have registered themselves, which is the limit. Ask an admin for an initial access token.`,
@@ -124,10 +127,10 @@ export class RegistrationService {
     body: unknown,
     use: (metadata: Metadata, settings: NewClient) => Promise<T>,
   ): Promise<T> {
-    const ceiling = this.policy.ceiling('self_registered', await this.catalogs.current()) ?? [];
+    const offer = this.policy.offer(await this.catalogs.current());
     try {
       const metadata = new Metadata(body);
-      const client = metadata.settings(ceiling);
+      const client = metadata.settings(offer);
       return await use(metadata, {
         ...client,
         sector: await sectorOf(metadata, client, this.settings),

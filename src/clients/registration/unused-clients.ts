@@ -10,11 +10,15 @@ const NOTED_EVERY_MS = 3_600_000;
 
 const NOTE = new Statement('UPDATE clients SET used_at = now() WHERE id = $1');
 
-// One that an admin has blocked stays, or its metadata document would bring it back.
+// One that an admin has blocked or restricted stays, or its metadata document would bring it back
+// without. A document that was only ever looked at is read again when it is needed.
 const UNUSED = new Statement<{ id: string }>(`
   SELECT id FROM clients c
   WHERE origin = 'self_registered' AND active
-    AND coalesce(used_at, created_at) < now() - make_interval(secs => $1)
+    AND (coalesce(used_at, created_at) < now() - make_interval(secs => $1)
+         OR used_at IS NULL AND document_fresh_until < now())
+    AND required_roles || required_groups || required_kyc = '{}' AND required_regions = '{}'
+    AND NOT require_second_factor
     AND NOT EXISTS (SELECT FROM grants WHERE client_id = c.id AND expires_at > now())
     AND NOT EXISTS (SELECT FROM client_roles WHERE holder_id = c.id)
     AND NOT EXISTS (SELECT FROM access_keys WHERE client_id = c.id)

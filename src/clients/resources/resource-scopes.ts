@@ -1,6 +1,6 @@
 import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { Client, isOperators } from '../client.entity.js';
 import { ScopeCatalog, SIGN_IN_SCOPES } from '../scopes/scope-catalog.js';
-import { invalidTarget } from './resource-uri.js';
 
 /** The URIs of the resources that a token is for. Empty for Postern's own API. */
 export type Resources = readonly string[];
@@ -16,15 +16,24 @@ export function scopesAt(resources: Resources, scopes: string[], catalog: ScopeC
   return resources.length === 0 ? scopes : catalog.narrowTo(usableAt(resources, catalog), scopes);
 }
 
-/** A client that may have none of a resource's scopes gets no token for it at all. */
-export function checkOpen(resources: Resources, allowed: Set<string>, catalog: ScopeCatalog): void {
+/** Why a client with the scopes `allowed` gets no token at all for one of these resources. */
+export function whyClosed(
+  resources: Resources,
+  client: Pick<Client, 'origin' | 'subjectType'>,
+  allowed: Set<string>,
+  catalog: ScopeCatalog,
+): string | undefined {
   for (const uri of resources) {
+    if (client.origin === 'self_registered' && catalog.resource(uri)?.restricted)
+      return `The resource "${uri}" is closed to self-registered clients.`;
+    // Each registration would give the user a new identity at the resource.
+    if (client.subjectType === 'pairwise' && !isOperators(client))
+      return 'A pairwise client gets tokens for a resource only if an admin registered it.';
     const scopes = [...catalog.expand(catalog.scopesOf([uri]))];
     if (!scopes.some((name) => allowed.has(name) && !SIGN_IN_SCOPES.includes(name)))
-      throw invalidTarget(
-        `This client has none of the scopes of the resource "${uri}": ${scopes.join(' ')}.`,
-      );
+      return `This client has none of the scopes of the resource "${uri}": ${scopes.join(' ')}.`;
   }
+  return undefined;
 }
 
 export function needsResource(scope: string, catalog: ScopeCatalog): OAuthError {

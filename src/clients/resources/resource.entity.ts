@@ -8,4 +8,6 @@ export class Resource {
   /** What the consent page calls it. */
   @Column('text', { nullable: true }) name!: string | null;
   @Column('text', { array: true }) scopes!: string[];
+  /** Closed to self-registered clients. */
+  @Column('boolean') restricted!: boolean;
 }

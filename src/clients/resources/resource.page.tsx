@@ -19,6 +19,7 @@ export const RESOURCE_FIELDS: FormField[] = [
     required: true,
     hint: 'One on each line. New ones are added; describe them for users under Scopes.',
   },
+  { name: 'restricted', label: 'Closed to self-registered clients', kind: 'flag' },
 ];
 
 export const NEW_RESOURCE_FIELDS: FormField[] = [

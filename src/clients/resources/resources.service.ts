@@ -46,8 +46,8 @@ export class ResourcesService {
     return resource;
   }
 
-  create(actor: Actor, { name = null, scopes, ...input }: NewResource): Promise<Resource> {
-    const resource = { uri: tidyResource(input.uri)!, name, scopes };
+  create(actor: Actor, input: NewResource): Promise<Resource> {
+    const resource = { name: null, restricted: false, ...input, uri: tidyResource(input.uri)! };
     return this.scopes.revise(async (tx) => {
       const { uri } = resource;
       if (resourceKey(uri) === resourceKey(this.issuer.id))
@@ -56,7 +56,7 @@ export class ResourcesService {
         throw Refusal.field('uri', `There is already a resource "${uri}".`, 'conflict');
       await this.provideScopes(tx, actor, resource);
       await tx.insert(Resource, resource);
-      await this.audit.record(tx, actor, 'resource.created', uri, { name, scopes });
+      await this.audit.record(tx, actor, 'resource.created', uri, input);
       return resource;
     });
   }

@@ -7,12 +7,18 @@ import { type Client, isOperators } from '../client.entity.js';
 import type { LiveClient } from '../client.repository.js';
 import {
   checkBelong,
-  checkOpen,
   needsResource,
   type Resources,
   scopesAt,
+  whyClosed,
 } from '../resources/resource-scopes.js';
+import { invalidTarget } from '../resources/resource-uri.js';
 import { OFFLINE_ACCESS, type ScopeCatalog, SIGN_IN_SCOPES } from './scope-catalog.js';
+
+export interface ScopeOffer {
+  ceiling: string[];
+  usual: string[];
+}
 
 type ScopeHolder = Pick<Client, 'origin' | 'scopes' | 'subjectType'>;
 
@@ -50,6 +56,24 @@ export class ScopePolicy {
     const own = listed ? client.scopes.filter((name) => listed.includes(name)) : client.scopes;
     const lent = client.origin === 'self_registered' ? catalog.scopesOf(resources) : [];
     return catalog.expand([...own, ...lent, OFFLINE_ACCESS]);
+  }
+
+  /** Why the client can no longer have a token for one of an earlier grant's resources. */
+  whyClosed(
+    client: ScopeHolder,
+    catalog: ScopeCatalog,
+    resources: Resources = [],
+  ): string | undefined {
+    if (resources.length === 0) return undefined;
+    return whyClosed(resources, client, this.allowed(client, catalog, resources), catalog);
+  }
+
+  /** What a registration may ask for, and what it gets without asking. */
+  offer(catalog: ScopeCatalog): ScopeOffer {
+    return {
+      ceiling: this.ceiling('self_registered', catalog)!,
+      usual: this.listed('self_registered', catalog)!,
+    };
   }
 
   /** What is left of an earlier grant's scopes under the client's present ones, at `resources`. */
@@ -124,7 +148,8 @@ function resolve(
   resources: Resources,
 ): string[] {
   const { catalog } = client;
-  checkOpen(resources, allowed, catalog);
+  const closed = whyClosed(resources, client, allowed, catalog);
+  if (closed) throw invalidTarget(closed);
   const asked = splitList(parameter ?? '');
   if (asked.length === 0) {
     const defaults = client.defaultScopes ?? [...client.scopes, ...catalog.scopesOf(resources)];

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { createHash } from 'node:crypto';
 import pg, { type PoolClient, type QueryResultRow } from 'pg';
 import { DataSource, type EntityManager, type MigrationInterface } from 'typeorm';
@@ -28,8 +29,8 @@ export class Statement<Row extends QueryResultRow = QueryResultRow> {
 
 /** The connection pool: TypeORM for ordinary work, prepared statements for the hot paths. */
 export class Database {
-  readonly manager: EntityManager;
   readonly pool: WatchedPool;
+  private readonly enclosing = new AsyncLocalStorage<EntityManager>();
   private readonly laterSteps = new WeakMap<EntityManager, (() => Promise<void>)[]>();
 
   private constructor(
@@ -37,7 +38,6 @@ export class Database {
     private readonly embedded: EmbeddedPostgres | undefined,
     private readonly namesStatements: boolean,
   ) {
-    this.manager = source.manager;
     this.pool = (source.driver as unknown as { master: WatchedPool }).master;
   }
 
@@ -92,6 +92,10 @@ export class Database {
     return database;
   }
 
+  get manager(): EntityManager {
+    return this.enclosing.getStore() ?? this.source.manager;
+  }
+
   get isEmbedded(): boolean {
     return this.embedded !== undefined;
   }
@@ -100,7 +104,7 @@ export class Database {
   async run<Row extends QueryResultRow>(
     statement: Statement<Row>,
     values: unknown[] = [],
-    tx?: EntityManager,
+    tx = this.enclosing.getStore(),
   ): Promise<Row[]> {
     const connection = tx?.queryRunner
       ? ((await tx.queryRunner.connect()) as PoolClient)
@@ -110,6 +114,8 @@ export class Database {
   }
 
   async transaction<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
+    const enclosing = this.enclosing.getStore();
+    if (enclosing) return work(enclosing);
     const steps: (() => Promise<void>)[] = [];
     const result = await this.source.transaction((tx) => {
       this.laterSteps.set(tx, steps);
@@ -117,6 +123,14 @@ export class Database {
     });
     for (const step of steps) await step();
     return result;
+  }
+
+  /**
+   * Makes one transaction of everything that `work` reads and changes through any service. It is
+   * for commands: a server would cache what is not committed, and all its promises would slow down.
+   */
+  atomically<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
+    return this.transaction((tx) => this.enclosing.run(tx, () => work(tx)));
   }
 
   /** For what cannot be rolled back. A crash may skip it, and it must not throw. */

@@ -56,7 +56,7 @@ export class TokenVerifier {
     const { user, grantScopes } = first;
     const catalog = await this.catalogs.at(first.revision);
     const resources = claims.aud === this.issuer.id ? [] : audiencesOf(claims);
-    if (!resources.every((uri) => catalog.resource(uri))) return undefined;
+    if (this.policy.whyClosed(own, catalog, resources)) return undefined;
 
     let scopes = claims.scope.split(' ');
     if (grantScopes) {

@@ -87,7 +87,9 @@ export class DpopProofs {
       refuse("must have the access token's hash as ath");
     if (this.settings.dpopNonces) this.checkNonce(nonce, isProtected);
 
-    const key = await calculateJwkThumbprint(protectedHeader.jwk!);
+    const key = await calculateJwkThumbprint(protectedHeader.jwk!).catch(() =>
+      refuse('has a malformed jwk'),
+    );
     return { key, id: jti, algorithm: protectedHeader.alg };
   }
 
