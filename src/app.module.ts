@@ -13,6 +13,7 @@ import { IdentityModule } from './identity/identity.module.js';
 import { OperationsModule } from './operations/operations.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
 import { PreferencesModule } from './preferences/preferences.module.js';
+import { ImportModule } from './provisioning/import/import.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
 import { TokensModule } from './tokens/tokens.module.js';
 import { UploadsModule } from './uploads/uploads.module.js';
@@ -37,6 +38,7 @@ import { UsersModule } from './users/users.module.js';
     ForwardAuthModule,
     FederationModule,
     PreferencesModule,
+    ImportModule,
     OperationsModule,
   ],
 })

@@ -87,7 +87,6 @@ export const AUDIT_ACTIONS = [
   'upload.adopted',
   'upload_usage.created',
   'upload_usage.deleted',
-  'import.started',
   'import.finished',
   'config.applied',
 ] as const;

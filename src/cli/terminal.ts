@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { buffer } from 'node:stream/consumers';
 import { decodeText } from '../platform/config/environment.js';
 
@@ -25,6 +26,16 @@ export class Terminal {
     this.closeLine();
     this.hasPrinted = true;
     console.log(this.json ? JSON.stringify(value, null, 2) : printable(text));
+  }
+
+  /** As `print`, in pieces, for a result that is too long to hold. */
+  async printLong(json: AsyncIterable<string>, text: AsyncIterable<string>): Promise<void> {
+    this.closeLine();
+    this.hasPrinted = true;
+    for await (const piece of this.json ? json : text) {
+      if (!process.stdout.write(this.json ? piece : printable(piece)))
+        await once(process.stdout, 'drain');
+    }
   }
 
   printTable<Row>(

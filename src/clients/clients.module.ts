@@ -13,6 +13,7 @@ import { ApplicationsController } from './applications/applications.controller.j
 import { ApplicationsService } from './applications/applications.service.js';
 import { ClientAssertions } from './authentication/client-assertions.js';
 import { ClientAuthenticator } from './authentication/client-authenticator.js';
+import { ImportedSecrets } from './authentication/imported-secrets.js';
 import { BuiltInClients } from './built-in/built-in-clients.js';
 import { ClientDirectory } from './client-directory.js';
 import { ClientRules } from './client-rules.js';
@@ -82,6 +83,7 @@ const shared = [
     ClientLogos,
     ClientRules,
     ClientsService,
+    ImportedSecrets,
     RegistrationService,
     RegistrationTokensService,
     ScopesService,
@@ -92,6 +94,6 @@ const shared = [
     RefusalRecorder,
     RefusalsService,
   ],
-  exports: [...shared, ClientsService, ResourcesService, ScopesService],
+  exports: [...shared, ClientRules, ClientsService, ResourcesService, ScopesService],
 })
 export class ClientsModule {}

@@ -4,6 +4,7 @@ import { addClientCommands } from './clients.command.js';
 import { addDoctorCommand } from './doctor.command.js';
 import { addFileCommands } from './files.command.js';
 import { addHostCommands } from './hosts.command.js';
+import { addImportCommand } from './import.command.js';
 import { addKeyCommands } from './keys.command.js';
 import { addMigrateCommands } from './migrate.command.js';
 import { addProviderCommands } from './providers.command.js';
@@ -25,6 +26,7 @@ export const COMMANDS = [
   addProviderCommands,
   addKeyCommands,
   addFileCommands,
+  addImportCommand,
   addBackupCommands,
   addDoctorCommand,
 ];

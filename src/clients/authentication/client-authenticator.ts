@@ -13,8 +13,10 @@ import { BadJwt } from '../keys/client-signatures.js';
 import { isOverdue, UnusedClients } from '../registration/unused-clients.js';
 import { type Assertion, ClientAssertions, readAssertion } from './client-assertions.js';
 import { invalidClient, readClientCredentials } from './client-credentials.js';
+import { ImportedSecrets, isSlowHash } from './imported-secrets.js';
 
 // Only failures are counted or slowed, so nobody can lock a client out. Its secret is too long to guess.
+// An imported secret may not be, so past the limit it is not even tried.
 const WRONG_SECRETS: Limit = { name: 'wrong secrets for this client', allowance: 20, window: 600 };
 const UNKNOWN_CLIENTS: Limit = {
   name: 'unknown clients from your network',
@@ -35,6 +37,7 @@ export function routeOfRequest({ url }: Pick<FastifyRequest, 'url'>): string {
 @Injectable()
 export class ClientAuthenticator {
   constructor(
+    private readonly imported: ImportedSecrets,
     private readonly documents: ClientDocuments,
     private readonly assertions: ClientAssertions,
     private readonly unused: UnusedClients,
@@ -103,8 +106,14 @@ export class ClientAuthenticator {
         'sent no secret',
       ];
     }
-    if (secrets.some((secret) => matchesDigest(secret.trim(), secretHash))) return undefined;
-    await this.throttle.strike(WRONG_SECRETS, `${networkOf(ip)} ${client.id}`);
+    const who = () => `${networkOf(ip)} ${client.id}`;
+    const isRight = isSlowHash(secretHash)
+      ? await this.imported.matches(client.id, secretHash, secrets, () =>
+          this.throttle.check(WRONG_SECRETS, who()),
+        )
+      : secrets.some((secret) => matchesDigest(secret.trim(), secretHash));
+    if (isRight) return undefined;
+    await this.throttle.strike(WRONG_SECRETS, who());
     return [WRONG, 'wrong secret'];
   }
 

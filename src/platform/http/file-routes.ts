@@ -9,15 +9,23 @@ import { addRouteConfig } from './route-config.js';
 declare module 'fastify' {
   interface FastifyContextConfig {
     takesFile?: boolean;
+    fileLimits?: FileLimits;
   }
 }
 
 /** A client that is still sending would miss the refusal if the connection were cut. */
 const MAX_DRAINED_BYTES = 64 * 1024 * 1024;
 
+/** For a route that takes several files in one field. `bytes` is for all of them together. */
+export interface FileLimits {
+  bytes: number;
+  files: number;
+}
+
 /** Marks a route whose body may hold one file, as multipart or in base64. */
-export function TakesFile(): MethodDecorator {
-  return (_target, _key, { value }) => addRouteConfig(value as object, { takesFile: true });
+export function TakesFile(fileLimits?: FileLimits): MethodDecorator {
+  return (_target, _key, { value }) =>
+    addRouteConfig(value as object, { takesFile: true, fileLimits });
 }
 
 export function fileTooLarge(limit: number): Refusal {
@@ -39,9 +47,10 @@ function isBareFile(error: unknown, { body, headers }: FastifyRequest): boolean 
 }
 
 /** Gives those routes their own limit, and them alone multipart bodies. */
-export function registerFileRoutes(fastify: FastifyInstance, fileLimit: number): void {
+export function registerFileRoutes(fastify: FastifyInstance, uploadLimit: number): void {
   fastify.addHook('onRoute', (route) => {
     if (!route.config?.takesFile) return;
+    const fileLimit = route.config.fileLimits?.bytes ?? uploadLimit;
     // Base64 adds a third, and its line breaks and escaped slashes some more.
     route.bodyLimit = Math.ceil(fileLimit * 1.5) + 16_384;
     route.errorHandler = (error, request, reply) => {
@@ -61,7 +70,11 @@ export function registerFileRoutes(fastify: FastifyInstance, fileLimit: number):
     { parseAs: 'buffer' },
     async (request: FastifyRequest, body: Buffer) =>
       request.routeOptions.config.takesFile
-        ? parseMultipart(request.headers['content-type']!, body)
+        ? parseMultipart(
+            request.headers['content-type']!,
+            body,
+            request.routeOptions.config.fileLimits?.files,
+          )
         : refuseType(),
   );
 }

@@ -19,19 +19,28 @@ function unescapeName(name: string): string {
   return name.replace(/%(22|0D|0A)/g, decodeURIComponent);
 }
 
-/** A form's fields as text, and its files as `SentFile`. A file field that was left empty is absent. */
+/**
+ * A form's fields as text, and its files as `SentFile`. A file field that was left empty is absent.
+ * Where `maxFiles` allows several, a field's files come as a list.
+ */
 export function parseMultipart(
   contentType: string,
   body: Buffer,
+  maxFiles = 1,
 ): Promise<Record<string, unknown>> {
-  const parts = new Map<string, string | SentFile>();
+  const parts = new Map<string, string | SentFile | SentFile[]>();
+  // The route's limit bounds a field, which the parser would otherwise cut short without a word.
+  const limits = { parts: MAX_PARTS + maxFiles - 1, fieldSize: Infinity };
   return new Promise<Record<string, unknown>>((resolve, reject) => {
     const broken = () => reject(malformed('is cut short, or does not match its boundary'));
     const add = (name: string, value: string | SentFile) => {
-      if (parts.has(name)) reject(malformed('repeats a field; send one file at a time'));
-      parts.set(name, value);
+      const before = parts.get(name);
+      if (maxFiles > 1 && value instanceof SentFile && typeof before !== 'string')
+        parts.set(name, [before ?? [], value].flat());
+      else if (before === undefined) parts.set(name, value);
+      else reject(malformed('repeats a field; send one file at a time'));
     };
-    new Busboy({ headers: { 'content-type': contentType }, limits: { parts: MAX_PARTS } })
+    new Busboy({ headers: { 'content-type': contentType }, limits })
       .on('field', add)
       .on('file', (name, stream, sentName: string | undefined) => {
         const filename = sentName ?? '';
@@ -43,7 +52,7 @@ export function parseMultipart(
             add(name, new SentFile(unescapeName(filename), Buffer.concat(chunks)));
         });
       })
-      .on('partsLimit', () => reject(malformed(`has more than ${MAX_PARTS} parts`)))
+      .on('partsLimit', () => reject(malformed(`has more than ${limits.parts} parts`)))
       .on('error', broken)
       .on('finish', () => resolve(Object.fromEntries(parts)))
       .end(body);

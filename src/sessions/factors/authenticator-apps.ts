@@ -11,7 +11,7 @@ import type { ProvedFactor } from './factors.service.js';
 import { tidyCode } from './typed-code.js';
 
 /** RFC 6238's parameters. The secret is in base 32. */
-interface TotpKey {
+export interface TotpKey {
   secret: string;
   algorithm: string;
   digits: number;

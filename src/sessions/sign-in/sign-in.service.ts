@@ -7,6 +7,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { type PasswordAttempt, PasswordCheck } from '../../users/passwords/password-check.js';
+import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import type { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { Passkeys } from '../factors/passkeys.js';
@@ -31,7 +32,8 @@ export class SignInService {
   constructor(
     private readonly database: Database,
     private readonly users: UserRepository,
-    private readonly passwords: PasswordCheck,
+    private readonly check: PasswordCheck,
+    private readonly passwords: PasswordsService,
     private readonly passkeys: Passkeys,
     private readonly throttle: Throttle,
     private readonly audit: AuditLog,
@@ -44,8 +46,8 @@ export class SignInService {
     if (attempt.password === '') throw Refusal.field('password', phrase('Enter your password.'));
 
     const user = await this.users.findByLogin(attempt.login);
-    const matches = await this.passwords.matches(attempt, user?.passwordHash);
-    if (user && matches && !user.disabled) return user;
+    const matches = await this.check.matches(attempt, user?.passwordHash);
+    if (user && matches && !user.disabled) return this.passwords.adopt(user, attempt.password);
 
     // An unknown name is not recorded: it is often a password typed into the wrong field.
     const reason = !user ? 'unknown_user' : matches ? 'disabled' : 'wrong_password';

@@ -10,9 +10,12 @@ import { phrase } from '../../platform/translations/translate.js';
 import type { PasswordChange } from '../user.dto.js';
 import { User } from '../user.entity.js';
 import { UserAccessEnded } from '../user.events.js';
-import { UserRepository } from '../user.repository.js';
+import { accountChanged, UserRepository } from '../user.repository.js';
+import { isForeignHash } from './foreign/foreign-hash.js';
+import { inTurn } from './hashing-queue.js';
 import { hashNewPassword } from './new-password.js';
 import { PasswordCheck } from './password-check.js';
+import { hashPassword, verifyPassword } from './passwords.js';
 
 /** Runs in the same transaction, once the account is locked. */
 type Precondition = (tx: EntityManager) => Promise<void>;
@@ -58,6 +61,25 @@ export class PasswordsService {
     precondition?: Precondition,
   ): Promise<User> {
     return this.set(actor, userId, password, 'password_reset', precondition);
+  }
+
+  /** Replaces an imported hash, which `password` has just matched. Returns the user as they are now. */
+  async adopt(user: User, password: string): Promise<User> {
+    const { id, passwordHash: foreign } = user;
+    if (!isForeignHash(foreign)) return user;
+    const passwordHash = await inTurn(() => hashPassword(password));
+    const { manager } = this.database;
+    const { affected } = await manager.update(
+      User,
+      { id, passwordHash: foreign },
+      { passwordHash },
+    );
+    if (affected) return { ...user, passwordHash };
+
+    // Another sign-in was first, and then the password still fits; or a reset was, which must win.
+    const now = await manager.findOneBy(User, { id, disabled: false });
+    if (now && (await inTurn(() => verifyPassword(password, now.passwordHash)))) return now;
+    throw accountChanged();
   }
 
   private async set(

@@ -1,5 +1,7 @@
 import { hash, verify } from '@node-rs/argon2';
 import { newSecret } from '../../platform/sealing/secrets.js';
+import { isForeignHash, readForeignHash } from './foreign/foreign-hash.js';
+import { verifyForeign } from './foreign/verify-foreign.js';
 
 const MIN_LENGTH = 8;
 const MAX_LENGTH = 256;
@@ -29,5 +31,9 @@ export async function verifyPassword(
   stored: string | null | undefined,
 ): Promise<boolean> {
   const standIn = await (decoy ??= hashPassword(newSecret()));
-  return (await verify(stored ?? standIn, normalize(password))) && Boolean(stored);
+  const isForeign = isForeignHash(stored);
+  if (isForeign && (await verifyForeign(password, readForeignHash(stored)))) return true;
+  // A foreign hash may be quick to refuse, so it is followed by the decoy too.
+  const own = isForeign ? undefined : stored;
+  return (await verify(own ?? standIn, normalize(password))) && Boolean(own);
 }

@@ -15,7 +15,7 @@ import type { NewRole, RoleChanges } from './role.dto.js';
 import { Role } from './role.entity.js';
 
 /** Apps get this role for their own signed calls, so no user may come to hold it. */
-const RESERVED = 'component';
+export const RESERVED_ROLE = 'component';
 
 @Injectable()
 export class RolesService {
@@ -48,8 +48,8 @@ export class RolesService {
         ...input,
         builtIn: false,
       };
-      if (role.name === RESERVED)
-        throw Refusal.field('name', `The role name "${RESERVED}" is reserved.`, 'conflict');
+      if (role.name === RESERVED_ROLE)
+        throw Refusal.field('name', `The role name "${RESERVED_ROLE}" is reserved.`, 'conflict');
       requireAuthority(actor, holdingsOf([role]), 'define this role');
       await unique(tx.insert(Role, role), 'name', `There is already a role "${role.name}".`);
       await this.audit.record(tx, actor, 'role.created', role.name, input);

@@ -1,0 +1,18 @@
+/**
+ * Moving in: reads other systems' exports, and adds their users, groups, roles and clients with
+ * the passwords and secrets that they had.
+ */
+import { Module } from '@nestjs/common';
+import { AuditModule } from '../../audit/audit.module.js';
+import { ClientsModule } from '../../clients/clients.module.js';
+import { UsersModule } from '../../users/users.module.js';
+import { ImportService } from './import.service.js';
+import { CheckedUploads } from './pages/checked-uploads.js';
+import { ImportPagesController } from './pages/import-pages.controller.js';
+
+@Module({
+  imports: [AuditModule, UsersModule, ClientsModule],
+  controllers: [ImportPagesController],
+  providers: [CheckedUploads, ImportService],
+})
+export class ImportModule {}

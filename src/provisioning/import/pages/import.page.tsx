@@ -1,0 +1,132 @@
+import { useConsole } from '../../../console/console-context.js';
+import { ConsoleLayout } from '../../../console/console.layout.js';
+import { Table } from '../../../console/listing.js';
+import { Badge } from '../../../console/values.js';
+import { Field, Form } from '../../../platform/pages/form.js';
+import { Link } from '../../../platform/pages/layout.js';
+import { counted, placeInWords, type Problem, type Summary, summaryInWords } from '../report.js';
+
+export const IMPORT_PATH = '/admin/import';
+export const IMPORT_LIMITS = { bytes: 10 * 1024 * 1024, files: 200 };
+
+const SHOWN_OF_A_KIND = 200;
+const LABELS = { note: 'Note', skipped: 'Skipped', warning: 'Warning', exists: 'Here already' };
+
+/** The first problems of each kind, so that many of one kind do not hide the others. */
+export class ShownProblems {
+  readonly byKind: Record<Problem['kind'], Problem[]> = {
+    note: [],
+    skipped: [],
+    warning: [],
+    exists: [],
+  };
+  more = 0;
+
+  add(problem: Problem): void {
+    const shown = this.byKind[problem.kind];
+    if (shown.length < SHOWN_OF_A_KIND) shown.push(problem);
+    else this.more++;
+  }
+}
+
+export function ImportPage() {
+  const refusal = useConsole().rejection?.refusal;
+  const isPrefixWrong = refusal?.details.fields?.[0]?.field === 'subPrefix';
+  return (
+    <ConsoleLayout
+      title="Import"
+      lead="Bring users and apps from Keycloak, Auth0, Gitea, Django or a plain list. They keep their passwords and secrets."
+    >
+      <Form action={IMPORT_PATH} multipart>
+        {refusal && !isPrefixWrong && (
+          <p class="alert" role="alert" tabIndex={-1} autofocus>
+            {refusal.message}
+          </p>
+        )}
+        <fieldset class="fields">
+          <div class="field">
+            <label for="files">Files</label>
+            <input
+              id="files"
+              name="files"
+              type="file"
+              multiple
+              required
+              aria-describedby="files-note"
+            />
+            <p id="files-note" class="muted">
+              CSV, JSON, JSON Lines or YAML. Choose all files of an export together: up to{' '}
+              {IMPORT_LIMITS.files}, with {IMPORT_LIMITS.bytes / 1024 / 1024} MB in all. For more,
+              use <code>postern import</code>.
+            </p>
+          </div>
+          <Field
+            name="subPrefix"
+            label="Prefix for subs"
+            autocomplete="off"
+            optional
+            hint="Only for a second source whose ids clash with the first. Its apps will no longer know their users."
+            refusal={refusal}
+          />
+        </fieldset>
+        <button type="submit">Start a dry run</button>
+      </Form>
+    </ConsoleLayout>
+  );
+}
+
+interface ReportPageProps {
+  summary: Summary;
+  problems: ShownProblems;
+  /** The sealed files, after a dry run that found something to import. */
+  checked?: string;
+}
+
+export function ReportPage({ summary, problems, checked }: ReportPageProps) {
+  const shown = Object.values(problems.byKind).flat();
+  return (
+    <ConsoleLayout title={summary.dryRun ? 'Dry run' : 'Import finished'}>
+      <p class="notice" role="status">
+        {summaryInWords(summary)}
+      </p>
+      <div class="row">
+        {checked && (
+          <Form action={`${IMPORT_PATH}/run`} hidden={{ checked }} multipart>
+            <button type="submit">Import now</button>
+          </Form>
+        )}
+        <Link to={IMPORT_PATH}>Choose other files</Link>
+      </div>
+      <h2>Files</h2>
+      <Table
+        items={summary.files}
+        columns={{ File: ({ file }) => file, 'Read as': ({ source }) => source }}
+      />
+      <h2>Report</h2>
+      {shown.length === 0 ? (
+        <p class="empty">Nothing is skipped or lost.</p>
+      ) : (
+        <Table
+          items={shown}
+          columns={{
+            Outcome: ({ kind }) => (
+              <Badge tone={kind === 'skipped' ? 'bad' : undefined}>{LABELS[kind]}</Badge>
+            ),
+            Row: (problem) => (
+              <>
+                {problem.name} <small class="muted">{placeInWords(problem)}</small>
+              </>
+            ),
+            Why: ({ message }) => message,
+          }}
+        />
+      )}
+      {problems.more > 0 && (
+        <p class="muted">
+          Not shown: {counted(problems.more, 'more line')}. <code>postern import --dry-run</code>{' '}
+          lists them all.
+        </p>
+      )}
+    </ConsoleLayout>
+  );
+}

@@ -1,0 +1,42 @@
+import { isRecord } from '../../../platform/http/parameters.js';
+import { JsonSplitter } from './json-splitter.js';
+import { linesOf, type Rows, type Text, USER_LISTS } from './row.js';
+
+function parse(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
+  }
+}
+
+export function isJson(head: string): boolean {
+  return /^\s*(\{\s*["}]|\[\s*[{\]])/.test(head);
+}
+
+/** The first line is a record by itself. */
+export function isJsonLines(head: string): boolean {
+  const first = parse(head.trimStart().split('\n', 1)[0]!);
+  return isRecord(first) && !USER_LISTS.some((key) => key in first);
+}
+
+/** A broken line costs only itself. */
+export async function* readJsonLines(file: string, text: Text): Rows {
+  let line = 0;
+  for await (const lines of linesOf(file, text)) {
+    yield lines.flatMap((content) => {
+      line++;
+      if (content.trim() === '') return [];
+      const value = parse(content.trim());
+      return isRecord(value)
+        ? { line, value }
+        : { line, value, fault: 'The line is not a JSON object.' };
+    });
+  }
+}
+
+export async function* readJson(file: string, text: Text, withUsers: boolean): Rows {
+  const splitter = new JsonSplitter(file, withUsers);
+  for await (const chunk of text) yield splitter.push(chunk);
+  splitter.end();
+}

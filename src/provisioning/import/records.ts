@@ -1,0 +1,87 @@
+import type { NewClient } from '../../clients/client.dto.js';
+import type { TotpKey } from '../../sessions/factors/authenticator-apps.js';
+import type { ForeignHash } from '../../users/passwords/foreign/foreign-hash.js';
+import type { ProfileFields } from '../../users/profile.js';
+import type { Place } from './report.js';
+
+/** A password or a client secret as an export has it. `problem` is a sentence on why it is of no use. */
+export type Credential = { hash: ForeignHash } | { plain: string } | { problem: string };
+
+interface Found {
+  place: Place;
+  /** What is lost on the way. */
+  warnings: string[];
+}
+
+/** A person in Postern's terms, not yet checked. */
+export interface ForeignUser extends Found {
+  type: 'user';
+  id?: string;
+  username?: string;
+  email?: string;
+  emailVerified?: boolean;
+  phoneVerified?: boolean;
+  disabled?: boolean;
+  createdAt?: string;
+  profile: Partial<Record<keyof ProfileFields, unknown>>;
+  password?: Credential;
+  totp: TotpKey[];
+  roles: string[];
+  /** Each is a path, from the outermost group inwards. */
+  groups: string[][];
+}
+
+export interface ForeignClient extends Found {
+  type: 'client';
+  settings: NewClient & { id: string };
+  secret?: Credential;
+}
+
+export interface ForeignGroup {
+  type: 'group';
+  place: Place;
+  path: string[];
+  roles: string[];
+}
+
+export interface ForeignRole {
+  type: 'role';
+  place: Place;
+  name: string;
+  description?: string;
+}
+
+/** The roles that a client holds in its own name. */
+export interface ServiceAccount {
+  type: 'service account';
+  place: Place;
+  clientId: string;
+  roles: string[];
+}
+
+export interface Skipped {
+  type: 'skipped';
+  of: 'users' | 'clients';
+  place: Place;
+  name?: string;
+  reason: string;
+}
+
+export type ForeignRecord =
+  ForeignUser | ForeignClient | ForeignGroup | ForeignRole | ServiceAccount | Skipped;
+
+export function newUser(place: Place, known: Partial<ForeignUser>): ForeignUser {
+  return {
+    type: 'user',
+    place,
+    warnings: [],
+    profile: {},
+    totp: [],
+    roles: [],
+    groups: [],
+    ...known,
+  };
+}
+
+export const WAS_ADMIN = 'Was an administrator there, and is none here until you give the role.';
+export const MUST_CHANGE = 'Had to choose a new password there. Here the old one goes on working.';

@@ -1,0 +1,122 @@
+import { Fields } from '../../reading/fields.js';
+import { refuseFile } from '../../reading/input-file.js';
+import type { Row } from '../../reading/row.js';
+import type { Table } from '../../reading/table.js';
+import type { ForeignRecord } from '../../records.js';
+import { BadRecord } from '../../report.js';
+import { mapRow, type Records, type Source, type SourceContext } from '../source.js';
+import { keycloakClient } from './keycloak-client.js';
+import { keycloakUser } from './keycloak-user.js';
+import { OWN_CLIENTS, Realm } from './realm.js';
+
+const USER_MARKS = [
+  'credentials',
+  'realmRoles',
+  'createdTimestamp',
+  'requiredActions',
+  'serviceAccountClientId',
+];
+
+const isRealm = (fields: Fields) =>
+  typeof fields.raw('realm') === 'string' && !fields.has('username') && !fields.has('email');
+/** Keycloak's admin API gives users in a bare list. */
+const isUser = ({ within, holder, value }: Row) =>
+  within !== undefined || (holder === undefined && !isRealm(new Fields(value)));
+
+/** Realm exports: one file, a list of realms, or a realm's file with files of users. */
+export class KeycloakSource implements Source {
+  /** For each file, the realm of each of its lists of users. */
+  private readonly files = new Map<Table, Map<number | undefined, Realm>>();
+  private readonly realms = new Map<string, Realm>();
+  private readonly defined = new Map<string, Table>();
+  private readonly withUsers = new Map<string, Table>();
+
+  constructor(private readonly context: SourceContext) {}
+
+  take(table: Table, sample: Fields[]): string | undefined {
+    const isOurs = (fields: Fields) =>
+      isRealm(fields) || USER_MARKS.some((name) => fields.names.includes(name));
+    if (table.syntax === 'CSV' || !sample.some(isOurs)) return undefined;
+    this.files.set(table, new Map());
+    return 'A Keycloak export';
+  }
+
+  /** Two passes, since what a role contains may be said after the users who hold it. */
+  async *read(): Records {
+    for (const table of this.files.keys()) {
+      for await (const rows of table.rows({ withUsers: false }))
+        yield rows.filter((row) => !isUser(row)).flatMap((row) => this.define(table, row));
+    }
+    this.noteGaps();
+    const unknown = new Realm();
+    for (const [table, realms] of this.files) {
+      for await (const rows of table.rows({ onRead: this.context.onRead })) {
+        yield rows
+          .filter(isUser)
+          .flatMap((row) =>
+            mapRow(table.file, row, 'users', (fields, place) =>
+              keycloakUser(fields, place, realms.get(row.within) ?? unknown),
+            ),
+          );
+      }
+    }
+  }
+
+  private define(table: Table, { value, line, holder }: Row): ForeignRecord[] {
+    const { file } = table;
+    const fields = new Fields(value);
+    try {
+      const name = fields.text('realm') ?? '';
+      const realm = this.realms.get(name) ?? new Realm();
+      this.realms.set(name, realm);
+      if (holder !== undefined) {
+        this.files.get(table)!.set(holder, realm);
+        this.withUsers.set(name, table);
+      }
+      if (['roles', 'clients', 'groups', 'enabled'].some((key) => fields.has(key)))
+        this.defined.set(name, table);
+      for (const provider of fields.each('identityProviders'))
+        this.context.report.note(
+          table,
+          `The identity provider "${provider.text('alias')}" is not imported. Add it with "postern providers add".`,
+        );
+
+      const clients = fields.list('clients').flatMap((client) =>
+        mapRow(file, { line, value: client }, 'clients', (settings) => {
+          const id = settings.text('clientId') ?? '';
+          const isOwn = OWN_CLIENTS.has(id) || (name === 'master' && id.endsWith('-realm'));
+          return isOwn ? [] : keycloakClient(settings, { file });
+        }),
+      );
+      return [...realm.define(fields, { file }), ...clients];
+    } catch (error) {
+      throw error instanceof BadRecord
+        ? refuseFile(file, `In this realm, ${error.message}`, line)
+        : error;
+    }
+  }
+
+  private noteGaps(): void {
+    const { report } = this.context;
+    for (const [name, table] of this.defined) {
+      if (this.withUsers.has(name)) continue;
+      report.note(
+        table,
+        `The realm "${name}" has no users here. The admin console’s export has none and masks secrets: use "kc.sh export", and name its whole directory.`,
+      );
+    }
+    for (const [name, table] of this.withUsers) {
+      if (this.defined.has(name) || name === '') continue;
+      report.note(
+        table,
+        `The file that defines the realm "${name}" is missing, so groups have no roles and composite roles are not expanded.`,
+      );
+    }
+    const [first, second] = this.defined.values();
+    if (second)
+      report.note(
+        first!,
+        `The realms ${[...this.defined.keys()].join(', ')} become one. Roles and groups of the same name are joined.`,
+      );
+  }
+}

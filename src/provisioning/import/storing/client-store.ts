@@ -1,0 +1,135 @@
+import { requirePermission } from '../../../access/authority.js';
+import type { AuditLog } from '../../../audit/audit-log.js';
+import { hashImportedSecret } from '../../../clients/authentication/imported-secrets.js';
+import { isReservedClientId } from '../../../clients/built-in/built-in-clients.js';
+import type { ClientRules } from '../../../clients/client-rules.js';
+import { Client, ClientRole } from '../../../clients/client.entity.js';
+import { newClient } from '../../../clients/new-client.js';
+import { ADMIN_SCOPES } from '../../../clients/scopes/scope-catalog.js';
+import { catalogIn } from '../../../clients/scopes/scope-catalogs.js';
+import { SCOPE_NAME } from '../../../clients/scopes/scope.dto.js';
+import type { ScopesService } from '../../../clients/scopes/scopes.service.js';
+import { Refusal } from '../../../platform/errors/refusal.js';
+import { digest, newSecret } from '../../../platform/sealing/secrets.js';
+import { storeForeignHash } from '../../../users/passwords/foreign/foreign-hash.js';
+import { User } from '../../../users/user.entity.js';
+import type { ForeignClient, ServiceAccount } from '../records.js';
+import { BadRecord } from '../report.js';
+import { usableSettings } from './client-settings.js';
+import { quoted } from './fitted-names.js';
+import type { ImportContext } from './import-context.js';
+import type { RoleStore } from './role-store.js';
+
+export interface ClientServices {
+  rules: ClientRules;
+  scopes: ScopesService;
+  audit: AuditLog;
+}
+
+async function secretHashOf({ settings, secret }: ForeignClient): Promise<Buffer | null> {
+  if (!settings.confidential) return null;
+  if (settings.privateKeyJwt) return digest(newSecret());
+  if (secret && 'problem' in secret) throw new BadRecord(secret.problem);
+  if (secret && 'hash' in secret) return Buffer.from(storeForeignHash(secret.hash));
+  if (!secret?.plain)
+    throw new BadRecord('It is confidential, and the file holds no secret for it.');
+  return hashImportedSecret(secret.plain);
+}
+
+/** Adds clients. They wait until the users are in, among whom are their service accounts. */
+export class ClientStore {
+  private readonly waiting: ForeignClient[] = [];
+  private readonly accounts = new Map<string, ServiceAccount>();
+  private readonly added = new Set<string>();
+
+  constructor(
+    private readonly context: ImportContext,
+    private readonly roles: RoleStore,
+    private readonly services: ClientServices,
+  ) {}
+
+  add(record: ForeignClient | ServiceAccount): void {
+    if (record.type === 'client') this.waiting.push(record);
+    else this.accounts.set(record.clientId, record);
+  }
+
+  async flush(): Promise<void> {
+    const { actor, report } = this.context;
+    for (const client of this.waiting.splice(0)) {
+      requirePermission(actor, 'clients:write', 'import clients');
+      const { place, settings } = client;
+      try {
+        const isNew = await this.create(client);
+        report.clients[isNew ? 'imported' : 'skipped']++;
+        if (isNew)
+          for (const warning of client.warnings) report.add('warning', place, settings.id, warning);
+        else
+          report.add(
+            'exists',
+            place,
+            settings.id,
+            'A client with this id is here already, and is left as it is.',
+          );
+      } catch (error) {
+        const isRefused = error instanceof Refusal && ['invalid', 'conflict'].includes(error.kind);
+        if (!(isRefused || error instanceof BadRecord)) throw error;
+        report.clients.skipped++;
+        report.add('skipped', place, settings.id, error.message);
+      }
+    }
+  }
+
+  private async create(client: ForeignClient): Promise<boolean> {
+    const { tx, actor } = this.context;
+    const { id } = client.settings;
+    const settings = usableSettings(client);
+    if (this.added.has(id))
+      throw new BadRecord('The client id is taken by one earlier in these files.');
+    if (isReservedClientId(id)) throw new BadRecord('Postern has this client built in.');
+    if (await tx.existsBy(Client, { id })) return false;
+    if (await tx.existsBy(User, { id })) throw new BadRecord('The client id is the sub of a user.');
+
+    const secretHash = await secretHashOf(client);
+    const scopes = await this.usableScopes(settings.scopes, client.warnings);
+    const defaultScopes = settings.defaultScopes?.filter((name) => scopes.includes(name)) ?? null;
+    const draft = newClient({ ...settings, scopes, defaultScopes, secretHash, origin: 'operator' });
+    await tx.insert(Client, await this.services.rules.check(tx, draft, draft));
+    await this.services.audit.record(tx, actor, 'client.created', id, {
+      ...settings,
+      scopes,
+      defaultScopes,
+      imported: true,
+    });
+    this.added.add(id);
+
+    const account = settings.grantTypes?.includes('client_credentials') && this.accounts.get(id);
+    for (const role of account ? await this.roles.resolve(account.roles, account.place) : [])
+      await tx.insert(ClientRole, { holderId: id, role });
+    return true;
+  }
+
+  /** Makes those that are new. None of them opens Postern's admin API. */
+  private async usableScopes(wanted: string[], warnings: string[]): Promise<string[]> {
+    const { tx, actor, report } = this.context;
+    const catalog = await catalogIn(tx);
+
+    const usable: string[] = [];
+    for (const name of new Set(wanted)) {
+      const isAdmins = ADMIN_SCOPES.some((scope) => catalog.expand([name]).has(scope));
+      if (isAdmins || !SCOPE_NAME.test(name) || name.length > 100) {
+        warnings.push(
+          `The scope ${quoted(name)} is left out: ${isAdmins ? 'it opens Postern’s admin API' : 'its name is not valid here'}.`,
+        );
+        continue;
+      }
+      usable.push(name);
+      if (catalog.get(name)) continue;
+      requirePermission(actor, 'scopes:write', 'import scopes');
+      // Tells every process that its catalog is stale.
+      await tx.query('UPDATE scope_revision SET revision = revision + 1');
+      await this.services.scopes.add(tx, actor, { name, description: name });
+      report.created.scopes++;
+    }
+    return usable;
+  }
+}
