@@ -184,7 +184,13 @@ describe.each([
     for (const name of [stray, underWay, 'notes.txt']) await store.plant(name);
 
     expect(await maintain()).toEqual({
-      removed: { unusedUploads: 1, unwantedUploads: 1, filesOfGoneEntities: 1, strayBytes: 1 },
+      removed: {
+        unusedUploads: 1,
+        unwantedUploads: 1,
+        filesOfGoneEntities: 1,
+        strayBytes: 1,
+        unusedClients: 0,
+      },
       problems: [expect.stringContaining(`${apps[1].id} gave no answer`)],
     });
     await callback.close();

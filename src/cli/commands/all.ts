@@ -1,6 +1,7 @@
 import { addAccessKeyCommands } from './access-keys.command.js';
 import { addBackupCommands } from './backup.command.js';
 import { addClientCommands } from './clients.command.js';
+import { addConfigCommands } from './config.command.js';
 import { addDoctorCommand } from './doctor.command.js';
 import { addFileCommands } from './files.command.js';
 import { addHostCommands } from './hosts.command.js';
@@ -27,6 +28,7 @@ export const COMMANDS = [
   addKeyCommands,
   addFileCommands,
   addImportCommand,
+  addConfigCommands,
   addBackupCommands,
   addDoctorCommand,
 ];

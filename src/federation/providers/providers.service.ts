@@ -16,7 +16,7 @@ import { ProviderRules } from './provider-rules.js';
 import { NewProvider, ProviderChanges, ProviderView } from './provider.dto.js';
 import { Provider, PROVIDER_SECRET } from './provider.entity.js';
 
-const DEFAULTS = {
+export const PROVIDER_DEFAULTS = {
   active: true,
   issuer: null,
   authorizationEndpoint: null,
@@ -51,7 +51,7 @@ export class ProvidersService {
   create(actor: Actor, { clientSecret, ...settings }: NewProvider): Promise<ProviderView> {
     return this.database.transaction(async (tx) => {
       const provider = await this.rules.check(tx, actor, {
-        ...DEFAULTS,
+        ...PROVIDER_DEFAULTS,
         name: DIALECTS[settings.kind].name ?? settings.id,
         ...settings,
         sealedSecret: this.sealer.seal(PROVIDER_SECRET, clientSecret),

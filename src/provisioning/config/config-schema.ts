@@ -1,0 +1,75 @@
+import { generateSchema } from '@nestjs/swagger';
+import type { Section } from './section.js';
+
+export interface Property {
+  type?: string | string[];
+  nullable?: boolean;
+  items?: Property;
+  enum?: unknown[];
+}
+
+const REFERENCE = {
+  description: 'A secret, from the environment or from a file.',
+  anyOf: [
+    ...['env', 'file'].map((name) => ({
+      type: 'object',
+      properties: { [name]: { type: 'string' } },
+      required: [name],
+      additionalProperties: false,
+    })),
+    { type: 'string', pattern: '^\\$\\{\\w+\\}$' },
+  ],
+};
+
+const described = new Map<Section, { properties: Record<string, Property>; required: string[] }>();
+
+/** From the DTO that the REST API takes, so that the two cannot drift apart. */
+function describe(section: Section) {
+  if (!described.has(section)) {
+    const { properties, required = [] } = generateSchema(section.dto).schema;
+    const own = { ...properties, ...section.more } as Record<string, Property>;
+    for (const [name, use] of Object.entries(section.secrets ?? {}))
+      own[name] = (use === 'always' ? REFERENCE : { anyOf: [own[name], REFERENCE] }) as Property;
+    // The key first, then what must be there, which is also the order of an export.
+    const first = [section.key ?? [], required].flat().map((name) => [name, own[name]!] as const);
+    described.set(section, { properties: { ...Object.fromEntries(first), ...own }, required });
+  }
+  return described.get(section)!;
+}
+
+export function propertiesOf(section: Section): Record<string, Property> {
+  return describe(section).properties;
+}
+
+export function requiredOf(section: Section): string[] {
+  return describe(section).required;
+}
+
+/** OpenAPI 3.0 has `nullable` where JSON Schema has the type `null`. */
+function inJsonSchema({ nullable, ...property }: Property): Property {
+  if (!nullable) return property;
+  const values = property.enum && { enum: [...property.enum, null] };
+  return { ...property, ...values, type: [property.type ?? 'string', 'null'].flat() };
+}
+
+/** For editors. It checks a file's shape; `config plan` checks the rest. */
+export function schemaOf(sections: Section[]): object {
+  const properties = sections.map((section) => {
+    const fields = Object.entries(propertiesOf(section));
+    const entry = {
+      type: 'object',
+      properties: Object.fromEntries(fields.map(([name, field]) => [name, inJsonSchema(field)])),
+      additionalProperties: false,
+    };
+    const { name, key } = section;
+    return [name, key ? { type: 'array', items: { ...entry, required: [key] } } : entry] as const;
+  });
+  return {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    title: 'Postern configuration',
+    type: 'object',
+    properties: Object.fromEntries(properties),
+    patternProperties: { '^x-': {} },
+    additionalProperties: false,
+  };
+}

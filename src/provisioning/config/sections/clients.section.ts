@@ -1,0 +1,91 @@
+import { In } from 'typeorm';
+import { OPERATOR } from '../../../access/actor.js';
+import { ClientDirectory } from '../../../clients/client-directory.js';
+import { ClientChanges, NewClient } from '../../../clients/client.dto.js';
+import { Client } from '../../../clients/client.entity.js';
+import { ClientsService } from '../../../clients/clients.service.js';
+import { newClient } from '../../../clients/new-client.js';
+import { impliedByProfile, underProfile } from '../../../clients/security-rules.js';
+import { Database } from '../../../platform/database/database.js';
+import { Refusal } from '../../../platform/errors/refusal.js';
+import { allPages } from '../../../platform/paging/paging.js';
+import { digest } from '../../../platform/sealing/secrets.js';
+import { validate } from '../../../platform/validation/validate.js';
+import { RoleNames } from '../../../users/roles/role.dto.js';
+import { Secret } from '../secret.js';
+import { type EntryFields, hasNoFields, NAME_LIST, type Section } from '../section.js';
+
+/** It is stored as a plain hash, so it must be too long to guess. */
+const SHORTEST_SECRET = 24;
+
+function checked(secret: unknown, { confidential, privateKeyJwt }: EntryFields): string {
+  if (!confidential || privateKeyJwt)
+    throw Refusal.field('secret', 'Only a confidential client without privateKeyJwt has a secret.');
+  if (String(secret).length < SHORTEST_SECRET)
+    throw Refusal.field(
+      'secret',
+      `secret must be at least ${SHORTEST_SECRET} random characters, such as those of: openssl rand -hex 32`,
+    );
+  return String(secret);
+}
+
+/** The clients that an admin has registered. Users' apps and self-registered ones are not configuration. */
+export const CLIENTS: Section = {
+  name: 'clients',
+  noun: 'client',
+  key: 'id',
+  dto: NewClient,
+  more: { roles: { ...NAME_LIST, description: 'What it holds when it calls in its own name.' } },
+  secrets: { secret: 'always' },
+  fixed: ['confidential'],
+
+  defaults(given) {
+    const {
+      name: _,
+      scopes: __,
+      ...blank
+    } = newClient({ name: '', origin: 'operator', scopes: [] });
+    const client = { ...blank, ...given } as Client;
+    const implied = impliedByProfile({ ...client, signingAlgorithm: 'RS256', codeTtl: null });
+    const confidential = Boolean(client.privateKeyJwt || client.fapi2);
+    return { ...blank, id: undefined, ...implied, confidential, roles: [] };
+  },
+
+  async list(app) {
+    const views = await allPages((query) =>
+      app.get(ClientDirectory).list({ ...query, origin: 'operator' }),
+    );
+    const rows = await app
+      .get(Database)
+      .manager.findBy(Client, { id: In(views.map(({ id }) => id)) });
+    const hashes = new Map(rows.map(({ id, secretHash }) => [id, secretHash]));
+    return views.map((view) => {
+      const hash = !view.privateKeyJwt && hashes.get(view.id);
+      return { fields: { ...view, ...(hash && { secret: new Secret(() => hash) }) } };
+    });
+  },
+
+  async create(app, { roles: _, secret, ...fields }) {
+    const input = validate(NewClient, fields);
+    // A file that contradicts the profile would never be what the database holds.
+    underProfile(newClient({ ...input, origin: 'operator' }), {});
+    const given = secret === undefined ? {} : { secretHash: digest(checked(secret, fields)) };
+    return (await app.get(ClientsService).create(OPERATOR, input, { origin: 'operator', ...given }))
+      .secret;
+  },
+
+  async update(app, id, { roles, secret, ...changes }) {
+    const clients = app.get(ClientsService);
+    if (!hasNoFields(changes))
+      await clients.update(OPERATOR, { id }, validate(ClientChanges, changes));
+    if (roles !== undefined)
+      await clients.setRoles(OPERATOR, { id }, validate(RoleNames, { roles }).roles);
+    if (secret === undefined) return;
+    const client = await app.get(ClientDirectory).get({ id });
+    await clients.rotateSecret(OPERATOR, { id }, checked(secret, { ...client }));
+  },
+
+  async remove(app, ids) {
+    for (const id of ids) await app.get(ClientsService).remove(OPERATOR, { id });
+  },
+};

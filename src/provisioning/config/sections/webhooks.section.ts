@@ -1,0 +1,68 @@
+import { OPERATOR } from '../../../access/actor.js';
+import { WEBHOOK_SECRET } from '../../../audit/webhooks/webhook-signature.js';
+import { NewWebhook, WebhookChanges } from '../../../audit/webhooks/webhook.dto.js';
+import { Webhook } from '../../../audit/webhooks/webhook.entity.js';
+import { WebhooksService } from '../../../audit/webhooks/webhooks.service.js';
+import { Database } from '../../../platform/database/database.js';
+import { Refusal } from '../../../platform/errors/refusal.js';
+import { Sealer } from '../../../platform/sealing/sealer.js';
+import { validate } from '../../../platform/validation/validate.js';
+import { Secret } from '../secret.js';
+import { hasNoFields, type Section } from '../section.js';
+
+/** Chat services put their token into the address: in its credentials, its query or a long name. */
+function holdsToken(address: string): boolean {
+  const { username, password, search, pathname } = new URL(address);
+  return Boolean(username || password || search) || /[^/]{20}/.test(pathname);
+}
+
+function checked(secret: unknown): string {
+  if (typeof secret === 'string' && /^whsec_[A-Za-z\d+/]{32,86}={0,2}$/.test(secret)) return secret;
+  throw Refusal.field(
+    'secret',
+    'secret must be whsec_ and 24 to 64 random bytes in base64, such as those of: openssl rand -base64 32',
+  );
+}
+
+export const WEBHOOKS: Section = {
+  name: 'webhooks',
+  noun: 'webhook',
+  key: 'id',
+  dto: NewWebhook,
+  more: { id: { type: 'string', description: 'Any name, by which this file knows the webhook.' } },
+  secrets: { secret: 'always', url: 'optional' },
+
+  defaults: () => ({ description: null, events: ['*'], active: true }),
+
+  async list(app) {
+    const all = await app.get(Database).manager.find(Webhook, { order: { id: 'ASC' } });
+    return all.map(({ sealedSecret, url, ...fields }) => ({
+      fields: {
+        ...fields,
+        url: holdsToken(url) ? Secret.of(() => url) : url,
+        secret: Secret.of(() => app.get(Sealer).open(WEBHOOK_SECRET, sealedSecret)),
+      },
+    }));
+  },
+
+  async create(app, { id, secret, ...fields }) {
+    if (typeof id !== 'string' || !/^\w[\w.-]{0,99}$/.test(id))
+      throw Refusal.field('id', 'id must be at most 100 letters, digits and . _ -');
+    const given = { id, secret: secret === undefined ? undefined : checked(secret) };
+    const made = await app
+      .get(WebhooksService)
+      .create(OPERATOR, validate(NewWebhook, fields), given);
+    return given.secret ? undefined : made.secret;
+  },
+
+  async update(app, id, { secret, ...changes }) {
+    const webhooks = app.get(WebhooksService);
+    if (!hasNoFields(changes))
+      await webhooks.update(OPERATOR, id, validate(WebhookChanges, changes));
+    if (secret !== undefined) await webhooks.rotateSecret(OPERATOR, id, checked(secret));
+  },
+
+  async remove(app, ids) {
+    for (const id of ids) await app.get(WebhooksService).remove(OPERATOR, id);
+  },
+};
