@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
 import { validate } from '../../platform/validation/validate.js';
@@ -70,6 +71,8 @@ export function addImportCommand(program: Command, terminal: Terminal): void {
           subPrefix: choices.subPrefix ?? undefined,
           encoding: choices.encoding ?? undefined,
         };
+        // Each batch soon becomes garbage, which V8 would let pile up to several times the live heap.
+        setFlagsFromString('--heap-growing-percent=25');
         const files = await filesAt(paths);
         const problems = new ProblemSpool();
         const summary = await withApplication((app) =>

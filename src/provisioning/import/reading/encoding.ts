@@ -22,14 +22,16 @@ function utf16Of(head: Buffer): string | undefined {
 
 async function isUtf8(file: InputFile): Promise<boolean> {
   const decoder = new TextDecoder('utf-8', { fatal: true });
-  try {
-    for await (const chunk of file.chunks()) decoder.decode(chunk, { stream: true });
-    decoder.decode();
-    return true;
-  } catch (error) {
-    if (error instanceof TypeError) return false;
-    throw error;
-  }
+  const fits = (chunk?: Buffer) => {
+    try {
+      decoder.decode(chunk, { stream: chunk !== undefined });
+      return true;
+    } catch {
+      return false;
+    }
+  };
+  for await (const chunk of file.chunks()) if (!fits(chunk)) return false;
+  return fits();
 }
 
 async function requireWindows1252(file: InputFile): Promise<void> {

@@ -27,7 +27,7 @@ export async function* readJsonLines(file: string, text: Text): Rows {
     yield lines.flatMap((content) => {
       line++;
       if (content.trim() === '') return [];
-      const value = parse(content.trim());
+      const value = parse(content.trim().replace(/,$/, ''));
       return isRecord(value)
         ? { line, value }
         : { line, value, fault: 'The line is not a JSON object.' };

@@ -28,13 +28,15 @@ export interface Table {
 function unwrap(row: Row): Row[] {
   if (row.holder !== undefined || !isRecord(row.value)) return [row];
   const names = Object.keys(row.value);
-  if (names.some((name) => ['realm', 'model', 'id'].includes(name))) return [row];
+  if (names.some((name) => ['realm', 'model', 'id', '_id'].includes(name))) return [row];
   const lists = Object.values(row.value).filter((value) => Array.isArray(value));
   const [list] = lists as unknown[][];
   const isNamed = Object.entries(row.value).some(
     ([name, value]) => value !== list && namesSomeone(keyOf(name)),
   );
-  if (isNamed || lists.length !== 1 || !list!.every(isRecord)) return [row];
+  const isSomeone = (item: unknown) =>
+    isRecord(item) && Object.keys(item).some((name) => namesSomeone(keyOf(name)));
+  if (isNamed || lists.length !== 1 || !list!.some(isSomeone)) return [row];
   return list!.map((value) => ({ line: row.line, value }));
 }
 

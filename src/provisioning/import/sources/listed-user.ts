@@ -65,7 +65,10 @@ export function listedUser(fields: Fields, place: Place, id: string | undefined)
     roles: fields.texts(at('roles')),
     groups: fields.texts(at('groups')).map(pathOf),
   });
-  for (const field of PROFILE) user.profile[field] = fields.raw(at(field));
+  for (const field of PROFILE) {
+    const value = fields.raw(at(field));
+    if (value !== undefined) user.profile[field] = value;
+  }
   readPassword(user, fields);
   readFactors(user, fields);
   if (fields.flag(at('admin'))) user.warnings.push(WAS_ADMIN);

@@ -23,7 +23,7 @@ export interface Source {
 
 export type Mapper = (fields: Fields, place: Place, row: Row) => ForeignRecord | ForeignRecord[];
 
-const NAMES = ['username', 'login', 'lower_name', 'email', 'client_id', 'user_id'];
+const NAMES = ['username', 'login', 'lower_name', 'email', 'client_id', 'user_id', 'name'];
 
 export function skipped(of: Skipped['of'], fields: Fields, place: Place, reason: string): Skipped {
   const named = fields.has('model') ? new Fields(fields.raw('fields')) : fields;

@@ -8,7 +8,9 @@ import { BadRecord } from '../report.js';
 
 /** OpenID Connect Core §2: at most 255 ASCII characters. */
 const SUB = /^[\x20-\x7E]{1,255}$/;
-const ROUNDED = /^\d([.,]\d+)?E\+\d+$|^\d+\.0+$/i;
+const ROUNDED = /^\d([.,]\d+)?E\+\d+$|^\d{16,}\.0+$/i;
+/** As a data frame writes a whole number. */
+const WITH_POINT = /^(\d{1,15})\.0+$/;
 const ISO_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/;
 
@@ -27,7 +29,8 @@ export interface Account {
 export function timeOf(text: string): Date | undefined {
   if (/^(\d{9,10}|\d{12,13})$/.test(text))
     return new Date(Number(text) * (text.length > 10 ? 1 : 1000));
-  const [, day, clock = '00:00', zone = 'Z'] = ISO_TIME.exec(text) ?? [];
+  const [, day, clock = '00:00', zone = 'Z'] =
+    ISO_TIME.exec(text.replace(/^(\d{4})[/.](\d\d)[/.]/, '$1-$2-')) ?? [];
   const time = new Date(`${day}T${clock}${zone.replace('UTC', 'Z').replace(/^(.\d\d)$/, '$1:00')}`);
   const isReal = day !== undefined && new Date(day).toJSON()?.startsWith(day);
   return isReal && time.getTime() >= 0 && time.getUTCFullYear() < 9999 ? time : undefined;
@@ -50,7 +53,7 @@ function checkedFields(input: Record<string, unknown>, warnings: string[]): NewU
 
 export function accountOf(from: ForeignUser, subPrefix: string): Account {
   const { email, warnings } = from;
-  const id = from.id === undefined ? randomUUID() : subPrefix + from.id;
+  const id = from.id === undefined ? randomUUID() : subPrefix + from.id.replace(WITH_POINT, '$1');
   if (ROUNDED.test(from.id ?? ''))
     throw new BadRecord(
       'A spreadsheet has made a number of the id, and may have lost digits. Export it again as text.',
@@ -64,7 +67,10 @@ export function accountOf(from: ForeignUser, subPrefix: string): Account {
   if (username === undefined)
     throw new BadRecord('It has neither a user name nor an e-mail address.');
 
-  const fields = checkedFields({ ...from.profile, username, email }, warnings);
+  const input: Record<string, unknown> = { username, email };
+  for (const [name, value] of Object.entries(from.profile))
+    input[name] = typeof value === 'string' ? value.replace(/[\t\n\r]+/g, ' ') : value;
+  const fields = checkedFields(input, warnings);
   const createdAt = from.createdAt === undefined ? undefined : timeOf(from.createdAt);
   if (from.createdAt !== undefined && from.createdAt !== '0' && !createdAt)
     warnings.push(

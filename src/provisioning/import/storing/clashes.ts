@@ -80,10 +80,11 @@ export class Clashes {
     const [byId, byName] = [this.byId.get(id), this.byLogin.get(usernameKey)];
     const holder = byId ?? byName ?? this.byLogin.get(emailKey);
     if (holder) {
-      const alike = [holder.usernameKey === usernameKey, holder.emailKey === emailKey];
+      const sameName = holder.usernameKey === usernameKey;
+      const sameAddress = emailKey !== null && holder.emailKey === emailKey;
       const isSame = byId
-        ? alike[0] || (alike[1] && emailKey !== null)
-        : from.id === undefined && alike.every(Boolean);
+        ? sameName || sameAddress
+        : from.id === undefined && sameName && sameAddress;
       if (isSame && !holder.isNew) return { same: holder };
       const what = byId ? `sub "${id}"` : byName ? 'user name' : 'e-mail address';
       const who = holder.isNew

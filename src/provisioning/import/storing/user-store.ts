@@ -108,7 +108,6 @@ export class UserStore {
     const disabled = from.disabled ?? false;
     return {
       user: {
-        ...fields,
         id,
         usernameKey,
         emailKey,
@@ -116,6 +115,7 @@ export class UserStore {
         disabled,
         verifications,
         createdAt,
+        ...fields,
       },
       roles: await this.roles.resolve([DEFAULT_ROLE, ...from.roles], place),
       groups: from.groups.length > 0 ? await this.groups.resolve(from.groups, place) : [],
