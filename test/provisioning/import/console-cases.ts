@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { expect, test } from '@jest/globals';
 import { uniqueName } from '../../kit/postern.js';
 import { bcrypt } from './exports.js';
@@ -28,12 +29,14 @@ export function consoleCases(postern) {
   }
 
   test('the console shows a dry run first, and imports what that session has checked', async () => {
+    const bulky = randomBytes(700_000).toString('base64');
     const files = {
+      'c.json': JSON.stringify([{ username: 'web3', bulky }]),
       'a.csv': `username,hash\nweb1,${bcrypt('web')}`,
       'b.csv': 'username\nweb2\nroot',
     };
     const page = await dryRun(postern.owner, files);
-    expect(page.text).toMatch(/Would import 2 users.*Would skip 1 row/);
+    expect(page.text).toMatch(/Would import 3 users.*Would skip 1 row/);
     expect(await postern.sql(`SELECT id FROM users WHERE username = 'web1'`)).toEqual([]);
 
     const { checked } = page.fields;
@@ -41,7 +44,7 @@ export function consoleCases(postern) {
       (await post(await holderOf('users:write'), '/admin/import/run', { checked })).text,
     ).toContain('expired');
     expect((await post(postern.owner, '/admin/import/run', { checked })).text).toContain(
-      'Imported 2 users',
+      'Imported 3 users',
     );
     await postern.browser().signIn({ username: 'web1', password: 'web' });
   });

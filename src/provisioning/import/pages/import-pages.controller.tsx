@@ -1,4 +1,4 @@
-import { Get, Post, Res } from '@nestjs/common';
+import { Get, type OnModuleInit, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../../access/access.decorator.js';
 import { Acting, type Actor } from '../../../access/actor.js';
@@ -37,13 +37,16 @@ function uploadOf({ request }: FastifyReply): Upload {
 }
 
 @ConsoleController(IMPORT_PATH)
-export class ImportPagesController {
+export class ImportPagesController implements OnModuleInit {
   constructor(
     private readonly imports: ImportService,
     private readonly checked: CheckedUploads,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
+  ) {}
+
+  /** Later than the other entries of its group, which it follows. */
+  onModuleInit(): void {
+    this.pages.addToMenu({
       group: 'People',
       label: 'Import',
       path: IMPORT_PATH,
@@ -76,7 +79,9 @@ export class ImportPagesController {
       reply,
       () => <ImportPage />,
       async () => {
-        const sealed = Parameters.of(reply.request).optional('checked') ?? '';
+        // It is far longer than `Parameters` lets a value be.
+        const { body } = reply.request;
+        const sealed = isRecord(body) && typeof body.checked === 'string' ? body.checked : '';
         await this.run(actor, reply, await this.checked.open(actor, sealed), false);
       },
     );
