@@ -17,7 +17,7 @@ import { hashCases } from './import/hash-cases.js';
 const FEW = { numRuns: 60 };
 
 /** In small chunks, so that every kind of token is cut somewhere. */
-function open(content, size = 16, codePage = undefined) {
+function open(content, size = 16, codePage = '') {
   const bytes = Buffer.from(content);
   function* chunks() {
     for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
@@ -41,7 +41,9 @@ const people = fc.array(
   { minLength: 1, maxLength: 4 },
 );
 
-describe('hashes', hashCases);
+describe('hashes', () => {
+  hashCases();
+});
 
 test('CSV gives the same rows however it was saved', () => {
   const encodings = [

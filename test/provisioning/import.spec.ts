@@ -10,9 +10,15 @@ import { sourceCases } from './import/source-cases.js';
 
 const postern = usePostern();
 
-describe('from Keycloak', () => keycloakCases(postern));
-describe('from several sources at once', () => sourceCases(postern));
-describe('in the console', () => consoleCases(postern));
+describe('from Keycloak', () => {
+  keycloakCases(postern);
+});
+describe('from several sources at once', () => {
+  sourceCases(postern);
+});
+describe('in the console', () => {
+  consoleCases(postern);
+});
 
 test('a database that has never been served takes TOTP secrets', async () => {
   const fresh = await new Postern().prepare({}, {}, migratedDatabase);
