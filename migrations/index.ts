@@ -13,6 +13,7 @@ import { Wallets1797811200011 } from './1797811200011-wallets.js';
 import { AuditActions1797811200012 } from './1797811200012-audit-actions.js';
 import { ResourcesAndKeys1797811200013 } from './1797811200013-resources-and-keys.js';
 import { ProtectedHosts1797811200014 } from './1797811200014-protected-hosts.js';
+import { Speed1797811200015 } from './1797811200015-speed.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -31,4 +32,5 @@ export const MIGRATIONS = [
   AuditActions1797811200012,
   ResourcesAndKeys1797811200013,
   ProtectedHosts1797811200014,
+  Speed1797811200015,
 ];

@@ -1,6 +1,6 @@
 // Some libraries do costly work on loading for things that Postern never uses: they have Node load
 // its fetch and its calendars. Each edit keeps the library's behaviour on Node. One that no longer
-// matches after an update does nothing, and the start is only slower.
+// matches after an update does nothing, and Postern is only slower.
 const EDITS = [
   {
     file: '@nestjs/common/services/utils/redact.util.js',
@@ -11,6 +11,12 @@ const EDITS = [
     file: '@nestjs/common/services/utils/format-log-timestamp.util.js',
     from: /const dateTimeFormatter = (new Intl[^;]*);/,
     to: 'const dateTimeFormatter = { format: (time) => $1.format(time) };',
+  },
+  // An entry in a WeakMap keeps its whole request until a full collection, which doubles its cost.
+  {
+    file: '@nestjs/core/router/router-execution-context.js',
+    from: 'const lateHandlerStreams = new WeakMap();',
+    to: 'const lateHandlerStreams = { get: (list) => list.late, set: (list, late) => (list.late = late) };',
   },
   { file: 'pg/lib/stream.js', from: 'if (isCloudflareRuntime())', to: 'if (false)' },
 ];

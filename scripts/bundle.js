@@ -50,6 +50,13 @@ const keepPlaces = {
   },
 };
 
+/** esbuild also names each closure as it is made, which is slow. Only capitalised names matter. */
+function withCheapNames(text) {
+  const cheap = text.replace(/var __name=\(target,value\)=>/, "$&value>='a'?target:");
+  if (cheap === text) throw new Error("esbuild's helper for names has changed.");
+  return cheap;
+}
+
 const { outputFiles } = await build({
   entryPoints: ['./dist/src/cli/program.js'],
   write: false,
@@ -80,7 +87,7 @@ const urlOf = (path) => require('node:url').pathToFileURL(path).href;`,
 });
 
 // src/cli/bundle.ts calls the function, and reads the file as one byte a character.
-const code = outputFiles[0].text
+const code = withCheapNames(outputFiles[0].text)
   .replace(/(?<![\w$.]|filePath => )import\(/g, 'importLater(')
   .replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 writeFileSync('dist/postern.cjs', code);

@@ -64,7 +64,7 @@ export class AuthorizationResponse {
 
   /** RFC 9207: `iss` tells a client of several servers which one has answered. */
   private complete({ state }: Target, result: Fields): Fields {
-    return { ...result, state, iss: this.issuer.id };
+    return Object.assign({}, result, { state, iss: this.issuer.id });
   }
 }
 

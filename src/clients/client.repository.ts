@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { BatchedLookup } from '../platform/database/batched-lookup.js';
-import { Database, Statement } from '../platform/database/database.js';
+import { LRUCache } from 'lru-cache';
+import type { EntityMetadata } from 'typeorm';
+import { Database } from '../platform/database/database.js';
+import { Lookup, Lookups } from '../platform/database/lookups.js';
 import { Client } from './client.entity.js';
-import type { ScopeCatalog } from './scopes/scope-catalog.js';
+import { ScopeCatalog } from './scopes/scope-catalog.js';
 import { SCOPE_REVISION_SQL, ScopeCatalogs } from './scopes/scope-catalogs.js';
 
 /** A client as the database has it for this request, with the scopes of the same moment. */
@@ -13,33 +15,51 @@ interface Owned {
   ownerName: string | null;
 }
 
+type Row = [columns: Record<string, unknown>, revision: number, ownerName: string | null];
+
+const BY_ID = new Lookup(`
+  SELECT json_build_array(c, ${SCOPE_REVISION_SQL}, (SELECT username FROM users WHERE id = c.owner_id))
+  FROM clients c
+  WHERE c.id = asked.key`);
+
+function clientFrom(row: Row[0], { columns }: EntityMetadata): Client {
+  const fields = columns.map(({ propertyName, databaseName, type }) => {
+    const value = row[databaseName];
+    if (typeof value !== 'string') return [propertyName, value];
+    if (type === 'bytea') return [propertyName, Buffer.from(value.slice(2), 'hex')];
+    return [propertyName, type === 'timestamptz' ? new Date(value) : value];
+  });
+  return Object.fromEntries(fields) as Client;
+}
+
 /** The look-up behind every protocol request. */
 @Injectable()
 export class ClientRepository {
-  private readonly lookup: BatchedLookup<LiveClient>;
+  /** Each request reads the row. While its text is the same, so is the object made from it. */
+  private readonly parsed = new LRUCache<string, { text: string; client: LiveClient }>({
+    max: 1000,
+  });
 
-  constructor(database: Database, catalogs: ScopeCatalogs) {
-    const columns = database.source
-      .getMetadata(Client)
-      .columns.map((column) => `${column.databaseName} AS "${column.propertyName}"`);
-    const byIds = new Statement<Client & Owned & { revision: number }>(`
-      SELECT ${columns.join(', ')}, ${SCOPE_REVISION_SQL} AS revision,
-             (SELECT username FROM users WHERE users.id = owner_id) AS "ownerName"
-        FROM clients
-       WHERE id = ANY($1)`);
+  constructor(
+    private readonly database: Database,
+    private readonly lookups: Lookups,
+    private readonly catalogs: ScopeCatalogs,
+  ) {}
 
-    this.lookup = new BatchedLookup<LiveClient>(
-      async (ids) => {
-        const rows = await database.run(byIds, [ids]);
-        if (!rows[0]) return [];
-        const catalog = await catalogs.at(rows[0].revision);
-        return rows.map((row) => Object.assign(row, { catalog }));
-      },
-      (client) => client.id,
-    );
-  }
+  async find(id: string): Promise<LiveClient | undefined> {
+    const text = await this.lookups.text(BY_ID, id);
+    if (text === undefined) return undefined;
+    const known = this.parsed.get(id);
+    if (known?.text === text) return known.client;
 
-  find(id: string): Promise<LiveClient | undefined> {
-    return this.lookup.find(id);
+    const [row, revision, ownerName] = JSON.parse(text) as Row;
+    const catalog = await this.catalogs.at(revision);
+    const client = {
+      ...clientFrom(row, this.database.source.getMetadata(Client)),
+      ownerName,
+      catalog,
+    };
+    this.parsed.set(id, { text, client });
+    return client;
   }
 }

@@ -10,6 +10,7 @@ import { ScopeCatalogs } from '../clients/scopes/scope-catalogs.js';
 import { ScopeReleasesMore, ScopeWithdrawn } from '../clients/scopes/scopes.service.js';
 import { withdrawScope } from '../clients/scopes/withdraw-scope.js';
 import { Database, Statement } from '../platform/database/database.js';
+import { Lookup, Lookups } from '../platform/database/lookups.js';
 import { Events } from '../platform/events.js';
 import { Consent } from './consent.entity.js';
 
@@ -18,9 +19,10 @@ export interface Approval {
   resources: Resources;
 }
 
-const REMEMBERED = new Statement<{ scopes: string[] }>(
-  'SELECT scopes FROM consents WHERE user_id = $1 AND client_id = $2 AND resource = ANY($3)',
-);
+// The key is a JSON list of the user, the client and the resource.
+const REMEMBERED = new Lookup(`
+  SELECT to_json(scopes) FROM consents
+  WHERE (user_id, client_id, resource) = (asked.key::json ->> 0, asked.key::json ->> 1, asked.key::json ->> 2)`);
 
 // $4 are the scopes that this approval replaces.
 const REMEMBER = new Statement(`
@@ -39,6 +41,7 @@ function rowsFor(resources: Resources): Resources {
 export class ConsentService {
   constructor(
     private readonly database: Database,
+    private readonly lookups: Lookups,
     private readonly catalogs: ScopeCatalogs,
     private readonly audit: AuditLog,
     events: Events,
@@ -51,10 +54,12 @@ export class ConsentService {
   /** What the user has approved for each of `resources` and asked to remember, with all that it implies. */
   async remembered(userId: string, client: LiveClient, resources: Resources): Promise<Set<string>> {
     const { catalog } = client;
-    const wanted = rowsFor(resources);
-    const rows = await this.database.run(REMEMBERED, [userId, client.id, wanted]);
-    if (rows.length < wanted.length) return new Set();
-    const each = rows.map(({ scopes }) => catalog.expand(catalog.stillKnown(scopes)));
+    const rows = await Promise.all(
+      rowsFor(resources).map((uri) =>
+        this.lookups.find<string[]>(REMEMBERED, JSON.stringify([userId, client.id, uri])),
+      ),
+    );
+    const each = rows.map((scopes = []) => catalog.expand(catalog.stillKnown(scopes)));
     const common = [...each[0]!].filter((name) => each.every((scopes) => scopes.has(name)));
     return new Set(each.reduce((left, scopes) => catalog.withoutWidening(scopes, left), common));
   }

@@ -6,6 +6,8 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { Issuer } from './config/issuer.js';
 import { Settings } from './config/settings.js';
 import { Database } from './database/database.js';
+import { JoinedWrites } from './database/joined-writes.js';
+import { Lookups } from './database/lookups.js';
 import { Events } from './events.js';
 import { HealthController } from './health/health.controller.js';
 import { Cookies } from './http/cookies.js';
@@ -49,7 +51,9 @@ export class PlatformModule {
       ErrorFilter,
       Events,
       Jobs,
+      JoinedWrites,
       KeyDirectory,
+      Lookups,
       Maintenance,
       Metrics,
       Pages,

@@ -11,7 +11,7 @@ import { epochSeconds } from '../platform/time.js';
 import type { Profile } from '../users/profile.js';
 import { ACCESS_KEY_PREFIX, AccessKeyRepository } from './access-keys/access-key.repository.js';
 import { tokenTypeOf } from './access-tokens/access-tokens.js';
-import { TokenVerifier } from './access-tokens/token-verifier.js';
+import { type ActiveToken, TokenVerifier } from './access-tokens/token-verifier.js';
 import { accessClaimsAmong, ClaimsService } from './claims.service.js';
 import { GrantRepository } from './grants/grant.repository.js';
 import { type RefreshToken, RefreshTokens } from './grants/refresh-tokens.js';
@@ -39,17 +39,21 @@ export class IntrospectionService {
 
   async introspect(request: FastifyRequest): Promise<Introspection> {
     const parameters = new Parameters(request.body);
-    const caller = await this.authenticator.authenticateConfidential(request, parameters);
-    const token = parameters.required('token', MAX_TOKEN_LENGTH).trim();
-    return (await this.describe(caller, token)) ?? { active: false };
+    const token = parameters.optional('token', MAX_TOKEN_LENGTH)?.trim() ?? '';
+    // Side by side, so that the caller and the token are read in one round trip.
+    const [caller, active] = await Promise.all([
+      this.authenticator.authenticateConfidential(request, parameters),
+      this.verifier.findActive(token),
+    ]);
+    parameters.required('token', MAX_TOKEN_LENGTH);
+    const description = active ? this.ofAccessToken(caller, active) : this.ofOther(caller, token);
+    return (await description) ?? { active: false };
   }
 
-  private describe(caller: LiveClient, token: string): Promise<Introspection | undefined> {
+  private async ofOther(caller: LiveClient, token: string): Promise<Introspection | undefined> {
     if (token.startsWith(ACCESS_KEY_PREFIX)) return this.ofAccessKey(caller, token);
     const refreshToken = this.refreshTokens.read(token);
-    return refreshToken
-      ? this.ofRefreshToken(caller, refreshToken)
-      : this.ofAccessToken(caller, token);
+    return refreshToken && this.ofRefreshToken(caller, refreshToken);
   }
 
   /** An app's requirements hold for a key as they do for a sign-in. */
@@ -84,28 +88,28 @@ export class IntrospectionService {
     const names = accessClaimsAmong(released);
     const scope = scopes.join(' ');
     if (typeof holder === 'string')
-      return { ...(await this.claims.ofClient(holder, names)), scope };
+      return { scope, ...(await this.claims.ofClient(holder, names)) };
     const username = released.has('preferred_username') ? holder.username : undefined;
-    return { ...(await this.claims.ofUser(holder, names)), username, scope };
+    return { username, scope, ...(await this.claims.ofUser(holder, names)) };
   }
 
   private async ofAccessToken(
     caller: LiveClient,
-    token: string,
-  ): Promise<Introspection | undefined> {
-    const active = await this.verifier.findActive(token);
-    if (!active || (active.claims.client_id !== caller.id && !caller.resourceServer))
-      return undefined;
+    active: ActiveToken,
+  ): Promise<(Introspection & Claims) | undefined> {
+    if (active.claims.client_id !== caller.id && !caller.resourceServer) return undefined;
     const { scopes, catalog, user } = active;
     const { iss, aud, sub, client_id, iat, exp, jti, auth_time, acr, amr, sid, cnf, act } =
       active.claims;
     return {
-      ...(await this.holder(user ?? sub, scopes, catalog.claimsFor(active.client, scopes))),
       active: true,
       token_type: tokenTypeOf(active.claims),
       cnf,
       act,
-      ...(user && { auth_time, acr, amr, sid }),
+      auth_time,
+      acr,
+      amr,
+      sid,
       iss,
       aud,
       sub,
@@ -113,6 +117,7 @@ export class IntrospectionService {
       iat,
       exp,
       jti,
+      ...(await this.holder(user ?? sub, scopes, catalog.claimsFor(active.client, scopes))),
     };
   }
 

@@ -4,7 +4,7 @@ import {
   ClientAuthenticator,
   type ClientRequest,
 } from '../clients/authentication/client-authenticator.js';
-import { invalidTarget, readResources } from '../clients/resources/resource-uri.js';
+import { invalidTarget, readResources } from '../clients/resources/read-resources.js';
 import { ScopePolicy } from '../clients/scopes/scope-policy.js';
 import { Issuer } from '../platform/config/issuer.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';

@@ -14,7 +14,7 @@ import {
 import type { ActiveToken } from './access-tokens/token-verifier.js';
 import { accessClaimsAmong, ClaimsService, pickClaims } from './claims.service.js';
 import { type Binding, invalidGrant } from './grants/grant-handler.js';
-import type { LiveGrant } from './grants/grant.repository.js';
+import type { LiveGrant } from './grants/grant.statements.js';
 import { RefreshTokens } from './grants/refresh-tokens.js';
 import type { IdTokenClaims } from './id-token.js';
 import { halfHash } from './keys/algorithms.js';
@@ -53,7 +53,7 @@ export class TokenIssuer {
   async forClient(client: LiveClient, reach: Reach): Promise<TokenResponse> {
     const names = accessClaimsAmong(client.catalog.claimsOf(reach.scopes));
     const claims = await this.claims.ofClient(client.id, names);
-    return this.access(client, reach, { ...claims, sub: client.id, client_uid: client.uid });
+    return this.access(client, reach, { sub: client.id, client_uid: client.uid, ...claims });
   }
 
   /** `scopes` and `resources` narrow this response alone; the grant keeps all that it has. */
@@ -89,17 +89,17 @@ export class TokenIssuer {
     const response = await this.access(
       client,
       { scopes, resources, dpopKey },
-      { ...pickClaims(claims, accessClaimsAmong(released)), ...signIn, grant_id: grant.id },
+      { grant_id: grant.id, ...pickClaims(claims, accessClaimsAmong(released)), ...signIn },
     );
     if (lifetimes.refreshToken > 0) response.refresh_token = this.refreshTokens.write(grant);
     if (catalog.expand(scopes).has('openid')) {
       const idToken: IdTokenClaims = {
-        ...claims,
-        ...signIn,
-        ...this.jwts.validFor(lifetimes.idToken),
         aud: client.id,
         nonce: options.nonce,
         at_hash: halfHash(signingAlgorithm, response.access_token),
+        ...claims,
+        ...signIn,
+        ...this.jwts.validFor(lifetimes.idToken),
       };
       response.id_token = await this.jwts.sign('JWT', idToken, signingAlgorithm);
     }
@@ -133,16 +133,19 @@ export class TokenIssuer {
     caller: Caller,
     latest = Infinity,
   ): Promise<TokenResponse> {
-    const timed = this.jwts.validFor(lifetime ?? lifetimesOf(client, this.settings).accessToken);
+    const { iss, iat, exp } = this.jwts.validFor(
+      lifetime ?? lifetimesOf(client, this.settings).accessToken,
+    );
     const claims: AccessTokenClaims = {
-      ...caller,
-      ...timed,
-      exp: Math.min(timed.exp, latest),
+      iss,
+      iat,
+      exp: Math.min(exp, latest),
       aud: resources.length > 1 ? resources : (resources[0] ?? this.settings.issuer.id),
       client_id: client.id,
       scope: scopes.join(' '),
       jti: randomUUID(),
       cnf: dpopKey ? { jkt: dpopKey } : undefined,
+      ...caller,
     };
     return {
       access_token: await this.accessTokens.write(claims, client),

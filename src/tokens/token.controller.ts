@@ -1,5 +1,6 @@
-import { Header, HttpCode, Post, Req } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
+import { Header, HttpCode, Post, Req, Res } from '@nestjs/common';
+import { ApiOkResponse } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Public } from '../platform/http/route-access.js';
 import { ApiClientPost, ProtocolController } from '../platform/openapi/protocol.decorator.js';
 import { IntrospectionService } from './introspection.service.js';
@@ -7,6 +8,7 @@ import { RevocationService } from './revocation.service.js';
 import { TokenEndpoint } from './token-endpoint.js';
 import { Introspection, PresentedToken, TokenFields, TokenResponse } from './token.dto.js';
 
+/** The busy routes send their own replies: Nest keeps a request whose reply it sends until a full collection. */
 @ProtocolController()
 export class TokenController {
   constructor(
@@ -21,8 +23,9 @@ export class TokenController {
   @HttpCode(200)
   @Header('pragma', 'no-cache')
   @ApiClientPost(TokenFields)
-  token(@Req() request: FastifyRequest): Promise<TokenResponse> {
-    return this.endpoint.exchange(request);
+  @ApiOkResponse({ type: TokenResponse })
+  async token(@Res() reply: FastifyReply): Promise<void> {
+    reply.send(await this.endpoint.exchange(reply.request));
   }
 
   /** Ask whether a token is active (RFC 7662) */
@@ -30,8 +33,9 @@ export class TokenController {
   @Public()
   @HttpCode(200)
   @ApiClientPost(PresentedToken)
-  introspect(@Req() request: FastifyRequest): Promise<Introspection> {
-    return this.introspection.introspect(request);
+  @ApiOkResponse({ type: Introspection })
+  async introspect(@Res() reply: FastifyReply): Promise<void> {
+    reply.send(await this.introspection.introspect(reply.request));
   }
 
   /** Revoke an access token, or a refresh token with its whole grant (RFC 7009) */

@@ -1,4 +1,4 @@
-import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import { KYC_MARKS, type KycMark } from '../access/kyc.js';
 
 export interface PostalAddress {
@@ -19,6 +19,7 @@ export interface Verification {
 }
 
 @Entity('users')
+@Index('users_search', { synchronize: false })
 export class User {
   /** The `sub` claim. It never changes, and is never given to anyone else. */
   @PrimaryColumn('text') id!: string;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { readResources } from '../../clients/resources/resource-uri.js';
+import { readResources } from '../../clients/resources/read-resources.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
@@ -93,8 +93,8 @@ export class RequestReader {
       carried.claims = claimsParameter(claims, subject, asked.acr);
     const { needsSecondFactor, acr } = readAssurance(client, parameters, asked.acr);
     return {
-      ...target,
       scopes,
+      ...target,
       consentScopes: this.policy.withScopesFor(single, scopes, client),
       claims: single.length > 0 || acr ? { ...claims, acr } : null,
       resources,

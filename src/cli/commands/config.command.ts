@@ -96,7 +96,7 @@ export function addConfigCommands(program: Command, terminal: Terminal): void {
     .description('make the changes, all or none')
     .argument('<file>')
     .option(...PRUNE_FLAG)
-    .action(
-      async (file: string, { prune }: { prune?: boolean }) => void (await run(file, true, prune)),
-    );
+    .action(async (file: string, { prune }: { prune?: boolean }) => {
+      await run(file, true, prune);
+    });
 }

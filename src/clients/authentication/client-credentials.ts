@@ -29,6 +29,7 @@ export function invalidClient(
 
 /** RFC 6749 §2.3.1 has both halves form-encoded. Many clients send them as they are. */
 function readings(text: string): string[] {
+  if (!/[%+]/.test(text)) return text !== '' && isStorable(text) ? [text] : [];
   let decoded = text;
   try {
     decoded = decodeURIComponent(text.replaceAll('+', ' '));

@@ -5,6 +5,7 @@ import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { TEA_CLIENT_ID } from '../built-in/default-applications.js';
 import { type Client, isOperators } from '../client.entity.js';
 import type { LiveClient } from '../client.repository.js';
+import { invalidTarget } from '../resources/read-resources.js';
 import {
   checkBelong,
   needsResource,
@@ -12,7 +13,6 @@ import {
   scopesAt,
   whyClosed,
 } from '../resources/resource-scopes.js';
-import { invalidTarget } from '../resources/resource-uri.js';
 import { OFFLINE_ACCESS, type ScopeCatalog, SIGN_IN_SCOPES } from './scope-catalog.js';
 
 export interface ScopeOffer {

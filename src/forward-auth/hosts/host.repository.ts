@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { BatchedLookup } from '../../platform/database/batched-lookup.js';
-import { Database, Statement } from '../../platform/database/database.js';
+import { Lookup, Lookups } from '../../platform/database/lookups.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { HOST_ID } from './host.dto.js';
@@ -9,12 +8,13 @@ import { ProtectedHost } from './protected-host.entity.js';
 
 export type Host = Omit<ProtectedHost, 'createdAt'>;
 
-const BY_ID = new Statement<Host>(`
-  SELECT id, name, origin, required_regions AS "requiredRegions",
-         required_groups AS "requiredGroups", required_roles AS "requiredRoles",
-         required_kyc AS "requiredKyc", require_second_factor AS "requireSecondFactor"
-  FROM protected_hosts
-  WHERE id = ANY($1)`);
+const BY_ID = new Lookup(`
+  SELECT to_json(host)
+  FROM (SELECT id, name, origin, required_regions AS "requiredRegions",
+               required_groups AS "requiredGroups", required_roles AS "requiredRoles",
+               required_kyc AS "requiredKyc", require_second_factor AS "requireSecondFactor"
+        FROM protected_hosts
+        WHERE id = asked.key) host`);
 
 export function unknownHost(): Refusal {
   return new Refusal(
@@ -29,18 +29,11 @@ export function unknownHost(): Refusal {
 /** Reads a host for each request, so that a changed rule holds at once. */
 @Injectable()
 export class HostRepository {
-  private readonly lookup: BatchedLookup<Host>;
-
-  constructor(database: Database) {
-    this.lookup = new BatchedLookup(
-      (ids) => database.run(BY_ID, [ids]),
-      (host) => host.id,
-    );
-  }
+  constructor(private readonly lookups: Lookups) {}
 
   /** The host that the route's `:id` names. Nothing else in a request has a say. */
   async namedBy({ params }: FastifyRequest): Promise<Host | undefined> {
     const { id } = params as { id: string };
-    return HOST_ID.test(id) ? this.lookup.find(id) : undefined;
+    return HOST_ID.test(id) ? this.lookups.find(BY_ID, id) : undefined;
   }
 }

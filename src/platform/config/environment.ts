@@ -5,15 +5,20 @@ import { codeOf, messageOf } from '../errors/system.error.js';
 
 export type Environment = Record<string, string | undefined>;
 
-function encodingOf([first, second]: Uint8Array): string {
+function encodingOf({ 0: first, 1: second }: Uint8Array): string {
   if (first === 0xfe && second === 0xff) return 'utf-16be';
   return (first === 0xff && second === 0xfe) || (first && second === 0) ? 'utf-16le' : 'utf-8';
 }
 
+const UTF_8 = new TextDecoder('utf-8', { fatal: true });
+
 /** Decodes text as editors and PowerShell save it: UTF-8 or UTF-16, with or without a BOM. */
 export function decodeText(bytes: Uint8Array): string {
   try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    const encoding = encodingOf(bytes);
+    return (encoding === 'utf-8' ? UTF_8 : new TextDecoder(encoding, { fatal: true })).decode(
+      bytes,
+    );
   } catch {
     // A legacy code page cannot be told from another, and a guess would change a password.
     throw new Refusal('invalid', 'The text is neither UTF-8 nor UTF-16. Save or send it as UTF-8.');

@@ -1,9 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { Admission } from '../../clients/admission.js';
+import { Admission, isRestricted } from '../../clients/admission.js';
 import type { ClientRequest } from '../../clients/authentication/client-authenticator.js';
-import { Client } from '../../clients/client.entity.js';
+import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
 import { ScopeCatalog } from '../../clients/scopes/scope-catalog.js';
-import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { bearerError } from '../../platform/errors/oauth.error.js';
@@ -22,7 +21,7 @@ export interface ActiveToken {
   user?: Profile;
   /** Claims that were asked for one by one, for userinfo. */
   requestedClaims: string[];
-  client: Pick<Client, 'subjectType' | 'fapi2'>;
+  client: LiveClient;
 }
 
 /** The access token of the Authorization header, under either scheme. */
@@ -37,7 +36,7 @@ export class TokenVerifier {
     private readonly tokens: AccessTokens,
     private readonly statuses: TokenStatusRepository,
     private readonly proofs: DpopProofs,
-    private readonly catalogs: ScopeCatalogs,
+    private readonly clients: ClientRepository,
     private readonly policy: ScopePolicy,
     private readonly admission: Admission,
     private readonly issuer: Issuer,
@@ -47,16 +46,16 @@ export class TokenVerifier {
     const claims = await this.tokens.read(token);
     if (!claims) return undefined;
     // An exchanged token is good for as long as each token that it came from.
-    const chain = await Promise.all(
-      [...(claims.parents ?? []), claims].map((link) => this.statuses.find(link)),
-    );
-    if (!chain.every((status) => status !== undefined)) return undefined;
+    const [client, ...chain] = await Promise.all([
+      this.clients.find(claims.client_id),
+      ...[...(claims.parents ?? []), claims].map((link) => this.statuses.find(link)),
+    ]);
+    if (!client || !chain.every((status) => status !== undefined)) return undefined;
 
-    const [first, own] = [chain[0]!, chain.at(-1)!];
-    const { user, grantScopes } = first;
-    const catalog = await this.catalogs.at(first.revision);
+    const { catalog } = client;
+    const { user, grantScopes } = chain[0]!;
     const resources = claims.aud === this.issuer.id ? [] : audiencesOf(claims);
-    if (this.policy.whyClosed(own, catalog, resources)) return undefined;
+    if (this.policy.whyClosed(client, catalog, resources)) return undefined;
 
     let scopes = claims.scope.split(' ');
     if (grantScopes) {
@@ -66,14 +65,22 @@ export class TokenVerifier {
         scopes.filter((name) => granted.has(name)),
       );
     }
-    for (const status of chain) {
-      if (user && (await this.admission.objection(status, user, claims.amr))) return undefined;
+    for (const { clientId } of chain) {
+      const holder: LiveClient | undefined =
+        clientId === client.id ? client : await this.clients.find(clientId);
+      if (!holder?.active) return undefined;
+      if (
+        user &&
+        isRestricted(holder) &&
+        (await this.admission.objection(holder, user, claims.amr))
+      )
+        return undefined;
       // What a self-registered client was lent for its resource goes on to the next one.
-      const isLent = status !== own && status.origin === 'self_registered';
-      if (!isLent) scopes = this.policy.stillAllowed(scopes, status, catalog, resources);
+      const isLent = holder !== client && holder.origin === 'self_registered';
+      if (!isLent) scopes = this.policy.stillAllowed(scopes, holder, catalog, resources);
     }
-    const requestedClaims = this.policy.releasable(own.claims?.userinfo, own, catalog);
-    return { claims, scopes, catalog, user, requestedClaims, client: own };
+    const requestedClaims = this.policy.releasable(chain.at(-1)!.claims?.userinfo, client, catalog);
+    return { claims, scopes, catalog, user, requestedClaims, client };
   }
 
   /** For Postern's own routes, which refuse a token that is meant for another audience. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Admission } from '../../clients/admission.js';
 import { TOKEN_EXCHANGE } from '../../clients/client.entity.js';
-import { invalidTarget, readResources } from '../../clients/resources/resource-uri.js';
+import { invalidTarget, readResources } from '../../clients/resources/read-resources.js';
 import { SIGN_IN_SCOPES } from '../../clients/scopes/scope-catalog.js';
 import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { splitList } from '../../platform/config/setting-types.js';

@@ -7,7 +7,8 @@ import type { TokenResponse } from '../token.dto.js';
 import { checkDpopKey, checkResources } from './check-binding.js';
 import { GrantEndings } from './grant-endings.js';
 import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
-import { GrantRepository, type InspectedGrant, type Redemption } from './grant.repository.js';
+import { GrantRepository, type Redemption } from './grant.repository.js';
+import type { InspectedGrant } from './grant.statements.js';
 import { ACCEPTED_VERIFIER, s256 } from './pkce.js';
 
 const BAD_CODE = 'Invalid or expired code. A code works once, and only for a few minutes.';
@@ -43,7 +44,7 @@ export class AuthorizationCodeGrant implements GrantHandler {
     const grant = await this.grants.redeem(request, redemption);
     if (!grant) return this.refuse(request, redemption);
     await this.tokens.checkAdmission(client, grant);
-    return this.tokens.forGrant(client, grant, { ...request, nonce: grant.nonce ?? undefined });
+    return this.tokens.forGrant(client, grant, { nonce: grant.nonce ?? undefined, ...request });
   }
 
   private async refuse(request: TokenRequest, redemption: Redemption): Promise<never> {

@@ -12,7 +12,7 @@ import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { SessionEnding } from '../../sessions/sessions.service.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { Grant } from './grant.entity.js';
-import type { LiveGrant } from './grant.repository.js';
+import type { LiveGrant } from './grant.statements.js';
 
 type Cause = 'code_reused' | 'refresh_token_reused' | 'grant_revoked';
 

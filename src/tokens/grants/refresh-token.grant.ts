@@ -11,7 +11,8 @@ import type { TokenResponse } from '../token.dto.js';
 import { checkDpopKey, checkResources } from './check-binding.js';
 import { GrantEndings } from './grant-endings.js';
 import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
-import { GrantRepository, type InspectedGrant, type LiveGrant } from './grant.repository.js';
+import { GrantRepository } from './grant.repository.js';
+import type { InspectedGrant, LiveGrant } from './grant.statements.js';
 import { type RefreshToken, RefreshTokens } from './refresh-tokens.js';
 
 const BAD_TOKEN = 'The refresh token is invalid, expired or revoked. Sign the user in again.';
@@ -44,8 +45,8 @@ export class RefreshTokenGrant implements GrantHandler {
     const grant =
       (await this.grants.rotate(request, token)) ?? (await this.presented(request, token));
     return this.tokens.forGrant(client, grant, {
-      ...request,
       scopes: asked.length > 0 ? partOf(client, grant, asked) : undefined,
+      ...request,
     });
   }
 

@@ -1,4 +1,5 @@
 import { constants, createHash, generateKeyPair, type KeyObject, sign, verify } from 'node:crypto';
+import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
 import type { SigningAlgorithm } from '../../clients/client.entity.js';
 
@@ -8,6 +9,9 @@ interface Algorithm {
   options: { padding?: number; saltLength?: number; dsaEncoding?: 'ieee-p1363' };
   generate: () => Promise<{ privateKey: KeyObject }>;
 }
+
+/** Handing a signature to another thread costs CPU, and gains time only if a core is free for it. */
+const HAS_SPARE_CORES = availableParallelism() > 2;
 
 const generatePair = promisify(generateKeyPair);
 const signOffThread = promisify(sign);
@@ -37,9 +41,9 @@ export function signWith(
   algorithm: SigningAlgorithm,
   key: KeyObject,
   content: string,
-): Promise<Buffer> {
+): Buffer | Promise<Buffer> {
   const { hash, options } = ALGORITHMS[algorithm];
-  return signOffThread(hash, Buffer.from(content), { key, ...options });
+  return (HAS_SPARE_CORES ? signOffThread : sign)(hash, Buffer.from(content), { key, ...options });
 }
 
 export function isSignedWith(

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { compactVerify, decodeProtectedHeader } from 'jose';
 import type { SigningAlgorithm } from '../../clients/client.entity.js';
 import { Issuer } from '../../platform/config/issuer.js';
+import { isRecord } from '../../platform/http/parameters.js';
 import { epochSeconds } from '../../platform/time.js';
-import { signWith } from './algorithms.js';
+import { isSignedWith, signWith } from './algorithms.js';
 import { KeyRing } from './key-ring.js';
 
 /** The `typ` header, by which one kind of token is never taken for another (RFC 8725 §3.11). */
@@ -19,9 +19,16 @@ function encode(value: object): string {
   return Buffer.from(JSON.stringify(value)).toString('base64url');
 }
 
-function headerOf(token: string): { typ?: string; kid?: string } {
+/** Undefined unless the text is the one spelling of its bytes: Node's decoder skips stray characters. */
+function decode(text: string): Buffer | undefined {
+  const bytes = Buffer.from(text, 'base64url');
+  return bytes.toString('base64url') === text ? bytes : undefined;
+}
+
+function objectIn(part: string): Record<string, unknown> {
   try {
-    return decodeProtectedHeader(token);
+    const value: unknown = JSON.parse(Buffer.from(part, 'base64url').toString());
+    return isRecord(value) ? value : {};
   } catch {
     return {};
   }
@@ -53,15 +60,14 @@ export class Jwts {
     typ: JwtType,
     token: string,
   ): Promise<Claims | undefined> {
-    const header = headerOf(token);
-    const key = header.typ === typ && (await this.ring.verifier(header.kid));
-    const verified =
-      key &&
-      (await compactVerify(token, key.publicKey, { algorithms: [key.algorithm] }).catch(
-        () => undefined,
-      ));
-    if (!verified) return undefined;
-    const claims = JSON.parse(Buffer.from(verified.payload).toString()) as Claims;
-    return claims.iss === this.issuer.id ? claims : undefined;
+    const [head = '', body = '', tail = '', ...more] = token.split('.', 4);
+    const header = objectIn(head);
+    const signature = more.length === 0 && header.typ === typ && !header.crit && decode(tail);
+    const key = signature && (await this.ring.verifier(header.kid));
+    // The key decides the algorithm, never the token (RFC 8725 §3.1).
+    if (!key || header.alg !== key.algorithm) return undefined;
+    if (!isSignedWith(key.algorithm, key.publicKey, `${head}.${body}`, signature)) return undefined;
+    const claims = objectIn(body);
+    return claims.iss === this.issuer.id ? (claims as Claims) : undefined;
   }
 }

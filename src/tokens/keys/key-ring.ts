@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import type { JWK } from 'jose';
 import { LessThan } from 'typeorm';
 import type { SigningAlgorithm } from '../../clients/client.entity.js';
-import { BatchedLookup } from '../../platform/database/batched-lookup.js';
+import { Batches } from '../../platform/database/batches.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Periodic } from '../../platform/jobs/periodic.js';
@@ -32,10 +32,7 @@ export function unsealPrivateKey(sealer: Sealer, sealed: string): KeyObject {
 @Injectable()
 export class KeyRing {
   private keys: OpenKey[] = [];
-  private readonly reload = new BatchedLookup(
-    () => this.load(),
-    () => 'ring',
-  );
+  private readonly reload = new Batches<void, void>(() => this.load());
 
   constructor(
     private readonly database: Database,
@@ -46,7 +43,7 @@ export class KeyRing {
   }
 
   async refresh(): Promise<void> {
-    await this.reload.find('ring');
+    await this.reload.add();
   }
 
   /** The key to sign with, which from now on stays published for at least `lifetime`. */

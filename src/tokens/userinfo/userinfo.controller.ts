@@ -1,6 +1,6 @@
-import { Get, HttpCode, Post, Req } from '@nestjs/common';
-import { ApiSecurity } from '@nestjs/swagger';
-import type { FastifyRequest } from 'fastify';
+import { Get, HttpCode, Post, Req, Res } from '@nestjs/common';
+import { ApiOkResponse, ApiSecurity } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Public } from '../../platform/http/route-access.js';
 import { ProtocolController } from '../../platform/openapi/protocol.decorator.js';
 import { UserEmail, UserInfo } from '../token.dto.js';
@@ -16,8 +16,9 @@ export class UserinfoController {
   /** Get the claims that a token's scopes release */
   @Get(PATHS)
   @Public()
-  userinfo(@Req() request: FastifyRequest): Promise<UserInfo> {
-    return this.service.userinfo(request);
+  @ApiOkResponse({ type: UserInfo })
+  async userinfo(@Res() reply: FastifyReply): Promise<void> {
+    reply.send(await this.service.userinfo(reply.request));
   }
 
   /** Get the same, with the token in the header or as access_token in the body */

@@ -1,0 +1,128 @@
+import { Statement } from '../../platform/database/database.js';
+import { JoinedWrite } from '../../platform/database/joined-writes.js';
+import { type Profile, PROFILE_SQL } from '../../users/profile.js';
+import { satisfiesRolesSql } from '../../users/roles/second-factor-rule.js';
+import { Grant } from './grant.entity.js';
+
+/** What tokens are made from. */
+export type LiveGrant = Pick<
+  Grant,
+  | 'id'
+  | 'clientId'
+  | 'sessionId'
+  | 'scopes'
+  | 'resources'
+  | 'claims'
+  | 'authTime'
+  | 'amr'
+  | 'nonce'
+  | 'generation'
+> & { user: Profile };
+
+/** A grant with what it takes to tell why it could not be spent. The clock is the database's. */
+export type InspectedGrant = LiveGrant &
+  Pick<
+    Grant,
+    | 'codeKind'
+    | 'codeChallenge'
+    | 'redirectUri'
+    | 'redirectUriRequired'
+    | 'dpopKey'
+    | 'rotatedAt'
+    | 'usableUntil'
+  > & {
+    expired: boolean;
+    secondsSinceRotation: number;
+  };
+
+const LIVE = `
+  g.id, g.client_id AS "clientId", g.session_id AS "sessionId", g.scopes, g.resources, g.claims,
+  g.auth_time AS "authTime", g.amr, g.nonce, g.generation, ${PROFILE_SQL} AS user`;
+
+// The lock makes a sign-out wait for this row, or this row see the sign-out.
+export const CREATE = new JoinedWrite(
+  `id uuid, "clientId" text, "sessionId" text, scopes text[], resources text[], claims jsonb,
+   "codeKind" text, "codeHash" text, "codeChallenge" text, "redirectUri" text,
+   "redirectUriRequired" boolean, nonce text, "dpopKey" text, "codeTtl" integer`,
+  (items, locking) => `
+    WITH new AS (
+      SELECT r.*, s.user_id, s.auth_time, s.amr, now() + make_interval(secs => r."codeTtl") AS until
+      FROM ${items}, LATERAL (
+        SELECT s.* FROM sessions s, clients c
+        WHERE s.id = r."sessionId" AND c.id = r."clientId"
+        FOR KEY SHARE ${locking}
+      ) s
+    ), inserted AS (
+      INSERT INTO grants (id, client_id, user_id, session_id, scopes, resources, claims, auth_time,
+                          amr, code_kind, code_hash, code_challenge, redirect_uri,
+                          redirect_uri_required, nonce, dpop_key, generation, created_at,
+                          rotated_at, usable_until, expires_at)
+      SELECT id, "clientId", user_id, CASE WHEN "codeKind" <> 'device' THEN "sessionId" END, scopes,
+             resources, claims, auth_time, amr, "codeKind", decode("codeHash", 'hex'),
+             "codeChallenge", "redirectUri", coalesce("redirectUriRequired", false), nonce,
+             "dpopKey", 0, now(), now(), until, until
+      FROM new
+    )
+    SELECT position FROM new`,
+);
+
+/**
+ * Spends a code or a refresh token. `expires_at` moves a twentieth further than it must, and then
+ * stays for the next refreshes, which so leave its index alone.
+ */
+function advance(columns: string, key: string, condition: string): JoinedWrite<LiveGrant> {
+  return new JoinedWrite(
+    `"clientId" text, usable integer, kept integer, resources text[], "dpopKey" text,
+     "boundTo" text, step integer, ${columns}`,
+    (items, locking) => `
+      UPDATE grants g
+      SET generation = g.generation + r.step,
+          dpop_key = r."boundTo",
+          rotated_at = now(),
+          usable_until = now() + make_interval(secs => r.usable),
+          expires_at = CASE WHEN g.expires_at >= now() + make_interval(secs => r.kept)
+                            THEN g.expires_at
+                            ELSE now() + make_interval(secs => r.kept * 1.05) END
+      FROM ${items}, users u
+      WHERE g.id = (SELECT id FROM grants WHERE ${key} FOR NO KEY UPDATE ${locking})
+        AND u.id = g.user_id AND NOT u.disabled
+        AND g.client_id = r."clientId" AND g.usable_until > now()
+        AND CASE WHEN r.resources = '{}' THEN g.resources = '{}'
+                 ELSE coalesce(g.resources @> r.resources, true) END
+        AND (g.dpop_key IS NULL OR g.dpop_key = r."dpopKey")
+        AND ${satisfiesRolesSql('g')}
+        AND ${condition}
+      RETURNING r.position, ${LIVE}`,
+  );
+}
+
+export const REDEEM = advance(
+  '"codeHash" text, "codeKind" text, "codeChallenge" text, "redirectUri" text',
+  `code_hash = decode(r."codeHash", 'hex')`,
+  `g.code_kind = r."codeKind" AND g.generation = 0
+   AND g.code_challenge IS NOT DISTINCT FROM r."codeChallenge"
+   AND coalesce(g.redirect_uri = r."redirectUri", NOT g.redirect_uri_required)`,
+);
+
+export const ROTATE = advance(
+  'id uuid, generation integer',
+  'id = r.id',
+  'g.generation = r.generation',
+);
+
+function inspect(condition: string): Statement<InspectedGrant> {
+  return new Statement(`
+    SELECT ${LIVE}, g.code_kind AS "codeKind", g.code_challenge AS "codeChallenge",
+           g.dpop_key AS "dpopKey", g.rotated_at AS "rotatedAt", g.usable_until AS "usableUntil",
+           g.redirect_uri AS "redirectUri", g.redirect_uri_required AS "redirectUriRequired",
+           g.usable_until <= now() AS expired,
+           date_part('epoch', clock_timestamp() - g.rotated_at) AS "secondsSinceRotation"
+      FROM grants g JOIN users u ON u.id = g.user_id
+     WHERE ${condition} AND NOT u.disabled AND ${satisfiesRolesSql('g')}`);
+}
+
+export const BY_CODE = inspect('g.code_hash = $1');
+export const BY_ID = inspect('g.id = $1');
+export const HELD = new Statement<LiveGrant>(
+  `SELECT ${LIVE} FROM grants g JOIN users u ON u.id = g.user_id WHERE g.id = $1`,
+);
