@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { Settings } from '../platform/config/settings.js';
+import { Database, Statement } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
 import { Sweeper } from '../platform/jobs/sweeper.js';
 import type { AuditAction } from './audit-actions.js';
@@ -10,6 +11,11 @@ import { AuditEvent } from './audit-event.entity.js';
 const FAILED = `action = 'user.sign_in_failed'`;
 const KEPT_FAILURES = 100_000;
 
+const INSERT = new Statement<Pick<AuditEvent, 'id' | 'at'>>(`
+  INSERT INTO audit_events (action, actor_type, actor_id, client_id, ip, target_id, details)
+  VALUES ($1, $2, $3, $4, $5, $6, $7)
+  RETURNING id, at`);
+
 export class Audited {
   constructor(readonly event: AuditEvent) {}
 }
@@ -17,6 +23,7 @@ export class Audited {
 @Injectable()
 export class AuditLog {
   constructor(
+    private readonly database: Database,
     private readonly events: Events,
     settings: Settings,
     sweeper: Sweeper,
@@ -40,7 +47,7 @@ export class AuditLog {
     targetId: string | number,
     details: object = {},
   ): Promise<void> {
-    const event = tx.create(AuditEvent, {
+    const fields = {
       action,
       actorType: actor.type,
       actorId: actor.id ?? null,
@@ -48,8 +55,8 @@ export class AuditLog {
       ip: actor.ip?.slice(0, 64) ?? null,
       targetId: String(targetId),
       details,
-    });
-    await tx.insert(AuditEvent, event);
-    await this.events.emit(tx, new Audited(event));
+    };
+    const [made] = await this.database.run(INSERT, Object.values(fields), tx);
+    await this.events.emit(tx, new Audited({ ...made!, ...fields }));
   }
 }

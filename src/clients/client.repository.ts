@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { EntityMetadata } from 'typeorm';
 import { Database } from '../platform/database/database.js';
+import { entityFrom } from '../platform/database/entity-from.js';
 import { Lookup, Lookups } from '../platform/database/lookups.js';
 import { Client } from './client.entity.js';
 import { ScopeCatalog } from './scopes/scope-catalog.js';
@@ -21,16 +21,6 @@ const BY_ID = new Lookup(`
   SELECT json_build_array(c, ${SCOPE_REVISION_SQL}, (SELECT username FROM users WHERE id = c.owner_id))
   FROM clients c
   WHERE c.id = asked.key`);
-
-function clientFrom(row: Row[0], { columns }: EntityMetadata): Client {
-  const fields = columns.map(({ propertyName, databaseName, type }) => {
-    const value = row[databaseName];
-    if (typeof value !== 'string') return [propertyName, value];
-    if (type === 'bytea') return [propertyName, Buffer.from(value.slice(2), 'hex')];
-    return [propertyName, type === 'timestamptz' ? new Date(value) : value];
-  });
-  return Object.fromEntries(fields) as Client;
-}
 
 /** The look-up behind every protocol request. */
 @Injectable()
@@ -55,7 +45,7 @@ export class ClientRepository {
     const [row, revision, ownerName] = JSON.parse(text) as Row;
     const catalog = await this.catalogs.at(revision);
     const client = {
-      ...clientFrom(row, this.database.source.getMetadata(Client)),
+      ...entityFrom(this.database.source, Client, row),
       ownerName,
       catalog,
     };

@@ -86,7 +86,7 @@ export class BrowserSessions {
       const renewed = previous && (await tx.update(Session, { id: previous.id }, proof)).affected;
       const id = renewed ? previous.id : randomUUID();
       if (!renewed)
-        await tx.insert(Session, { ...proof, id, userId: user.id, createdAt: proof.authTime });
+        await this.repository.add(tx, { ...proof, id, userId: user.id, createdAt: proof.authTime });
       await this.audit.record(tx, actor, 'user.signed_in', user.id, { sessionId: id, amr });
     });
     this.halves.forget(reply);

@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { Database, Statement } from '../platform/database/database.js';
 import { Lookup, Lookups } from '../platform/database/lookups.js';
 import { digest } from '../platform/sealing/secrets.js';
 import { satisfiesRolesSql } from '../users/roles/second-factor-rule.js';
@@ -23,9 +25,25 @@ const LIVE = new Lookup(`
                            'username', u.username, 'verifications', u.verifications, 'locale', u.locale)
   ${LIVE_SESSION_SQL}`);
 
+const ADD = new Statement(`
+  INSERT INTO sessions (id, token_hash, user_id, auth_time, amr, ip, user_agent, created_at, expires_at)
+  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)`);
+
 @Injectable()
 export class SessionRepository {
-  constructor(private readonly lookups: Lookups) {}
+  constructor(
+    private readonly database: Database,
+    private readonly lookups: Lookups,
+  ) {}
+
+  async add(tx: EntityManager, session: Session): Promise<void> {
+    const { id, tokenHash, userId, authTime, amr, ip, userAgent, createdAt, expiresAt } = session;
+    await this.database.run(
+      ADD,
+      [id, tokenHash, userId, authTime, amr, ip, userAgent, createdAt, expiresAt],
+      tx,
+    );
+  }
 
   async findByToken(token: string): Promise<LiveSession | undefined> {
     const tokenHash = digest(token).toString('hex');

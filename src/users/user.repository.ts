@@ -4,6 +4,7 @@ import type { Actor } from '../access/actor.js';
 import { requireAuthority } from '../access/authority.js';
 import { OWNER } from '../access/permissions.js';
 import { Database, lock, Statement } from '../platform/database/database.js';
+import { entityFrom } from '../platform/database/entity-from.js';
 import { findOrRefuse } from '../platform/database/find.js';
 import { missingCredentials } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
@@ -19,6 +20,18 @@ const ACTIVE_OWNERS = new Statement<{ id: string }>(`
    LIMIT 2`);
 
 const SESSION = new Statement('SELECT 1 FROM sessions WHERE id = $1');
+
+const BY_LOGIN = new Statement<{ row: Record<string, unknown> }>(
+  'SELECT to_json(u) AS row FROM users u WHERE username_key = $1 OR email_key = $1',
+);
+
+const unchanged = (lock: string) =>
+  new Statement(`
+    SELECT FROM users
+    WHERE id = $1 AND NOT disabled AND password_hash IS NOT DISTINCT FROM $2
+    FOR ${lock}`);
+
+const UNCHANGED = { pessimistic_read: unchanged('SHARE'), pessimistic_write: unchanged('UPDATE') };
 
 export function accountChanged(): Refusal {
   return new Refusal(
@@ -40,9 +53,9 @@ export class UserRepository {
   }
 
   /** By user name or address, in any letter case. */
-  findByLogin(login: string, manager = this.database.manager): Promise<User | null> {
-    const key = foldCase(login);
-    return manager.findOneBy(User, [{ usernameKey: key }, { emailKey: key }]);
+  async findByLogin(login: string, tx?: EntityManager): Promise<User | null> {
+    const [found] = await this.database.run(BY_LOGIN, [foldCase(login)], tx);
+    return found ? entityFrom(this.database.source, User, found.row) : null;
   }
 
   async getByLogin(login: string): Promise<User> {
@@ -72,8 +85,8 @@ export class UserRepository {
     user: User,
     mode: 'pessimistic_read' | 'pessimistic_write',
   ): Promise<void> {
-    const now = await tx.findOne(User, { where: { id: user.id }, lock: { mode } });
-    if (!now || now.disabled || now.passwordHash !== user.passwordHash) throw accountChanged();
+    const rows = await this.database.run(UNCHANGED[mode], [user.id, user.passwordHash], tx);
+    if (rows.length === 0) throw accountChanged();
   }
 
   async hasSession(tx: EntityManager, sessionId: string): Promise<boolean> {

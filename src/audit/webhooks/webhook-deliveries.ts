@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { ArrayOverlap, type EntityManager } from 'typeorm';
-import { Database } from '../../platform/database/database.js';
+import type { EntityManager } from 'typeorm';
+import { Database, Statement } from '../../platform/database/database.js';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { Events } from '../../platform/events.js';
 import { isSuccess, postTo } from '../../platform/http/outbound.js';
@@ -15,6 +15,11 @@ import { Webhook, WebhookDelivery } from './webhook.entity.js';
 
 /** The retries span one to two days. */
 const DELIVERY = new JobKind<{ id: string }>('webhook delivery', { limit: 16, firstDelay: 1 });
+
+// The lock keeps a webhook's deletion from failing the change that is being recorded.
+const WANTING = new Statement<{ id: string }>(
+  'SELECT id FROM webhooks WHERE active AND events && $1 FOR KEY SHARE',
+);
 
 type Outcome = Pick<WebhookDelivery, 'lastStatus' | 'lastError'>;
 
@@ -36,9 +41,7 @@ export class WebhookDeliveries {
   }
 
   private async fanOut(tx: EntityManager, event: AuditEvent): Promise<void> {
-    // The lock keeps a webhook's deletion from failing the change that is being recorded.
-    const where = { active: true, events: ArrayOverlap(patternsFor(event.action)) };
-    for (const webhook of await tx.find(Webhook, { where, lock: { mode: 'for_key_share' } })) {
+    for (const webhook of await this.database.run(WANTING, [patternsFor(event.action)], tx)) {
       const delivery = tx.create(WebhookDelivery, {
         webhookId: webhook.id,
         eventId: event.id,

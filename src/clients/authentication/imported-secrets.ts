@@ -39,7 +39,7 @@ export class ImportedSecrets {
     id: string,
     secretHash: Buffer,
     secrets: string[],
-    checkLimit: () => Promise<void>,
+    checkLimit: () => Promise<unknown>,
   ): Promise<boolean> {
     const stored = secretHash.toString();
     for (const secret of new Set(secrets.map((sent) => sent.trim()))) {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import ipaddr from 'ipaddr.js';
 import { Settings } from '../config/settings.js';
 import { Database, Statement } from '../database/database.js';
+import { Lookup, Lookups } from '../database/lookups.js';
 import { Refusal } from '../errors/refusal.js';
 import { Sweeper } from '../jobs/sweeper.js';
 import { digest } from '../sealing/secrets.js';
@@ -19,17 +20,17 @@ export interface Limit {
 const FIRST_WAIT = 5;
 const LONGEST_WAIT = 900;
 
-// $2 is the allowance.
-const FREE_AT = `
-  CASE WHEN c.strikes < $2 THEN '-infinity'
+const freeAt = (allowance: string) => `
+  CASE WHEN c.strikes < ${allowance} THEN now()
        ELSE least(c.expires_at, c.struck_at + interval '1 second' *
-                  least(${LONGEST_WAIT}, ${FIRST_WAIT} * 2 ^ least(c.strikes - $2, 20)))
+                  least(${LONGEST_WAIT}, ${FIRST_WAIT} * 2 ^ least(c.strikes - ${allowance}, 20)))
   END`;
 
-const WAIT = new Statement<{ seconds: number }>(`
-  SELECT ceil(extract(epoch FROM ${FREE_AT} - now()))::int AS seconds
-    FROM throttle_counters c
-   WHERE c.key = $1 AND ${FREE_AT} > now()`);
+// The key is the counter's in hex, and then the allowance.
+const WAIT = new Lookup(`
+  SELECT ceil(extract(epoch FROM ${freeAt('substr(asked.key, 65)::int')} - now()))::int
+  FROM throttle_counters c
+  WHERE c.key = decode(left(asked.key, 64), 'hex')`);
 
 const STRIKE = new Statement(`
   INSERT INTO throttle_counters AS c (key, strikes, struck_at, expires_at)
@@ -38,7 +39,7 @@ const STRIKE = new Statement(`
      SET strikes = CASE WHEN c.expires_at > now() THEN c.strikes + 1 ELSE 1 END,
          struck_at = now(),
          expires_at = CASE WHEN c.expires_at > now() THEN c.expires_at ELSE excluded.expires_at END
-   WHERE ${FREE_AT} <= now()
+   WHERE ${freeAt('$2')} <= now()
   RETURNING 1`);
 
 const FORGIVE = new Statement('DELETE FROM throttle_counters WHERE key = $1');
@@ -55,17 +56,22 @@ export function networkOf(ip: string): string {
 export class Throttle {
   constructor(
     private readonly database: Database,
+    private readonly lookups: Lookups,
     private readonly settings: Settings,
     sweeper: Sweeper,
   ) {
     sweeper.register('throttle_counters');
   }
 
-  /** Refuses while `who` has to wait. */
-  async check(limit: Limit, who: string): Promise<void> {
-    if (!this.settings.rateLimits) return;
-    const [wait] = await this.database.run(WAIT, [keyOf(limit, who), limit.allowance]);
-    if (wait) throw tooMany(limit, wait.seconds);
+  /** Refuses while `who` has to wait. Returns whether they have any strikes. */
+  async check(limit: Limit, who: string): Promise<boolean> {
+    if (!this.settings.rateLimits) return false;
+    const seconds = await this.lookups.find<number>(
+      WAIT,
+      keyOf(limit, who).toString('hex') + limit.allowance,
+    );
+    if (seconds !== undefined && seconds > 0) throw tooMany(limit, seconds);
+    return seconds !== undefined;
   }
 
   /** Counts one try. Refuses, without counting it, while `who` has to wait. */

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
 import type { SigningAlgorithm } from '../../clients/client.entity.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { isRecord } from '../../platform/http/parameters.js';
@@ -13,6 +14,12 @@ export interface TimedClaims {
   iss: string;
   iat: number;
   exp: number;
+}
+
+interface Signed {
+  typ: unknown;
+  kid: string;
+  claims: Readonly<Record<string, unknown>>;
 }
 
 function encode(value: object): string {
@@ -37,6 +44,13 @@ function objectIn(part: string): Record<string, unknown> {
 /** Signs Postern's own tokens, and recognises them. */
 @Injectable()
 export class Jwts {
+  /** A token is presented many times, and its signature stays what it was. Its key may not. */
+  private readonly verified = new LRUCache<string, Signed>({
+    max: 2000,
+    maxSize: 4_000_000,
+    sizeCalculation: (_, token) => token.length,
+  });
+
   constructor(
     private readonly ring: KeyRing,
     private readonly issuer: Issuer,
@@ -60,14 +74,23 @@ export class Jwts {
     typ: JwtType,
     token: string,
   ): Promise<Claims | undefined> {
+    const signed = this.verified.get(token) ?? (await this.checkSignature(token));
+    const isGood = signed?.typ === typ && signed.claims.iss === this.issuer.id;
+    return isGood && (await this.ring.verifier(signed.kid)) ? (signed.claims as Claims) : undefined;
+  }
+
+  private async checkSignature(token: string): Promise<Signed | undefined> {
     const [head = '', body = '', tail = '', ...more] = token.split('.', 4);
     const header = objectIn(head);
-    const signature = more.length === 0 && header.typ === typ && !header.crit && decode(tail);
+    const signature =
+      more.length === 0 && typeof header.kid === 'string' && !header.crit && decode(tail);
     const key = signature && (await this.ring.verifier(header.kid));
     // The key decides the algorithm, never the token (RFC 8725 §3.1).
     if (!key || header.alg !== key.algorithm) return undefined;
     if (!isSignedWith(key.algorithm, key.publicKey, `${head}.${body}`, signature)) return undefined;
-    const claims = objectIn(body);
-    return claims.iss === this.issuer.id ? (claims as Claims) : undefined;
+    const signed = { typ: header.typ, kid: key.id, claims: objectIn(body) };
+    // A copy, since a slice of a request would keep the whole of it.
+    this.verified.set(Buffer.from(token).toString(), signed);
+    return signed;
   }
 }

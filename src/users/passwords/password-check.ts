@@ -50,8 +50,8 @@ export class PasswordCheck {
       return false;
     }
     // Others may have used the limit up meanwhile. Past it, a right guess looks like the rest.
-    await checkLimits();
-    await this.throttle.forgive(FOR_ONE_NAME, name);
+    const [hasStrikes] = await checkLimits();
+    if (hasStrikes) await this.throttle.forgive(FOR_ONE_NAME, name);
     return true;
   }
 }
