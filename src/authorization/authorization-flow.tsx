@@ -7,8 +7,8 @@ import { isOperators } from '../clients/client.entity.js';
 import type { LiveClient } from '../clients/client.repository.js';
 import { ClientDocuments } from '../clients/documents/client-documents.js';
 import { ConsentPage } from '../consent/consent.page.js';
-import { ConsentService } from '../consent/consent.service.js';
-import { type Decision, newAmong, termsOf } from '../consent/decision.js';
+import { type Choices, ConsentService, rememberedIn } from '../consent/consent.service.js';
+import { type Decision, termsOf } from '../consent/decision.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { ErrorFilter } from '../platform/http/error.filter.js';
 import { Pages } from '../platform/pages/pages.js';
@@ -20,7 +20,7 @@ import { SignInLink, type SignInRequest } from '../sessions/sign-in/sign-in-link
 import { Subjects } from '../tokens/subjects/subjects.js';
 import { AuthorizationResponse, errorFields } from './authorization-response.js';
 import { CodeIssuer } from './code-issuer.js';
-import { destinationOf, whyAlwaysAsked } from './consent-rules.js';
+import { destinationOf, needsConsent, whyAlwaysAsked } from './consent-rules.js';
 import { NotAdmittedPage } from './not-admitted.page.js';
 import { PUSHED_PREFIX, PushedRequests } from './pushed/pushed-requests.js';
 import { isRecent } from './request/check-session.js';
@@ -57,16 +57,24 @@ export class AuthorizationFlow {
 
   async run(reply: FastifyReply, sent: PendingRequest, decision?: Decision): Promise<void> {
     reply.request.uiLocales = sent.parameters.optional('ui_locales');
-    const [client, session] = await Promise.all([
-      this.clients.findClient(sent.parameters.required('client_id'), reply.request.ip),
+    const clientId = sent.parameters.required('client_id');
+    const [client, session, choices] = await Promise.all([
+      this.clients.findClient(clientId, reply.request.ip),
       this.sessions.current(reply.request),
+      this.consent.choicesOf(this.sessions.tokenHashOf(reply.request), clientId),
     ]);
     reply.request.namedClientId = client?.id;
     const pending = client?.active ? await this.unpack(client, sent) : sent;
     reply.request.uiLocales = pending.parameters.optional('ui_locales');
     const target = findTarget(client, pending);
     try {
-      await this.advance(reply, await this.reader.read(target, pending), session, decision);
+      await this.advance(
+        reply,
+        await this.reader.read(target, pending),
+        session,
+        choices,
+        decision,
+      );
     } catch (error) {
       if (!(error instanceof OAuthError)) throw error;
       const reference = this.errors.log(error, reply);
@@ -91,6 +99,7 @@ export class AuthorizationFlow {
     reply: FastifyReply,
     request: AuthorizationRequest,
     session: LiveSession | undefined,
+    choices: Choices,
     decision: Decision | undefined,
   ): Promise<void> {
     if (decision?.approved === false)
@@ -123,7 +132,8 @@ export class AuthorizationFlow {
     if (request.needsSecondFactor && !isMultiFactor(session.amr))
       return this.stepUp(reply, request);
 
-    if (decision?.terms === termsFor(request, session)) {
+    const remembered = rememberedIn(choices, client, request.resources);
+    if (decision && decision.terms === termsFor(request, session)) {
       const actor = visitor(reply.request.ip, { type: 'user', id: session.userId });
       await this.consent.approve(
         actor,
@@ -132,8 +142,8 @@ export class AuthorizationFlow {
         { scopes: request.consentScopes, resources: request.resources },
         decision.remember,
       );
-    } else if (await this.needsConsent(request, session)) {
-      return this.askForConsent(reply, request, session);
+    } else if (needsConsent(request, remembered)) {
+      return this.askForConsent(reply, request, session, remembered);
     }
     this.response.send(reply, request, { code: await this.codes.issue(request, session) });
   }
@@ -178,25 +188,12 @@ export class AuthorizationFlow {
     this.pages.show(reply, page, 403);
   }
 
-  private async needsConsent(
-    request: AuthorizationRequest,
-    session: LiveSession,
-  ): Promise<boolean> {
-    if (request.prompt.consent || whyAlwaysAsked(request)) return true;
-    if (request.client.skipConsent) return false;
-    const remembered = await this.consent.remembered(
-      session.userId,
-      request.client,
-      request.resources,
-    );
-    return newAmong(request.consentScopes, remembered, request.client).length > 0;
-  }
-
-  private async askForConsent(
+  private askForConsent(
     reply: FastifyReply,
     request: AuthorizationRequest,
     session: LiveSession,
-  ): Promise<void> {
+    remembered: ReadonlySet<string>,
+  ): void {
     if (request.prompt.none)
       throw new OAuthError(
         'consent_required',
@@ -209,11 +206,7 @@ export class AuthorizationFlow {
         session={session}
         scopes={request.consentScopes}
         resources={request.resources}
-        remembered={await this.consent.remembered(
-          session.userId,
-          request.client,
-          request.resources,
-        )}
+        remembered={remembered}
         alwaysAsked={whyAlwaysAsked(request)}
         switchAccountUrl={this.signInUrl(request, true)}
         action={CONSENT_ROUTE}

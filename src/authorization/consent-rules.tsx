@@ -2,6 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { isConfidential } from '../clients/client.entity.js';
 import { isNativeRedirect, isWebUri } from '../clients/redirect-uri.js';
 import { ADMIN_SCOPES } from '../clients/scopes/scope-catalog.js';
+import { newAmong } from '../consent/decision.js';
 import { Sentence } from '../platform/pages/sentence.js';
 import { phrase } from '../platform/translations/translate.js';
 import type { AuthorizationRequest } from './request/request-reader.js';
@@ -18,6 +19,15 @@ export function whyAlwaysAsked({
   // RFC 8252 §8.6: any program on the device can claim a public client's id.
   const isUnproven = !isConfidential(client) && isNativeRedirect(redirectUri);
   return isUnproven && !client.skipConsent ? phrase('This app runs on your device') : undefined;
+}
+
+export function needsConsent(
+  request: AuthorizationRequest,
+  remembered: ReadonlySet<string>,
+): boolean {
+  if (request.prompt.consent || whyAlwaysAsked(request)) return true;
+  const { client, consentScopes } = request;
+  return !client.skipConsent && newAmong(consentScopes, remembered, client).length > 0;
 }
 
 /** Where the code goes, which is the one thing about an app that it cannot make up. */

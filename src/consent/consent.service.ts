@@ -19,10 +19,14 @@ export interface Approval {
   resources: Resources;
 }
 
-// The key is a JSON list of the user, the client and the resource.
-const REMEMBERED = new Lookup(`
-  SELECT to_json(scopes) FROM consents
-  WHERE (user_id, client_id, resource) = (asked.key::json ->> 0, asked.key::json ->> 1, asked.key::json ->> 2)`);
+/** The scopes that a user has asked to be remembered for a client, by resource. */
+export type Choices = Partial<Record<string, string[]>>;
+
+// The key is a session's token hash in hex and then the client's id, so it is read with the session.
+const CHOICES = new Lookup(`
+  SELECT json_object_agg(resource, scopes) FROM consents
+  WHERE client_id = substr(asked.key, 65)
+    AND user_id = (SELECT user_id FROM sessions WHERE token_hash = decode(left(asked.key, 64), 'hex'))`);
 
 // $4 are the scopes that this approval replaces.
 const REMEMBER = new Statement(`
@@ -35,6 +39,19 @@ const REMEMBER = new Statement(`
 
 function rowsFor(resources: Resources): Resources {
   return resources.length > 0 ? resources : [''];
+}
+
+/** What the choices cover for each of `resources`, with all that it implies. */
+export function rememberedIn(
+  choices: Choices,
+  { catalog }: LiveClient,
+  resources: Resources,
+): Set<string> {
+  const each = rowsFor(resources).map((uri) =>
+    catalog.expand(catalog.stillKnown(choices[uri] ?? [])),
+  );
+  const common = [...each[0]!].filter((name) => each.every((scopes) => scopes.has(name)));
+  return new Set(each.reduce((left, scopes) => catalog.withoutWidening(scopes, left), common));
 }
 
 @Injectable()
@@ -51,17 +68,9 @@ export class ConsentService {
     events.on(ResourceRemoving, ({ uri }, tx) => tx.delete(Consent, { resource: uri }));
   }
 
-  /** What the user has approved for each of `resources` and asked to remember, with all that it implies. */
-  async remembered(userId: string, client: LiveClient, resources: Resources): Promise<Set<string>> {
-    const { catalog } = client;
-    const rows = await Promise.all(
-      rowsFor(resources).map((uri) =>
-        this.lookups.find<string[]>(REMEMBERED, JSON.stringify([userId, client.id, uri])),
-      ),
-    );
-    const each = rows.map((scopes = []) => catalog.expand(catalog.stillKnown(scopes)));
-    const common = [...each[0]!].filter((name) => each.every((scopes) => scopes.has(name)));
-    return new Set(each.reduce((left, scopes) => catalog.withoutWidening(scopes, left), common));
+  async choicesOf(sessionTokenHash: string | undefined, clientId: string): Promise<Choices> {
+    if (sessionTokenHash === undefined) return {};
+    return (await this.lookups.find<Choices>(CHOICES, sessionTokenHash + clientId)) ?? {};
   }
 
   /**

@@ -35,10 +35,16 @@ export class BrowserSessions {
   ) {}
 
   async current(request: FastifyRequest): Promise<LiveSession | undefined> {
-    const token = this.cookies.get(request, COOKIE);
-    const session = token ? await this.repository.findByToken(token) : undefined;
+    const tokenHash = this.tokenHashOf(request);
+    const session = tokenHash ? await this.repository.find(tokenHash) : undefined;
     request.profileLocale = session?.locale;
     return session;
+  }
+
+  /** For a look-up beside `current`. It says nothing of whether there is such a session. */
+  tokenHashOf(request: FastifyRequest): string | undefined {
+    const token = this.cookies.get(request, COOKIE);
+    return token ? digest(token).toString('hex') : undefined;
   }
 
   /**

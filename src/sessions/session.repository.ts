@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Database, Statement } from '../platform/database/database.js';
 import { Lookup, Lookups } from '../platform/database/lookups.js';
-import { digest } from '../platform/sealing/secrets.js';
 import { satisfiesRolesSql } from '../users/roles/second-factor-rule.js';
 import { User } from '../users/user.entity.js';
 import { Session } from './session.entity.js';
@@ -45,8 +44,7 @@ export class SessionRepository {
     );
   }
 
-  async findByToken(token: string): Promise<LiveSession | undefined> {
-    const tokenHash = digest(token).toString('hex');
+  async find(tokenHash: string): Promise<LiveSession | undefined> {
     const session = await this.lookups.find<LiveSession>(LIVE, tokenHash);
     return session && Object.assign(session, { tokenHash, authTime: new Date(session.authTime) });
   }

@@ -5,7 +5,7 @@ import { visitor } from '../../access/actor.js';
 import { isMultiFactor } from '../../access/assurance.js';
 import { Admission } from '../../clients/admission.js';
 import { ConsentPage } from '../../consent/consent.page.js';
-import { ConsentService } from '../../consent/consent.service.js';
+import { ConsentService, rememberedIn } from '../../consent/consent.service.js';
 import { type Decision, readDecision, termsOf } from '../../consent/decision.js';
 import { Issuer, withQuery } from '../../platform/config/issuer.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
@@ -147,7 +147,11 @@ export class DeviceApprovalController {
         session={session}
         scopes={scopes}
         resources={resources}
-        remembered={await this.consent.remembered(session.userId, client, resources)}
+        remembered={rememberedIn(
+          await this.consent.choicesOf(session.tokenHash, client.id),
+          client,
+          resources,
+        )}
         alwaysAsked={phrase('Each device needs your approval')}
         switchAccountUrl={switchAccountUrl}
         action="/device"

@@ -1,6 +1,9 @@
 /** How long a batch waits for the one before it, and grows meanwhile. */
 const LONGEST_WAIT_MS = 10;
 
+/** After a batch of this size, the next gathers for a millisecond: a round trip costs more than a row. */
+const BUSY = 4;
+
 interface Waiting<Item, Result> {
   item: Item;
   resolve: (result: Result) => void;
@@ -14,6 +17,7 @@ interface Waiting<Item, Result> {
 export class Batches<Item, Result> {
   private waiting: Waiting<Item, Result>[] = [];
   private underWay = 0;
+  private lastSize = 0;
   private timer: NodeJS.Timeout | undefined;
 
   /** `work` returns a result for each item, in their order. */
@@ -22,12 +26,18 @@ export class Batches<Item, Result> {
   add(item: Item): Promise<Result> {
     return new Promise((resolve, reject) => {
       if (this.waiting.push({ item, resolve, reject }) > 1) return;
-      if (this.underWay === 0) setImmediate(this.send);
+      if (this.underWay === 0) this.sendSoon();
       else this.timer = setTimeout(this.send, LONGEST_WAIT_MS);
     });
   }
 
+  private sendSoon(): void {
+    if (this.lastSize >= BUSY) setTimeout(this.send, 1);
+    else setImmediate(this.send);
+  }
+
   private readonly send = (): void => {
+    this.lastSize = this.waiting.length;
     const batch = this.waiting;
     this.waiting = [];
     this.timer = undefined;
@@ -41,7 +51,7 @@ export class Batches<Item, Result> {
         if (--this.underWay > 0 || !this.timer) return;
         clearTimeout(this.timer);
         this.timer = undefined;
-        setImmediate(this.send);
+        this.sendSoon();
       });
   };
 }
