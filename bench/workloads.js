@@ -123,6 +123,20 @@ export class Workloads {
     check(claims.active === true && claims.sub === user.id, reply);
   }
 
+  /** More tokens in turn than Postern remembers the signatures of. */
+  async gatherTokens() {
+    this.many = [];
+    for (let round = 0; round < 3; round++) {
+      await forEach(this.users, (user) => this.refreshAs(user));
+      this.many.push(...this.users.map((user) => ({ ...user })));
+    }
+  }
+
+  firstIntrospection = () => {
+    this.many.push(this.many.shift());
+    return this.introspectAs(this.many[0]);
+  };
+
   signIn = () => this.asNextUser((user) => this.signInAs(user));
   refresh = () => this.asNextUser((user) => this.refreshAs(user));
   userinfo = () => this.asNextUser((user) => this.userinfoAs(user));

@@ -50,9 +50,15 @@ const keepPlaces = {
   },
 };
 
-/** esbuild also names each closure as it is made, which is slow. Only capitalised names matter. */
+/**
+ * esbuild also names each closure as it is made, which is slow. The names that matter are those of
+ * classes, and `type`, by which @nestjs/swagger knows a lazy type.
+ */
 function withCheapNames(text) {
-  const cheap = text.replace(/var __name=\(target,value\)=>/, "$&value>='a'?target:");
+  const cheap = text.replace(
+    /var __name=\(target,value\)=>/,
+    "$&value>='a'&&value!=='type'?target:",
+  );
   if (cheap === text) throw new Error("esbuild's helper for names has changed.");
   return cheap;
 }

@@ -11,11 +11,14 @@ import { chosenWorkloads } from '../workloads.js';
 
 const NAMES = { postern: 'Postern', peer: 'oidc-provider', limit: 'Limit' };
 
+const UNSEEN = { key: 'firstIntrospection', name: 'The same, token not seen' };
+
 const DIFFERENCES = `Where the two differ in work:
-- The peer's user access tokens are opaque and stored. Postern signs them, and verifies the signature.
+- The peer's user access tokens are opaque and stored. Postern signs them, and verifies each signature
+  once: its 1,000 tokens are presented again and again, but for "token not seen".
 - The peer's clients are in memory. Postern reads the client for each request, so a change holds at once.
 - Postern also checks, for each request, the user's state, roles that need a second factor, and revocation.
-- The limit has no database. It makes or checks only the signatures that Postern's tokens need.`;
+- The limit has no database. It makes Postern's signatures, or checks one for every request.`;
 
 /** In a run of its own, because the tap costs time. */
 async function countTrips(server, workloads) {
@@ -53,7 +56,8 @@ export async function compare(postgres, options) {
     work[name] = await (await server.start()).workloads();
 
   const results = [];
-  for (const { key, ...workload } of workloads) {
+  for (const { key, ...workload } of options.only ? workloads : [...workloads, UNSEEN]) {
+    if (key === UNSEEN.key) for (const name of ['postern', 'peer']) await work[name].gatherTokens();
     const turns = Object.entries(servers).map(([name, server]) => async () => ({
       ...(await measure(work[name][key], options.seconds, server, postgres)),
       memory: memoryOf(server.pid).now,
@@ -84,7 +88,7 @@ export async function compare(postgres, options) {
     results.map(({ name, goal, postern, peer, limit }) => ({
       Work: name,
       "Peer's CPU ÷ Postern's": figure(peer.cpu / postern.cpu, 2),
-      Goal: `${goal}: ${verdict(peer.cpu / postern.cpu >= goal)}`,
+      Goal: goal ? `${goal}: ${verdict(peer.cpu / postern.cpu >= goal)}` : '',
       "Peer's ÷ the limit's": figure(peer.cpu / limit.cpu, 2),
     })),
   );

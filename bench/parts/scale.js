@@ -99,7 +99,7 @@ async function manyGroups(postgres) {
 }
 
 export async function scale(postgres, options) {
-  heading('Growth with the number of users and grants');
+  heading('Growth with the number of users and grants, of whom 1,000 are active');
   await growth(postgres, options);
   await manyGroups(postgres);
 }

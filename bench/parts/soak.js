@@ -15,8 +15,22 @@ const LIFETIMES = {
 /** Each connection makes a visit this often, so that the load is the same in every minute. */
 const VISIT_MS = 200;
 
-/** A table that is swept once a minute swings by this much. */
-const FLAT = 1.15;
+// Revoked tokens are kept for five minutes past their end, so the tables level off only then.
+const VERDICTS = [
+  { key: 'memory', label: 'Memory', from: 2, percent: 0.5 },
+  { key: 'rows', label: 'Rows', from: 7, percent: 1 },
+  { key: 'megabytes', label: 'Table size', from: 7, percent: 1 },
+];
+
+/** The slope of the least-squares line, in percent of the median. */
+function growthOf(values) {
+  const offsets = values.map((_, index) => index - (values.length - 1) / 2);
+  const sum = (terms) => terms.reduce((total, term) => total + term, 0);
+  const slope =
+    sum(offsets.map((offset, index) => offset * values[index])) /
+    sum(offsets.map((offset) => offset ** 2));
+  return (100 * slope) / median(values);
+}
 
 async function sample(postern) {
   const tables = await postern.sql(`
@@ -62,18 +76,11 @@ export async function soak(postgres, { minutes }) {
       'Their MB': figure(megabytes, 1),
     })),
   );
-  // Revoked tokens are kept for five minutes past their end, so the tables level off only then.
-  const settled = samples.slice(6);
-  if (settled.length < 4) return console.log('A verdict needs ten minutes.');
-  const [early, late] = [settled.slice(0, settled.length / 2), settled.slice(settled.length / 2)];
-  for (const [key, label] of [
-    ['memory', 'Memory'],
-    ['rows', 'Rows'],
-    ['megabytes', 'Table size'],
-  ]) {
-    const ratio = median(late.map((one) => one[key])) / median(early.map((one) => one[key]));
+  if (samples.length < 10) return console.log('A verdict needs ten minutes.');
+  for (const { key, label, from, percent } of VERDICTS) {
+    const growth = growthOf(samples.slice(from - 1).map((one) => one[key]));
     console.log(
-      `${label}, late against early after minute 6: ${figure(100 * (ratio - 1), 1)}%. Flat: ${verdict(ratio < FLAT)}.`,
+      `${label} from minute ${from}: ${figure(growth, 1)}% a minute. Under ${percent}%: ${verdict(growth < percent)}.`,
     );
   }
 }

@@ -24,6 +24,7 @@ export class Limit {
       signIn: () => call('/sign/0').then(() => call('/sign/2', form)),
       userinfo: () => call('/verify'),
       introspection: () => call('/verify', form),
+      firstIntrospection: () => call('/verify', form),
     };
   }
 

@@ -4,8 +4,7 @@ export const PEER_TABLE = `
     PRIMARY KEY (model, id)
   );
   CREATE INDEX ON oidc (grant_id) WHERE grant_id IS NOT NULL;
-  CREATE INDEX ON oidc (uid) WHERE uid IS NOT NULL;
-  CREATE INDEX ON oidc (expires_at)`;
+  CREATE INDEX ON oidc (uid) WHERE uid IS NOT NULL`;
 
 const STATEMENTS = {
   upsert: `

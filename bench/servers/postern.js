@@ -18,7 +18,7 @@ const USERS = `
 
 // What signing in once with "remember" would leave, for users from all over the table.
 const ACTIVE = `
-  WITH active AS (SELECT id, username, email, gen_random_uuid()::text AS token FROM users ORDER BY id LIMIT ${ACTIVE_USERS}),
+  WITH active AS (SELECT id, username, email, gen_random_uuid()::text AS token FROM users ORDER BY md5(id) LIMIT ${ACTIVE_USERS}),
   sessions AS (
     INSERT INTO sessions (id, token_hash, user_id, auth_time, amr, ip, created_at, expires_at)
     SELECT gen_random_uuid(), sha256(token::bytea), id, now(), '{pwd}', '127.0.0.1', now(), now() + interval '1 day' FROM active

@@ -169,6 +169,12 @@ describe('on a running server', () => {
     expect((await run(postern, 'plan', CONFIG.replace(from, to))).stderr).toContain(cause);
   });
 
+  test('--prune does not delete a role that something still names', async () => {
+    expect((await run(postern, 'apply', 'roles: []', ['--prune'])).stderr).toContain(
+      ':1: roles, with --prune: The role "editor" is not listed, but the group Acme:writers names it.',
+    );
+  });
+
   test('drift is undone, a secret is replaced, and only --prune deletes, within the sections given', async () => {
     await wiki().update({ skipConsent: true, scopes: ['openid', 'email'] });
     const secret = `${env.WIKI_SECRET}-next`;

@@ -149,7 +149,7 @@ describe('DPoP', () => {
       for (const [{ status, headers }, cause] of refusals)
         expect([status, headers.get('www-authenticate')]).toEqual([
           401,
-          expect.stringMatching(`^DPoP .*${cause}`),
+          expect.stringMatching(`^DPoP .*${cause as string}`),
         ]);
     }
     const { access_token: unbound } = await app.with({ dpop: undefined }).tokens(browser);

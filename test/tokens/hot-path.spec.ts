@@ -106,6 +106,23 @@ describe('requests that share a round trip', () => {
     }
   });
 
+  test('a locked user holds up only their own authorization', async () => {
+    const [held, free] = await times(2, () => postern.signedIn());
+    for (const { browser } of [held, free]) await app.authorize(browser, {}, { remember: true });
+    const locker = new pg.Client(direct);
+    await locker.connect();
+    try {
+      await locker.query('BEGIN');
+      await locker.query('SELECT FROM users WHERE id = $1 FOR UPDATE', [held.user.id]);
+      const waiting = times(4, () => app.code(held.browser));
+      expect(await times(4, () => app.code(free.browser))).toHaveLength(4);
+      await locker.query('COMMIT');
+      expect(new Set(await waiting).size).toBe(4);
+    } finally {
+      await locker.end();
+    }
+  });
+
   test('a revocation holds from the next request while others keep the token busy', async () => {
     const { browser } = await postern.signedIn();
     const { access_token: token } = await app.tokens(browser);

@@ -76,7 +76,7 @@ export function describeSubjects({ postern, add, register, replicaOf }) {
       expect(seen.map((claims) => claims.sub)).toEqual(Array(5).fill(sub));
       expect(seen.at(-1).sid).toBe(sid);
       expect(JSON.stringify(seen)).not.toMatch(
-        new RegExp(`${own.user.id}|"${own.user.username}"|${publicSid}`),
+        new RegExp(`${own.user.id}|"${own.user.username}"|${String(publicSid)}`),
       );
     });
 

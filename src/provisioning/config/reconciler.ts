@@ -51,7 +51,24 @@ export class Reconciler {
     for (let doomed; (doomed = await this.unlisted(section)).length > 0;) {
       const keys = doomed.map((fields) => String(fields[section.key!]));
       const place = { lineOf: () => this.file.source.lineOf([section.name]) };
-      await this.at(place, `${section.name}, with --prune`, () => section.remove(this.app, keys));
+      await this.at(place, `${section.name}, with --prune`, async () => {
+        await this.checkUnused(section, keys);
+        await section.remove(this.app, keys);
+      });
+    }
+  }
+
+  private async checkUnused({ namedIn, noun }: Section, keys: string[]): Promise<void> {
+    for (const other of namedIn ? SECTIONS : []) {
+      for (const { fields } of (await storedIn(this.app, other)).values()) {
+        const named = namedIn!.flatMap((field) => fields[field] ?? []);
+        const used = keys.find((key) => named.includes(key));
+        if (used)
+          throw new Refusal(
+            'conflict',
+            `The ${noun} "${used}" is not listed, but the ${labelOf(other, fields)} names it.`,
+          );
+      }
     }
   }
 

@@ -29,6 +29,8 @@ export interface Section {
   fixed?: string[];
   /** Other sections refer to it, so its entries are deleted last. */
   isBasis?: boolean;
+  /** The fields of other sections that name its entries, where its service would delete one all the same. */
+  namedIn?: string[];
 
   /** The values of the fields that `given` leaves out. */
   defaults(given: EntryFields): EntryFields;

@@ -39,7 +39,8 @@ const LIVE = `
   g.id, g.client_id AS "clientId", g.session_id AS "sessionId", g.scopes, g.resources, g.claims,
   g.auth_time AS "authTime", g.amr, g.nonce, g.generation, ${PROFILE_SQL} AS user`;
 
-// The lock makes a sign-out wait for this row, or this row see the sign-out.
+// The lock makes a sign-out wait for this row, or this row see the sign-out. It covers the user and
+// the client too, for whom the foreign keys would otherwise make a whole batch wait.
 export const CREATE = new JoinedWrite(
   `id uuid, "clientId" text, "sessionId" text, scopes text[], resources text[], claims jsonb,
    "codeKind" text, "codeHash" text, "codeChallenge" text, "redirectUri" text,
@@ -48,8 +49,8 @@ export const CREATE = new JoinedWrite(
     WITH new AS (
       SELECT r.*, s.user_id, s.auth_time, s.amr, now() + make_interval(secs => r."codeTtl") AS until
       FROM ${items}, LATERAL (
-        SELECT s.* FROM sessions s, clients c
-        WHERE s.id = r."sessionId" AND c.id = r."clientId"
+        SELECT s.* FROM users u, sessions s, clients c
+        WHERE s.id = r."sessionId" AND u.id = s.user_id AND c.id = r."clientId"
         FOR KEY SHARE ${locking}
       ) s
     ), inserted AS (

@@ -157,6 +157,22 @@ export function sourceCases(postern) {
     expect(said(json, 'heir')).toMatch(/skipped: .*deleted user/);
   });
 
+  test('no import lets in someone whom the file or an admin has kept out', async () => {
+    const rows = ['k1,kept1,blocked,', 'k2,kept2,active,', 'k3,kept3,no,'];
+    const first = ['id,username,blocked,hash', ...rows].join('\n');
+    await importFiles(postern, { 'a.csv': first });
+    await postern.admin('DELETE', '/users/k3');
+    const again = `id,username,hash,totp\nk2,kept2,${bcrypt('late')},GEZDGNBVGY3TQOJQ\nk3,kept3,,`;
+    const { json } = await importFiles(postern, { 'b.csv': again }, '--set-passwords');
+    expect(said(json, 'kept2')).toContain('gets no password');
+    const states = await postern.sql(
+      `SELECT disabled, password_hash FROM users WHERE id ~ '^k\\d' ORDER BY id`,
+    );
+    expect(states).toEqual(
+      [true, false, true].map((disabled) => ({ disabled, password_hash: null })),
+    );
+  });
+
   test('a file that is refused half-way leaves nothing behind', async () => {
     const many = Array.from({ length: 3000 }, (_, index) => ({ username: `half${index}` }));
     const { status, json } = await importFiles(postern, {

@@ -1,8 +1,9 @@
 import { In } from 'typeorm';
 import { OPERATOR } from '../../../access/actor.js';
+import { isSlowHash } from '../../../clients/authentication/imported-secrets.js';
 import { ClientDirectory } from '../../../clients/client-directory.js';
 import { ClientChanges, NewClient } from '../../../clients/client.dto.js';
-import { Client } from '../../../clients/client.entity.js';
+import { Client, isConfidential } from '../../../clients/client.entity.js';
 import { ClientsService } from '../../../clients/clients.service.js';
 import { newClient } from '../../../clients/new-client.js';
 import { impliedByProfile, underProfile } from '../../../clients/security-rules.js';
@@ -11,6 +12,7 @@ import { Refusal } from '../../../platform/errors/refusal.js';
 import { allPages } from '../../../platform/paging/paging.js';
 import { digest } from '../../../platform/sealing/secrets.js';
 import { validate } from '../../../platform/validation/validate.js';
+import { verifyPassword } from '../../../users/passwords/passwords.js';
 import { RoleNames } from '../../../users/roles/role.dto.js';
 import { Secret } from '../secret.js';
 import { type EntryFields, hasNoFields, NAME_LIST, type Section } from '../section.js';
@@ -81,8 +83,17 @@ export const CLIENTS: Section = {
     if (roles !== undefined)
       await clients.setRoles(OPERATOR, { id }, validate(RoleNames, { roles }).roles);
     if (secret === undefined) return;
-    const client = await app.get(ClientDirectory).get({ id });
-    await clients.rotateSecret(OPERATOR, { id }, checked(secret, { ...client }));
+    const client = await app.get(Database).manager.findOneByOrFail(Client, { id });
+    const { secretHash, privateKeyJwt } = client;
+    // An imported secret may be kept as a password is, which no digest can be compared with.
+    if (
+      secretHash &&
+      isSlowHash(secretHash) &&
+      (await verifyPassword(secret as string, secretHash.toString()))
+    )
+      return;
+    const kind = { confidential: isConfidential(client), privateKeyJwt };
+    await clients.rotateSecret(OPERATOR, { id }, checked(secret, kind));
   },
 
   async remove(app, ids) {

@@ -15,6 +15,7 @@ export const ROLES: Section = {
   key: 'name',
   fold: foldCase,
   dto: NewRole,
+  namedIn: ['roles', 'requiredRoles', 'defaultRoles'],
   isBasis: true,
 
   defaults: () => ({ description: null, permissions: [], requireSecondFactor: false }),
@@ -46,6 +47,7 @@ export const GROUPS: Section = {
   key: 'name',
   fold: foldCase,
   dto: NewGroup,
+  namedIn: ['requiredGroups'],
   more: { roles: { ...NAME_LIST, description: 'Held by its members.' } },
   isBasis: true,
 

@@ -10,10 +10,13 @@ import { validate } from '../../../platform/validation/validate.js';
 import { Secret } from '../secret.js';
 import { hasNoFields, type Section } from '../section.js';
 
-/** Chat services put their token into the address: in its credentials, its query or a long name. */
+/** Services put their token into the address: in its credentials or query, or as a long or numbered name. */
 function holdsToken(address: string): boolean {
-  const { username, password, search, pathname } = new URL(address);
-  return Boolean(username || password || search) || /[^/]{20}/.test(pathname);
+  const { username, password, search, hostname, pathname } = new URL(address);
+  const isOdd = (name: string) => name.length >= 20 || (name.length >= 6 && /\d/.test(name));
+  return (
+    Boolean(username || password || search) || `${hostname}${pathname}`.split(/[./]/).some(isOdd)
+  );
 }
 
 function checked(secret: unknown): string {

@@ -2,9 +2,8 @@ import { isRecord } from '../../../platform/http/parameters.js';
 import { BadRecord } from '../report.js';
 import { keyOf } from './columns.js';
 
-const YES = /^(true|t|yes|y|1|1\.0|on|x|wahr|ja|vrai|oui|verdadero|s[ií]|active|enabled)$/i;
-const NO =
-  /^(false|f|no|n|0|0\.0|off|falsch|nein|faux|non|falso|inactive|disabled|blocked|suspended)$/i;
+const YES = /^(true|t|yes|y|1|1\.0|on|x|wahr|ja|vrai|oui|verdadero|s[ií])$/i;
+const NO = /^(false|f|no|n|0|0\.0|off|falsch|nein|faux|non|falso)$/i;
 
 function jsonIn(text: string, key: string): unknown {
   try {

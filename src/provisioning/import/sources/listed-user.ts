@@ -1,3 +1,4 @@
+import { PROFILE_FIELDS } from '../../../users/profile.js';
 import { parseCustomHash } from '../hashes/auth0-hash.js';
 import { checkedHash } from '../hashes/encoded.js';
 import { hashCredential, mayBeHash } from '../hashes/hash-string.js';
@@ -6,7 +7,6 @@ import { type Column, COLUMNS } from '../reading/columns.js';
 import type { Fields } from '../reading/fields.js';
 import { type ForeignUser, newUser, WAS_ADMIN } from '../records.js';
 import type { Place } from '../report.js';
-import { PROFILE_FIELDS } from '../../../users/profile.js';
 
 const PROFILE = PROFILE_FIELDS.filter((field) => field !== 'address');
 
@@ -22,6 +22,16 @@ export function pathOf(group: string): string[] {
     .split(group.startsWith('/') ? '/' : ':')
     .map((part) => part.trim())
     .filter(Boolean);
+}
+
+/** A word for a state means that state, whatever its column is called. */
+function keepsOut(fields: Fields, key: string, flagThatDoes: boolean): boolean {
+  const text = fields.text(key) ?? '';
+  if (/^(active|enabled)$/i.test(text)) return false;
+  return (
+    /^(inactive|disabled|blocked|locked|suspended)$/i.test(text) ||
+    fields.flag(key) === flagThatDoes
+  );
 }
 
 function readPassword(user: ForeignUser, fields: Fields): void {
@@ -59,8 +69,8 @@ export function listedUser(fields: Fields, place: Place, id: string | undefined)
     phoneVerified: fields.flag(at('phoneVerified')),
     // Of two columns that disagree, the one that keeps someone out wins.
     disabled:
-      COLUMNS.enabled.some((key) => fields.flag(key) === false) ||
-      COLUMNS.disabled.some((key) => fields.flag(key)),
+      COLUMNS.enabled.some((key) => keepsOut(fields, key, false)) ||
+      COLUMNS.disabled.some((key) => keepsOut(fields, key, true)),
     createdAt: fields.text(at('createdAt')),
     roles: fields.texts(at('roles')),
     groups: fields.texts(at('groups')).map(pathOf),
@@ -69,6 +79,8 @@ export function listedUser(fields: Fields, place: Place, id: string | undefined)
     const value = fields.raw(at(field));
     if (value !== undefined) user.profile[field] = value;
   }
+  if (!user.disabled && fields.has(at('enabled')) && fields.raw(at('enabled')) === undefined)
+    user.warnings.push('It does not say whether the user is enabled, so they are.');
   readPassword(user, fields);
   readFactors(user, fields);
   if (fields.flag(at('admin'))) user.warnings.push(WAS_ADMIN);

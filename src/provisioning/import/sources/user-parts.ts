@@ -90,9 +90,14 @@ export class UserParts {
     this.hasTable = true;
     const users = records.filter((record) => record.type === 'user');
     const keyOf = (text: string | undefined) => (text === undefined ? null : JSON.stringify(text));
+    // Someone who signs in at Google must not get the password of whoever gave the same address.
+    const isSocial = ({ id }: ForeignUser) =>
+      login === 'email' && /^(?!auth0\|).+\|/.test(id ?? '');
+    const loginOf = (user: ForeignUser) =>
+      isSocial(user) ? undefined : user[login] && foldCase(user[login]);
     await this.tx.query(INSERT, [
       users.map(({ id }) => keyOf(id)),
-      users.map((user) => keyOf(user[login] && foldCase(user[login]))),
+      users.map((user) => keyOf(loginOf(user))),
       users.map((user) => JSON.stringify(user)),
       rank,
     ]);

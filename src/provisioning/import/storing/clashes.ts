@@ -100,6 +100,10 @@ export class Clashes {
       return {
         reason: `The sub "${id}" was that of the deleted user "${other}", and apps may still know it. ${PREFIX_IT}`,
       };
+    if (other !== undefined) {
+      from.disabled = true;
+      from.warnings.push('This user was deleted here before, and so comes back disabled.');
+    }
     this.add({ id, username: fields.username, usernameKey, emailKey, isNew: true });
     return undefined;
   }

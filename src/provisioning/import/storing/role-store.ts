@@ -33,7 +33,7 @@ export class RoleStore {
         place,
         `The role ${quoted(foreign)} ${outcome}: here "${fitted}" is reserved or holds admin permissions.`,
       );
-    } else if (name !== foreign.toLowerCase())
+    } else if (name !== foreign)
       report.note(place, `The role ${quoted(foreign)} becomes "${name}".`);
   }
 

@@ -2,6 +2,7 @@ import { IsNull } from 'typeorm';
 import { requirePermission } from '../../../access/authority.js';
 import type { Sealer } from '../../../platform/sealing/sealer.js';
 import { KEY, type TotpKey } from '../../../sessions/factors/authenticator-apps.js';
+import { Factor } from '../../../sessions/factors/factor.entity.js';
 import { SigningKey } from '../../../tokens/keys/signing-key.entity.js';
 import { storeForeignHash } from '../../../users/passwords/foreign/foreign-hash.js';
 import { inTurn } from '../../../users/passwords/hashing-queue.js';
@@ -132,7 +133,14 @@ export class UserStore {
     let outcome = isLacking
       ? 'without a password. To give it this one, use --set-passwords.'
       : 'and is left as it is.';
-    if (isLacking && setPasswords) {
+    // Such an account would open more easily than it did where it comes from.
+    const isGuarded = async () =>
+      (from.disabled && !(await tx.existsBy(User, { id, disabled: true }))) ||
+      (from.totp.length > 0 && !(await tx.existsBy(Factor, { userId: id })));
+    if (isLacking && setPasswords && (await isGuarded())) {
+      outcome =
+        'but not disabled or with a second factor as in these files, and so gets no password.';
+    } else if (isLacking && setPasswords) {
       const { affected = 0 } = await tx.update(
         User,
         { id, passwordHash: IsNull() },

@@ -45,6 +45,8 @@ export function foreignHashProblem(hash: ForeignHash): string | undefined {
   if (salts.some((salt) => bytesIn(salt) > 1024))
     return 'is malformed: its salt or key is too long';
   if (hash.scheme === 'bcrypt') {
+    // bcrypt reads 72 bytes, so such a salt would leave little or nothing of the password.
+    if (bytesIn(hash.before) > 64) return 'is unsafe: its salt leaves no room for the password';
     const cost = BCRYPT.exec(hash.hash)?.[1];
     if (!cost) return 'is malformed: bcrypt has 60 characters, and starts with $2a$, $2b$ or $2y$';
     return Number(cost) > MAX_BCRYPT_COST ? tooCostly(`bcrypt cost ${MAX_BCRYPT_COST}`) : undefined;
