@@ -3,7 +3,7 @@ import { decodeJwt, UnsecuredJWT } from 'jose';
 import * as oidc from 'openid-client';
 import { DEVICE_CODE } from '../kit/app.js';
 import { outcome, succeeded } from '../kit/http.js';
-import { Key, now } from './signing-app.js';
+import { Key } from './signing-app.js';
 
 export function describeRequests({ postern, add, register, refusedSetting, grantTypes, rsa }) {
   const CALLBACK = 'https://app.test/callback';

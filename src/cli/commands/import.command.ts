@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
 import { validate } from '../../platform/validation/validate.js';
@@ -14,6 +13,7 @@ import {
 } from '../../provisioning/import/report.js';
 import type { ImportOptions } from '../../provisioning/import/storing/import-context.js';
 import { withApplication } from '../application.js';
+import { collectSooner } from '../heap.js';
 import type { Terminal } from '../terminal.js';
 
 const BAR = 24;
@@ -71,8 +71,7 @@ export function addImportCommand(program: Command, terminal: Terminal): void {
           subPrefix: choices.subPrefix ?? undefined,
           encoding: choices.encoding ?? undefined,
         };
-        // Each batch soon becomes garbage, which V8 would let pile up to several times the live heap.
-        setFlagsFromString('--heap-growing-percent=25');
+        collectSooner();
         const files = await filesAt(paths);
         const problems = new ProblemSpool();
         const summary = await withApplication((app) =>

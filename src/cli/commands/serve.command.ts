@@ -18,6 +18,7 @@ import type { Foundation } from '../../platform/platform.module.js';
 import { SetupService } from '../../sessions/setup/setup.service.js';
 import { KeysService } from '../../tokens/keys/keys.service.js';
 import { withFoundation } from '../foundation.js';
+import { collectSooner, withSmallHeap } from '../heap.js';
 import { stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
 import { isWorker, type Ready, runAsWorker, Workers } from '../workers.js';
@@ -60,7 +61,8 @@ async function serve(
   onReady: (ready: Ready) => void,
 ): Promise<void> {
   const { settings, database, logger } = foundation;
-  const app = await createServer(AppModule.on(foundation), settings);
+  collectSooner();
+  const app = await withSmallHeap(() => createServer(AppModule.on(foundation), settings));
   try {
     await app.get(KeysService).prepare();
     await app.get(BuiltInClients).synchronize();
