@@ -5,7 +5,7 @@ const SERIES = {
   postern: ['Postern', '#1f6f5c'],
   limit: ['Limit', '#d9a441'],
 };
-const [WIDTH, LEFT, BAR, GAP] = [720, 170, 16, 18];
+const [WIDTH, LEFT, BAR, GAP] = [740, 190, 16, 18];
 
 /** CPU for each request, as bars. Each workload is scaled to the peer's. */
 export function chartOf(results) {

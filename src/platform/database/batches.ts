@@ -1,7 +1,7 @@
 /** How long a batch waits for the one before it, and grows meanwhile. */
 const LONGEST_WAIT_MS = 10;
 
-/** After a batch of this size, the next gathers for a millisecond: a round trip costs more than a row. */
+/** After a batch of this size, the next gathers for a moment: a round trip costs more than a row. */
 const BUSY = 4;
 
 interface Waiting<Item, Result> {
@@ -21,7 +21,10 @@ export class Batches<Item, Result> {
   private timer: NodeJS.Timeout | undefined;
 
   /** `work` returns a result for each item, in their order. */
-  constructor(private readonly work: (items: Item[]) => Promise<Result[]>) {}
+  constructor(
+    private readonly work: (items: Item[]) => Promise<Result[]>,
+    private readonly gatherMs = 1,
+  ) {}
 
   add(item: Item): Promise<Result> {
     return new Promise((resolve, reject) => {
@@ -32,7 +35,7 @@ export class Batches<Item, Result> {
   }
 
   private sendSoon(): void {
-    if (this.lastSize >= BUSY) setTimeout(this.send, 1);
+    if (this.lastSize >= BUSY) setTimeout(this.send, this.gatherMs);
     else setImmediate(this.send);
   }
 
