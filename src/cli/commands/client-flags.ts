@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ClientChanges } from '../../clients/client.dto.js';
 import { DEVICE_CODE, SIGNING_ALGORITHMS, TOKEN_EXCHANGE } from '../../clients/client.entity.js';
+import { decodeText } from '../../platform/config/environment.js';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { list, lowerCase, numberList, seconds, uriList } from '../flags.js';
 
@@ -38,9 +39,7 @@ function algorithm(text: string): string {
 
 function textOfFile(path: string): string {
   try {
-    const bytes = readFileSync(path);
-    // PowerShell writes UTF-16.
-    return bytes.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8');
+    return decodeText(readFileSync(path));
   } catch (error) {
     throw new InvalidArgumentError(`It cannot be read: ${messageOf(error)}`);
   }
