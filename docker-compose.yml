@@ -1,13 +1,21 @@
 # `docker compose up` starts Postern with PostgreSQL and prints the set-up link.
 # The two share a socket. The database has no network, and so needs no password.
+# Any other setting goes into a file .env beside this one.
 services:
   postern:
     build: .
     command: [serve, --migrate]
+    env_file:
+      - { path: .env, required: false }
     environment:
       DATABASE_URL: postgres://postern@localhost/postern?host=/var/run/postgresql
       POSTERN_ISSUER: ${POSTERN_ISSUER:-http://localhost:3000}
       POSTERN_TRUST_PROXY: ${POSTERN_TRUST_PROXY:-none}
+      POSTERN_SMTP_URL:
+      POSTERN_MAIL_FROM:
+      # The image's own, whatever .env says for a run outside it.
+      POSTERN_HOST: 0.0.0.0
+      PORT: 3000
     ports:
       - 127.0.0.1:3000:3000
     volumes:
@@ -17,6 +25,7 @@ services:
       postgres:
         condition: service_healthy
     read_only: true
+    tmpfs: [/tmp]
     cap_drop: [ALL]
     restart: unless-stopped
 

@@ -66,7 +66,11 @@ spec:
               exec: { command: [sleep, '5'] }
           volumeMounts:
             - { name: scratch, mountPath: /var/lib/postern }
+            - { name: tmp, mountPath: /tmp }
       volumes:
         # Nothing here has to last: the signing keys are in the database.
         - name: scratch
           emptyDir: { medium: Memory, sizeLimit: 16Mi }
+        # A large import keeps its report here until it is printed.
+        - name: tmp
+          emptyDir: { sizeLimit: 1Gi }

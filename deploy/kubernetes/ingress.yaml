@@ -2,10 +2,10 @@ apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
   name: postern
-  # Any controller will do that allows 16 kB of response headers and bodies of 2 MB.
+  # Any controller will do that allows 16 kB of response headers and bodies of 25 MB.
   annotations:
     nginx.ingress.kubernetes.io/proxy-buffer-size: 16k
-    nginx.ingress.kubernetes.io/proxy-body-size: 2m
+    nginx.ingress.kubernetes.io/proxy-body-size: 25m
 spec:
   tls:
     - hosts: [id.example.com]
