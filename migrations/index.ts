@@ -14,6 +14,7 @@ import { AuditActions1797811200012 } from './1797811200012-audit-actions.js';
 import { ResourcesAndKeys1797811200013 } from './1797811200013-resources-and-keys.js';
 import { ProtectedHosts1797811200014 } from './1797811200014-protected-hosts.js';
 import { Speed1797811200015 } from './1797811200015-speed.js';
+import { RealUse1797811200016 } from './1797811200016-real-use.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -33,4 +34,5 @@ export const MIGRATIONS = [
   ResourcesAndKeys1797811200013,
   ProtectedHosts1797811200014,
   Speed1797811200015,
+  RealUse1797811200016,
 ];

@@ -21,6 +21,7 @@ import { HandOver } from './forward-auth/sign-in/hand-over.entity.js';
 import { IdentityReview } from './identity/identity-review.entity.js';
 import type { Schema } from './platform/database/database.js';
 import { MaintenanceRun } from './platform/jobs/maintenance-run.entity.js';
+import { RequestKey } from './platform/once/request-key.entity.js';
 import { ThrottleCounter } from './platform/throttle/throttle-counter.entity.js';
 import { Atom } from './preferences/atoms/atom.entity.js';
 import { Domain } from './preferences/domains/domain.entity.js';
@@ -49,6 +50,7 @@ export const SCHEMA: Schema = {
   entities: [
     ThrottleCounter,
     MaintenanceRun,
+    RequestKey,
     UploadUsage,
     Upload,
     UploadReservation,

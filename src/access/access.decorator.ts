@@ -1,6 +1,8 @@
-import { applyDecorators, SetMetadata } from '@nestjs/common';
+import { applyDecorators, SetMetadata, UseInterceptors } from '@nestjs/common';
 import { ApiExtension } from '@nestjs/swagger';
 import { ACCESS, type ScopeRule } from '../platform/http/route-access.js';
+import { OnceOnly } from '../platform/once/once-only.js';
+import { AliasInterceptor } from './alias.interceptor.js';
 import type { KycMark } from './kyc.js';
 import type { Permission } from './permissions.js';
 import type { AuthMethod } from './principal.js';
@@ -27,8 +29,14 @@ export function Access(rule: AccessRule = {}): MethodDecorator {
   if (rule.scopes && rule.scopeGroup)
     throw new Error('@Access() takes scopes or scopeGroup, not both.');
   const takesTokens = rule.scopeGroup !== undefined || rule.scopes !== undefined;
+  // An admin's app sees every user's id anyway.
+  const showsOwnId = takesTokens && rule.scopeGroup !== 'admin';
   const complete: AccessRule = takesTokens ? rule : { ...rule, methods: ['session'] };
-  return applyDecorators(SetMetadata(ACCESS, complete), ApiExtension(ACCESS, complete));
+  return applyDecorators(
+    SetMetadata(ACCESS, complete),
+    ApiExtension(ACCESS, complete),
+    UseInterceptors(OnceOnly, ...(showsOwnId ? [AliasInterceptor] : [])),
+  );
 }
 
 /** A route under `/api/admin`. */

@@ -1,15 +1,19 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../platform/errors/refusal.js';
+import type { RequestClaim } from '../platform/once/request-key.repository.js';
 import { EVERY_PERMISSION, type Holdings, OWNER } from './permissions.js';
 import type { Principal } from './principal.js';
 
 /** Who makes a change: what the services check, and what the audit log records. */
-export interface Actor extends Holdings, Pick<Principal, 'clientId' | 'sessionId' | 'fresh'> {
+export interface Actor
+  extends Holdings, Pick<Principal, 'clientId' | 'sessionId' | 'fresh' | 'amr' | 'managesAdmins'> {
   /** `link` is whoever holds a link that Postern has mailed, and `provider` an upstream one. */
   type: Principal['type'] | 'link' | 'provider' | 'operator' | 'anonymous';
   id?: string;
   ip?: string;
+  /** Of a request that must take effect only once. */
+  claim?: RequestClaim;
 }
 
 /** Whoever runs the CLI or sets the environment. They have the database, so they hold everything. */
@@ -30,8 +34,8 @@ function requestOf(context: ExecutionContext): FastifyRequest {
 
 /** The request's `Actor`. */
 export const Acting = createParamDecorator((_: unknown, context: ExecutionContext): Actor => {
-  const { user, ip } = requestOf(context);
-  return user ? { ...user, ip } : visitor(ip);
+  const { user, ip, claim } = requestOf(context);
+  return user ? { ...user, ip, claim } : visitor(ip);
 });
 
 /** The id of the calling user. A client that calls in its own name is refused. */

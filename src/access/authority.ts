@@ -1,6 +1,13 @@
 import { Refusal } from '../platform/errors/refusal.js';
 import type { Actor } from './actor.js';
-import { EVERY_PERMISSION, type Holdings, holds, OWNER, type Permission } from './permissions.js';
+import {
+  EVERY_PERMISSION,
+  type Holdings,
+  holds,
+  isAdmin,
+  OWNER,
+  type Permission,
+} from './permissions.js';
 
 /**
  * Nobody gives away, takes away or takes over more than they hold themselves.
@@ -42,6 +49,20 @@ export function isSelf(actor: Actor, userId: string): boolean {
 }
 
 export class StaleSignIn extends Refusal {}
+
+/**
+ * An admin whom a token made would outlive the token, and so would an admin's new password. So
+ * giving `gift` takes a person who has just signed in, or a key that was made for it.
+ */
+export function requireAdminManager(actor: Actor, gift: Holdings, deed: string): void {
+  const isCaller = actor.type === 'user' || actor.type === 'client';
+  if (!isCaller || !isAdmin(gift) || actor.fresh || actor.managesAdmins) return;
+  throw new StaleSignIn(
+    'forbidden',
+    `To ${deed}, sign in again at /login?again=1, or use an access key that may manage admins.`,
+    { missing: { methods: ['session'] } },
+  );
+}
 
 /** No app can take over an account, whatever its token's scope. */
 export function requireFreshSignIn(actor: Pick<Actor, 'fresh'>): void {

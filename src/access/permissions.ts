@@ -53,6 +53,11 @@ export function isAdmin({ permissions }: Holdings): boolean {
   return permissions.some((name) => ADMIN_PERMISSIONS.includes(name));
 }
 
+/** Without the roles and permissions that only apps check. */
+export function adminPartOf({ roles, permissions }: Holdings): Holdings {
+  return { roles, permissions: permissions.filter((name) => ADMIN_PERMISSIONS.includes(name)) };
+}
+
 export function holds({ permissions }: Holdings, permission: string): boolean {
   return permissions.includes(EVERY_PERMISSION) || permissions.includes(permission);
 }

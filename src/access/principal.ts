@@ -19,6 +19,12 @@ export interface Principal extends Holdings {
   sessionId?: string;
   /** Signed in through the browser within the last few minutes. */
   fresh?: boolean;
+  /** How the session was signed in (RFC 8176). */
+  amr?: string[];
+  /** An access key that may make admins. */
+  managesAdmins?: boolean;
+  /** The `sub` by which a pairwise client knows the user. */
+  alias?: string;
 }
 
 declare module 'fastify' {

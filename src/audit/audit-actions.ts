@@ -7,6 +7,7 @@ export const AUDIT_ACTIONS = [
   'user.deleted',
   'user.password_changed',
   'user.password_reset',
+  'user.reset_mail_sent',
   'user.roles_changed',
   'user.verified',
   'user.unverified',

@@ -5,6 +5,7 @@ import { Settings } from '../platform/config/settings.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
 import { Sweeper } from '../platform/jobs/sweeper.js';
+import { RequestKeyRepository } from '../platform/once/request-key.repository.js';
 import type { AuditAction } from './audit-actions.js';
 import { AuditEvent } from './audit-event.entity.js';
 
@@ -25,6 +26,7 @@ export class AuditLog {
   constructor(
     private readonly database: Database,
     private readonly events: Events,
+    private readonly requests: RequestKeyRepository,
     settings: Settings,
     sweeper: Sweeper,
   ) {
@@ -47,6 +49,7 @@ export class AuditLog {
     targetId: string | number,
     details: object = {},
   ): Promise<void> {
+    if (actor.claim) await this.requests.commit(tx, actor.claim);
     const fields = {
       action,
       actorType: actor.type,

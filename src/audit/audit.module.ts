@@ -3,6 +3,7 @@
  * that makes them, and webhooks carry the records to other systems.
  */
 import { Module } from '@nestjs/common';
+import { Losses } from '../console/removal.js';
 import { AuditLog } from './audit-log.js';
 import { AuditSearch } from './audit-search.js';
 import { AuditController } from './audit.controller.js';
@@ -13,6 +14,14 @@ import { WebhookPagesController } from './webhooks/webhook-pages.controller.js';
 import { WebhooksController } from './webhooks/webhooks.controller.js';
 import { WebhooksService } from './webhooks/webhooks.service.js';
 
+@Losses([
+  {
+    when: 'webhook',
+    label: 'Webhook',
+    permission: 'webhooks:read',
+    sql: 'SELECT url FROM webhooks WHERE id::text = $1',
+  },
+])
 @Module({
   controllers: [AuditController, WebhooksController, AuditPagesController, WebhookPagesController],
   providers: [AuditLog, AuditSearch, WebhookDeliveries, WebhooksService, SignInCounts],

@@ -7,6 +7,7 @@ import { ConsolePages } from '../console/console-pages.js';
 import { type FormField, readChanges } from '../console/forms/form-fields.js';
 import { TakesFile } from '../platform/http/file-routes.js';
 import { validate } from '../platform/validation/validate.js';
+import { FORM_FILE, LOGO } from '../uploads/forms/file-kinds.js';
 import { FormUploads } from '../uploads/forms/form-uploads.js';
 import { BrandingSettings } from './branding.dto.js';
 import { BRANDING_PATH, BrandingPage, LOGO_FIELDS, LOOK_FIELDS } from './branding.page.js';
@@ -47,13 +48,13 @@ export class BrandingPagesController {
 
   @Post('logo-file')
   @Access({ permissions: ['branding:write'] })
-  @TakesFile()
+  @TakesFile(FORM_FILE)
   uploadLogo(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
     return this.pages.save(
       reply,
       BRANDING_PATH,
       async () => <BrandingPage settings={await this.branding.get()} />,
-      () => this.form.use(actor, reply, (uuid) => this.branding.setLogo(actor, uuid)),
+      () => this.form.use(actor, reply, LOGO, (uuid) => this.branding.setLogo(actor, uuid)),
     );
   }
 

@@ -4,6 +4,7 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { Losses } from '../console/removal.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
 import { UsersModule } from '../users/users.module.js';
@@ -25,6 +26,7 @@ import { ClientSignatures } from './keys/client-signatures.js';
 import { ClientLogos } from './logos/client-logos.js';
 import { LogoPagesController } from './logos/logo-pages.controller.js';
 import { LogosController } from './logos/logos.controller.js';
+import { CLIENT_LOSSES } from './losses.js';
 import { ClientDialogs } from './pages/client-dialogs.js';
 import { ClientPagesController } from './pages/client-pages.controller.js';
 import { RefusalPagesController } from './refusals/refusal-pages.controller.js';
@@ -57,6 +59,7 @@ const shared = [
   ScopePolicy,
 ];
 
+@Losses(CLIENT_LOSSES)
 @Module({
   imports: [AuditModule, UploadsModule, UsersModule, SessionsModule],
   controllers: [

@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { requireAuthority } from '../access/authority.js';
-import { EVERY_PERMISSION } from '../access/permissions.js';
+import { requireAdminManager, requireAuthority } from '../access/authority.js';
+import { EVERY_PERMISSION, type Holdings } from '../access/permissions.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
@@ -19,6 +20,9 @@ import { Client, ClientRole, isConfidential } from './client.entity.js';
 import { newClient } from './new-client.js';
 
 const SECRET_PREFIX = 'postern_cs_';
+
+/** The settings that decide who can get a client's own tokens. */
+const WAYS_IN = ['jwks', 'jwksUri', 'privateKeyJwt'] as const;
 
 /** Names a client. With `ownerId`, a client of anyone else does not exist. */
 export interface ClientKey {
@@ -43,6 +47,8 @@ type Provenance = Pick<Client, 'origin'> &
       | 'secretHash'
     >
   >;
+
+type Changes = ClientChanges & Partial<Pick<Client, 'registrationMetadata'>>;
 
 /** A client has been added or changed. */
 export class ClientSaved {
@@ -110,15 +116,22 @@ export class ClientsService {
   update(
     actor: Actor,
     key: ClientKey,
-    changes: ClientChanges & Partial<Pick<Client, 'registrationMetadata'>>,
+    wanted: Changes | ((before: Client) => Changes),
   ): Promise<Client> {
-    return this.change(actor, key, async (tx, before) => {
+    return this.change(actor, key, async (tx, before, holdings) => {
+      const changes = typeof wanted === 'function' ? wanted(before) : wanted;
       // A scope that is taken away leaves the defaults too.
       const isKept = (name: string) =>
         !before.scopes.includes(name) || (changes.scopes ?? before.scopes).includes(name);
       const defaultScopes = before.defaultScopes?.filter(isKept) ?? null;
       const client = await this.rules.check(tx, { ...before, defaultScopes, ...changes }, changes);
       requireDelegator(actor, client);
+      if (WAYS_IN.some((field) => !isDeepStrictEqual(client[field], before[field])))
+        requireAdminManager(
+          actor,
+          holdings,
+          `change how the admin client "${client.id}" gets tokens`,
+        );
       // A leaked secret is a usual reason for the move, so it must not come back with the way back.
       if (client.privateKeyJwt && !before.privateKeyJwt) client.secretHash = digest(newSecret());
       await tx.update(Client, { id: client.id }, client);
@@ -134,7 +147,8 @@ export class ClientsService {
     key: ClientKey,
     secret = newSecret(SECRET_PREFIX),
   ): Promise<IssuedClient> {
-    return this.change(actor, key, async (tx, client) => {
+    return this.change(actor, key, async (tx, client, holdings) => {
+      requireAdminManager(actor, holdings, `replace the secret of the admin client "${client.id}"`);
       if (!isConfidential(client))
         throw new Refusal('conflict', `"${client.id}" is a public client, which has no secret.`);
       if (client.privateKeyJwt)
@@ -159,9 +173,14 @@ export class ClientsService {
     });
   }
 
-  /** Its grants and consents go with it. */
-  remove(actor: Actor, key: ClientKey): Promise<void> {
+  /** Its grants and consents go with it. `precondition` runs once the client is locked. */
+  remove(
+    actor: Actor,
+    key: ClientKey,
+    precondition?: (tx: EntityManager) => Promise<void>,
+  ): Promise<void> {
     return this.change(actor, key, async (tx, { id, name }) => {
+      await precondition?.(tx);
       await this.events.emit(tx, new ClientRemoving(id));
       await tx.delete(Client, { id });
       await this.audit.record(tx, actor, 'client.deleted', id, { name });
@@ -172,7 +191,7 @@ export class ClientsService {
   change<T>(
     actor: Actor,
     key: ClientKey,
-    work: (tx: EntityManager, client: Client) => Promise<T>,
+    work: (tx: EntityManager, client: Client, holdings: Holdings) => Promise<T>,
   ): Promise<T> {
     return this.database.transaction(async (tx) => {
       const client = await findOrRefuse(tx, Client, key, ['client', key.id]);
@@ -183,13 +202,10 @@ export class ClientsService {
         );
       }
       // Whoever can change a client can act as it.
-      requireAuthority(
-        actor,
-        await this.assignments.holdings(ClientRole, [client.id], tx),
-        `change the client "${client.id}"`,
-      );
+      const holdings = await this.assignments.holdings(ClientRole, [client.id], tx);
+      requireAuthority(actor, holdings, `change the client "${client.id}"`);
       requireDelegator(actor, client);
-      return work(tx, client);
+      return work(tx, client, holdings);
     });
   }
 }

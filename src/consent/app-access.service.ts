@@ -71,18 +71,19 @@ export class AppAccessService {
       userId,
       clientId,
       search && containing(search),
-      afterUser,
+      userId ?? afterUser,
       afterClient,
       limit + 1,
     ];
     const rows = await this.database.manager.query<ConsentView[]>(LIST, values);
-    return pageOf(rows, limit, (row) => `${row.clientId} ${row.userId}`);
+    // One user's list leaves their id out of the cursor, which a pairwise client could read.
+    return pageOf(rows, limit, (row) => `${row.clientId} ${userId ? '' : row.userId}`);
   }
 
   /** Forgets the remembered choice, and ends the app's tokens for this user. */
   withdraw(actor: Actor, userId: string, clientId: string): Promise<void> {
     return this.database.transaction(async (tx) => {
-      await this.users.takeCharge(tx, actor, userId);
+      await this.users.takeChargeOfAccess(tx, actor, userId);
       const consents = await tx.delete(Consent, { userId, clientId });
       const grants = await this.database.run(END, [userId, clientId], tx);
       if (!consents.affected && grants.length === 0)

@@ -49,7 +49,8 @@ export class AppsPageController {
     @UserId() userId: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    await this.access.withdraw(actor, userId, Parameters.of(reply.request).required('end'));
+    const clientId = Parameters.of(reply.request).required('end');
+    await this.pages.unlessGone(reply, this.access.withdraw(actor, userId, clientId));
     this.pages.goTo(reply, APPS_ROUTE, { done: '1' });
   }
 

@@ -5,9 +5,10 @@ import { Acting, type Actor } from '../access/actor.js';
 import { ConsoleController } from '../console/console-controller.decorator.js';
 import { ConsolePages } from '../console/console-pages.js';
 import { filtersOf } from '../console/filters.js';
+import { Removal } from '../console/removal.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
 import { USERS_PATH } from '../users/pages/user-forms.js';
-import { type UserTab, tabPath } from '../users/pages/user-frame.js';
+import { tabPath, type UserTab } from '../users/pages/user-frame.js';
 import { UserTabs } from '../users/pages/user-tabs.js';
 import { AppAccessService } from './app-access.service.js';
 import { AppsTab } from './apps-tab.page.js';
@@ -39,6 +40,7 @@ export class AppsTabController {
   }
 
   @Post(':clientId/withdraw')
+  @Removal(`${USERS_PATH}/:id/${TAB.segment}`, 'app access')
   @Access({ permissions: ['users:write'] })
   withdraw(
     @Acting() actor: Actor,

@@ -107,7 +107,12 @@ export function ConsentPage(props: ConsentPageProps) {
       {props.children}
       <Form action={props.action} hidden={{ ...props.hidden, user: session.userId }}>
         <label class="check">
-          <input type="checkbox" name="remember" value="on" />
+          <input
+            type="checkbox"
+            name="remember"
+            value="on"
+            checked={!alwaysAsked && isOperators(client)}
+          />
           {t('Remember my choice')}
         </label>
         {alwaysAsked && (

@@ -1,7 +1,9 @@
 import { Form } from '../platform/pages/form.js';
-import { Link } from '../platform/pages/layout.js';
+import { Facts, Link } from '../platform/pages/layout.js';
 import { useConsole } from './console-context.js';
 import { ConsoleLayout } from './console.layout.js';
+import type { Loss } from './loss.repository.js';
+import { RefusalAlert } from './refusal-alert.js';
 
 export const CONFIRMED = 'confirmed';
 
@@ -13,16 +15,27 @@ export interface Question {
   back: string;
 }
 
-export function ConfirmPage({ title, consequence, button, back }: Question) {
+function inWords({ names, total }: Loss): string {
+  const rest = (total - names.length).toLocaleString('en');
+  if (names.length === 0) return rest;
+  return names.join(', ') + (total > names.length ? ` and ${rest} more` : '');
+}
+
+export function ConfirmPage({
+  title,
+  consequence,
+  button,
+  back,
+  losses,
+}: Question & { losses: Loss[] }) {
   const { path, rejection } = useConsole();
   return (
     <ConsoleLayout title={title}>
-      {rejection && (
-        <p class="alert" role="alert">
-          {rejection.refusal.message}
-        </p>
-      )}
+      {rejection && <RefusalAlert refusal={rejection.refusal} />}
       <p>{consequence}</p>
+      {losses.length > 0 && (
+        <Facts of={Object.fromEntries(losses.map((loss) => [loss.label, inWords(loss)]))} />
+      )}
       <Form action={path} hidden={{ [CONFIRMED]: 'yes' }}>
         <div class="row">
           <button type="submit" class="danger">

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
-import { holds, type Permission } from '../access/permissions.js';
+import { type Holdings, holds, type Permission } from '../access/permissions.js';
 import { Refusal, type RefusalKind } from '../platform/errors/refusal.js';
 import { Parameters } from '../platform/http/parameters.js';
 import { Pages } from '../platform/pages/pages.js';
@@ -10,10 +10,12 @@ import {
   ConsoleContext,
   type ConsoleContextValue,
   itemPath,
+  MENU_GROUPS,
   type MenuEntry,
   type Rejection,
 } from './console-context.js';
 import { filledQuery, NOTICE_PARAMETER } from './filters.js';
+import { LossRepository } from './loss.repository.js';
 
 /** The address names a notice by its key, so a link cannot put words on the page. */
 const NOTICES = {
@@ -24,6 +26,8 @@ const NOTICES = {
   revoked: 'Revoked.',
   withdrawn: 'The app’s access is withdrawn.',
   signedOut: 'That device is signed out.',
+  gone: 'That is done already.',
+  mailed: 'The mail is queued.',
   invited: 'The invitation is queued.',
   queued: 'The delivery is queued again.',
 };
@@ -39,10 +43,20 @@ function pathOf({ request }: FastifyReply): string {
 export class ConsolePages {
   private readonly menu: MenuEntry[] = [];
 
-  constructor(private readonly pages: Pages) {}
+  constructor(
+    private readonly pages: Pages,
+    private readonly losses: LossRepository,
+  ) {}
 
   addToMenu(entry: MenuEntry): void {
     this.menu.push(entry);
+  }
+
+  /** The entries that someone may open, in the order of the menu. */
+  menuFor(holder: Holdings): MenuEntry[] {
+    return MENU_GROUPS.flatMap((group) =>
+      this.menu.filter((entry) => entry.group === group && holds(holder, entry.permission)),
+    );
   }
 
   show(reply: FastifyReply, page: VNode, rejection?: Rejection): void {
@@ -95,10 +109,11 @@ export class ConsolePages {
     question: Question,
     action: () => Promise<void>,
   ): Promise<void> {
-    const page = <ConfirmPage {...question} />;
-    if (new Parameters(reply.request.body).has(CONFIRMED))
-      await this.submit(reply, () => page, action);
-    else this.show(reply, page);
+    const page = async () => (
+      <ConfirmPage {...question} losses={await this.losses.of(reply.request)} />
+    );
+    if (new Parameters(reply.request.body).has(CONFIRMED)) await this.submit(reply, page, action);
+    else this.show(reply, await page());
   }
 
   /** Asks, deletes an item and goes back to its list. */
@@ -133,7 +148,7 @@ export class ConsolePages {
       .toSorted((a, b) => b.path.length - a.path.length);
     const done = new Parameters(reply.request.query).optional(NOTICE_PARAMETER);
     return {
-      menu: current ? this.menu.filter(({ permission }) => may(permission)) : [],
+      menu: current && user ? this.menuFor(user) : [],
       current,
       path: pathOf(reply),
       query: filledQuery(reply),

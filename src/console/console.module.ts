@@ -4,7 +4,8 @@
  */
 import { Global, Module } from '@nestjs/common';
 import { ConsolePages } from './console-pages.js';
+import { LossRepository } from './loss.repository.js';
 
 @Global()
-@Module({ providers: [ConsolePages], exports: [ConsolePages] })
+@Module({ providers: [ConsolePages, LossRepository], exports: [ConsolePages] })
 export class ConsoleModule {}

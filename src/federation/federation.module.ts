@@ -6,6 +6,7 @@ import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { AuthorizationModule } from '../authorization/authorization.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
+import { Losses } from '../console/removal.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { TokensModule } from '../tokens/tokens.module.js';
 import { UsersModule } from '../users/users.module.js';
@@ -20,6 +21,7 @@ import { ClaimMapper } from './identities/claim-mapper.js';
 import { IdentitiesController } from './identities/identities.controller.js';
 import { IdentitiesService } from './identities/identities.service.js';
 import { Newcomers } from './identities/newcomers.js';
+import { FEDERATION_LOSSES } from './losses.js';
 import { IdentitiesPageController } from './pages/identities-page.controller.js';
 import { IdentitiesTabController } from './pages/identities-tab.controller.js';
 import { ProviderButtons } from './provider-buttons.js';
@@ -36,6 +38,7 @@ import { WalletPagesController } from './wallet/wallet-pages.controller.js';
 import { WalletSignIn } from './wallet/wallet-sign-in.js';
 import { WalletController } from './wallet/wallet.controller.js';
 
+@Losses(FEDERATION_LOSSES)
 @Module({
   imports: [
     AuditModule,

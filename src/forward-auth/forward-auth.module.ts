@@ -5,6 +5,8 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
+import { admissionLosses } from '../clients/losses.js';
+import { Losses } from '../console/removal.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { HostPagesController } from './hosts/host-pages.controller.js';
@@ -19,6 +21,15 @@ import { HandOvers } from './sign-in/hand-overs.js';
 import { HostCookies } from './sign-in/host-cookies.js';
 import { SignInRepository } from './sign-in/sign-in.repository.js';
 
+@Losses([
+  ...admissionLosses('protected_hosts', 'Hosts', 'hosts:read'),
+  {
+    when: 'host',
+    label: 'Host',
+    permission: 'hosts:read',
+    sql: 'SELECT origin FROM protected_hosts WHERE id::text = $1',
+  },
+])
 @Module({
   imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
   controllers: [EntryController, HostPagesController, HostsController, ProxyController],

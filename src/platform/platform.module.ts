@@ -3,12 +3,14 @@
  * It knows nothing of users or OAuth.
  */
 import { type DynamicModule, Module } from '@nestjs/common';
+import { DiscoveryModule } from '@nestjs/core';
 import { Issuer } from './config/issuer.js';
 import { Settings } from './config/settings.js';
 import { Database } from './database/database.js';
 import { JoinedWrites } from './database/joined-writes.js';
 import { Lookups } from './database/lookups.js';
 import { Events } from './events.js';
+import { Extensions } from './extensions.js';
 import { HealthController } from './health/health.controller.js';
 import { Cookies } from './http/cookies.js';
 import { Csrf } from './http/csrf.js';
@@ -20,6 +22,8 @@ import { Sweeper } from './jobs/sweeper.js';
 import { Logger } from './logger.js';
 import { MetricsController } from './observing/metrics.controller.js';
 import { Metrics } from './observing/metrics.js';
+import { OnceOnly } from './once/once-only.js';
+import { RequestKeyRepository } from './once/request-key.repository.js';
 import { ApiDocument } from './openapi/api-document.js';
 import { DocsController } from './openapi/docs.controller.js';
 import { AssetsController } from './pages/assets.controller.js';
@@ -50,14 +54,17 @@ export class PlatformModule {
       CurrentBrand,
       ErrorFilter,
       Events,
+      Extensions,
       Jobs,
       JoinedWrites,
       KeyDirectory,
       Lookups,
       Maintenance,
       Metrics,
+      OnceOnly,
       Pages,
       Periodic,
+      RequestKeyRepository,
       Sealer,
       Sweeper,
       Throttle,
@@ -65,6 +72,7 @@ export class PlatformModule {
     return {
       module: PlatformModule,
       global: true,
+      imports: [DiscoveryModule],
       controllers: [AssetsController, DocsController, HealthController, MetricsController],
       providers,
       exports: providers,

@@ -6,6 +6,7 @@ import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { ScopesService } from '../clients/scopes/scopes.service.js';
+import { Losses } from '../console/removal.js';
 import { Quota } from '../platform/throttle/quota.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { OwnPreferences } from './account/own-preferences.js';
@@ -23,6 +24,14 @@ import { HintsController } from './hints/hints.controller.js';
 import { HintsService } from './hints/hints.service.js';
 import { PreferenceAccess } from './preference-access.js';
 
+@Losses([
+  {
+    when: 'domain',
+    label: 'Users who keep preferences in it',
+    permission: 'users:read',
+    sql: 'SELECT username FROM users WHERE id IN (SELECT user_id FROM preference_atoms WHERE domain_id = $1)',
+  },
+])
 @Module({
   imports: [AuditModule, SessionsModule, ClientsModule],
   controllers: [

@@ -43,7 +43,7 @@ export class BrowserSessions {
 
   /** For a look-up beside `current`. It says nothing of whether there is such a session. */
   tokenHashOf(request: FastifyRequest): string | undefined {
-    const token = this.cookies.get(request, COOKIE);
+    const token = this.cookies.getLasting(request, COOKIE);
     return token ? digest(token).toString('hex') : undefined;
   }
 
@@ -53,7 +53,7 @@ export class BrowserSessions {
    */
   async held(request: FastifyRequest): Promise<Pick<Session, 'id' | 'userId'> | null> {
     const live = await this.current(request);
-    const token = this.cookies.get(request, COOKIE);
+    const token = this.cookies.getLasting(request, COOKIE);
     if (live || !token) return live ?? null;
     return this.database.manager.findOneBy(Session, {
       tokenHash: digest(token),

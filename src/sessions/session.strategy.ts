@@ -31,6 +31,7 @@ export class SessionStrategy extends PassportStrategy(Strategy, 'session') {
       permissions,
       kyc: kycOf(session),
       sessionId: session.id,
+      amr: session.amr,
       fresh: this.sessions.isFresh(session),
     };
   }

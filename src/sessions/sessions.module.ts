@@ -4,6 +4,7 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { Losses } from '../console/removal.js';
 import { Mailer } from '../platform/mail/mailer.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
 import { UsersModule } from '../users/users.module.js';
@@ -32,10 +33,13 @@ import { InvitationsService } from './links/invitations.service.js';
 import { LinkActions } from './links/link-actions.js';
 import { LinkRequests } from './links/link-requests.js';
 import { MailLinks } from './links/mail-links.js';
+import { ResetMailController } from './links/reset-mail.controller.js';
 import { UseLinkController } from './links/use-link.controller.js';
+import { SESSION_LOSSES } from './losses.js';
 import { DevicesTabController } from './pages/devices-tab.controller.js';
 import { FactorsTabController } from './pages/factors-tab.controller.js';
 import { InvitationPagesController } from './pages/invitation-pages.controller.js';
+import { ResetMailPageController } from './pages/reset-mail-page.controller.js';
 import { PhonePageController } from './phone/phone-page.controller.js';
 import { PhoneController } from './phone/phone.controller.js';
 import { PhoneService } from './phone/phone.service.js';
@@ -68,6 +72,7 @@ const shared = [
   SpentChallenges,
 ];
 
+@Losses(SESSION_LOSSES)
 @Module({
   imports: [AuditModule, UploadsModule, UsersModule],
   controllers: [
@@ -84,6 +89,8 @@ const shared = [
     PhoneController,
     PhonePageController,
     PhotoPageController,
+    ResetMailController,
+    ResetMailPageController,
     SecondStepController,
     SessionsController,
     SetupController,

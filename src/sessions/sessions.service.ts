@@ -12,9 +12,18 @@ import { UserRepository } from '../users/user.repository.js';
 import type { SessionQuery, SessionView } from './session.dto.js';
 import { Session } from './session.entity.js';
 
+/**
+ * `signed_out` ends the browser's sign-ins. `revoked` is for a device that may be in other hands,
+ * and ends every token that it got.
+ */
+export type SessionEnd = 'signed_out' | 'revoked';
+
 /** A session is being ended on purpose, as opposed to running out. Its row still exists. */
 export class SessionEnding {
-  constructor(readonly session: Session) {}
+  constructor(
+    readonly session: Session,
+    readonly how: SessionEnd,
+  ) {}
 }
 
 /** Lists sessions and ends them. */
@@ -60,15 +69,25 @@ export class SessionsService {
     return this.database.transaction(async (tx) => {
       const session = await tx.findOneBy(Session, { id, ...(userId && { userId }) });
       if (!session) throw Refusal.notFound('session', id);
-      await this.users.takeCharge(tx, actor, session.userId);
-      await this.endWhere(tx, actor, { id });
+      await this.users.takeChargeOfAccess(tx, actor, session.userId);
+      await this.endWhere(tx, actor, { id }, 'revoked');
     });
   }
 
-  async endWhere(tx: EntityManager, actor: Actor, where: FindOptionsWhere<Session>): Promise<void> {
+  /** For an app that has shown an ID token of the session. One that has ended is no error. */
+  signOut(actor: Actor, id: string): Promise<void> {
+    return this.database.transaction((tx) => this.endWhere(tx, actor, { id }));
+  }
+
+  async endWhere(
+    tx: EntityManager,
+    actor: Actor,
+    where: FindOptionsWhere<Session>,
+    how: SessionEnd = 'signed_out',
+  ): Promise<void> {
     // The lock waits for a code that is being issued from the session, so that it ends too.
     for (const session of await tx.find(Session, { where, lock: { mode: 'pessimistic_write' } })) {
-      await this.events.emit(tx, new SessionEnding(session));
+      await this.events.emit(tx, new SessionEnding(session, how));
       await tx.delete(Session, { id: session.id });
       await this.audit.record(tx, actor, 'user.session_ended', session.userId, {
         sessionId: session.id,

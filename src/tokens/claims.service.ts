@@ -9,7 +9,8 @@ import {
 import { Database, Statement } from '../platform/database/database.js';
 import { MembershipRepository } from '../users/membership.repository.js';
 import type { Profile } from '../users/profile.js';
-import { RoleAssignments } from '../users/roles/role-assignments.js';
+import { holdingsOf, RoleAssignments } from '../users/roles/role-assignments.js';
+import { spellRoles } from '../users/roles/role.entity.js';
 
 /** What an API needs to decide about a caller. The rest of a profile stays out of access tokens. */
 const ACCESS_CLAIMS = ['name', 'roles', 'permissions', 'kyc'];
@@ -40,7 +41,7 @@ export class ClaimsService {
     private readonly assignments: RoleAssignments,
   ) {}
 
-  async ofUser(user: Profile, names: Iterable<string>): Promise<Claims> {
+  async ofUser(user: Profile, clientId: string, names: Iterable<string>): Promise<Claims> {
     const wanted = [...names];
     const memberships = wanted.some((name) => MEMBERSHIP_CLAIMS.has(name))
       ? await this.memberships.of(user.id)
@@ -49,7 +50,7 @@ export class ClaimsService {
     for (const name of wanted) {
       const value =
         PROFILE_CLAIMS.get(name)?.(user) ??
-        (memberships && MEMBERSHIP_CLAIMS.get(name)?.(memberships));
+        (memberships && MEMBERSHIP_CLAIMS.get(name)?.(memberships, clientId));
       if (value !== undefined) claims[name] = value;
     }
     const [wallet] = wanted.includes(DID_CLAIM)
@@ -61,6 +62,8 @@ export class ClaimsService {
   /** A client that acts in its own name has roles and permissions, and nothing else. */
   async ofClient(clientId: string, names: string[]): Promise<Claims> {
     if (!names.some((name) => MEMBERSHIP_CLAIMS.has(name))) return {};
-    return pickClaims({ ...(await this.assignments.holdings(ClientRole, [clientId])) }, names);
+    const held = await this.assignments.rolesOf(ClientRole, [clientId]);
+    const { roles, permissions } = holdingsOf(held);
+    return pickClaims({ roles: spellRoles(roles, held, clientId), permissions }, names);
   }
 }

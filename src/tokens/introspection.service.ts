@@ -62,10 +62,10 @@ export class IntrospectionService {
     presented: string,
   ): Promise<(Introspection & Claims) | undefined> {
     const key = await this.accessKeys.use(presented, caller.id);
-    if (!key || (await this.admission.objection(caller, key.user))) return undefined;
+    if (!key || (await this.admission.objection(caller, key.user, key.amr))) return undefined;
     const scopes = this.policy.stillAllowed(key.scopes, caller, caller.catalog);
     return {
-      ...(await this.holder(key.user, scopes, caller.catalog.claimsFor(caller, scopes))),
+      ...(await this.holder(key.user, caller, scopes)),
       active: true,
       token_type: 'Bearer',
       iss: this.issuer.id,
@@ -82,15 +82,16 @@ export class IntrospectionService {
   /** What the scopes release about whoever holds a token, as it is now. */
   private async holder(
     holder: Profile | string,
+    client: LiveClient,
     scopes: string[],
-    released: ReadonlySet<string>,
   ): Promise<Claims> {
+    const released = client.catalog.claimsFor(client, scopes);
     const names = accessClaimsAmong(released);
     const scope = scopes.join(' ');
     if (typeof holder === 'string')
       return { scope, ...(await this.claims.ofClient(holder, names)) };
     const username = released.has('preferred_username') ? holder.username : undefined;
-    return { username, scope, ...(await this.claims.ofUser(holder, names)) };
+    return { username, scope, ...(await this.claims.ofUser(holder, client.id, names)) };
   }
 
   private async ofAccessToken(
@@ -98,7 +99,7 @@ export class IntrospectionService {
     active: ActiveToken,
   ): Promise<(Introspection & Claims) | undefined> {
     if (active.claims.client_id !== caller.id && !caller.resourceServer) return undefined;
-    const { scopes, catalog, user } = active;
+    const { scopes, user } = active;
     const { iss, aud, sub, client_id, iat, exp, jti, auth_time, acr, amr, sid, cnf, act } =
       active.claims;
     return {
@@ -117,7 +118,7 @@ export class IntrospectionService {
       iat,
       exp,
       jti,
-      ...(await this.holder(user ?? sub, scopes, catalog.claimsFor(active.client, scopes))),
+      ...(await this.holder(user ?? sub, active.client, scopes)),
     };
   }
 

@@ -14,6 +14,7 @@ import {
 import type { ActiveToken } from './access-tokens/token-verifier.js';
 import { accessClaimsAmong, ClaimsService, pickClaims } from './claims.service.js';
 import { type Binding, invalidGrant } from './grants/grant-handler.js';
+import type { Spender } from './grants/grant.repository.js';
 import type { LiveGrant } from './grants/grant.statements.js';
 import { RefreshTokens } from './grants/refresh-tokens.js';
 import type { IdTokenClaims } from './id-token.js';
@@ -45,7 +46,10 @@ export class TokenIssuer {
     private readonly settings: Settings,
   ) {}
 
-  async checkAdmission(client: LiveClient, grant: LiveGrant): Promise<void> {
+  /** Whether the grant may have tokens now. It comes before the grant's code or token is spent. */
+  async checkAdmission({ client, resources }: Spender, grant: LiveGrant): Promise<void> {
+    const closed = this.policy.whyClosed(client, client.catalog, resources ?? grant.resources);
+    if (closed) throw invalidGrant(client, closed);
     const objection = await this.admission.objection(client, grant.user, grant.amr);
     if (objection) throw invalidGrant(client, objection, `user ${grant.user.id}`);
   }
@@ -74,7 +78,7 @@ export class TokenIssuer {
       resources,
     );
     const released = catalog.claimsFor(client, scopes);
-    const claims = await this.claims.ofUser(grant.user, [
+    const claims = await this.claims.ofUser(grant.user, client.id, [
       ...released,
       ...this.policy.releasable(grant.claims?.idToken, client, catalog),
     ]);
@@ -115,7 +119,9 @@ export class TokenIssuer {
     const names = accessClaimsAmong(client.catalog.claimsOf(reach.scopes));
     const { jti, grant_id, client_uid, auth_time, acr, amr } = parent;
     const caller = {
-      ...(await (user ? this.claims.ofUser(user, names) : this.claims.ofClient(parent.sub, names))),
+      ...(await (user
+        ? this.claims.ofUser(user, client.id, names)
+        : this.claims.ofClient(parent.sub, names))),
       sub: user ? await this.subjects.of(client, user.id) : parent.sub,
       client_uid: client.uid,
       act: { sub: client.id, act: parent.act },

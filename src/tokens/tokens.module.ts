@@ -5,6 +5,7 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
+import { Losses } from '../console/removal.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AccessKeyRepository } from './access-keys/access-key.repository.js';
@@ -36,6 +37,7 @@ import { KeyPagesController } from './keys/key-pages.controller.js';
 import { KeyRing } from './keys/key-ring.js';
 import { KeysController } from './keys/keys.controller.js';
 import { KeysService } from './keys/keys.service.js';
+import { TOKEN_LOSSES } from './losses.js';
 import { ClaimsPreviewController } from './preview/claims-preview.controller.js';
 import { ClaimsPreview } from './preview/claims-preview.js';
 import { RevocationService } from './revocation.service.js';
@@ -59,6 +61,7 @@ const shared = [
   UserinfoService,
 ];
 
+@Losses(TOKEN_LOSSES)
 @Module({
   imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
   controllers: [

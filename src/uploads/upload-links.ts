@@ -4,6 +4,7 @@ import type { Actor } from '../access/actor.js';
 import { Database, lock } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { phrase } from '../platform/translations/translate.js';
+import { notAnImage } from './content/media-type.js';
 import { Upload } from './upload.entity.js';
 import { UploadsService } from './uploads.service.js';
 import { UploadUsage } from './usages/upload-usage.entity.js';
@@ -43,8 +44,7 @@ function checkLinkable(
       phrase('This file is in use already. Upload it again.'),
       'conflict',
     );
-  if (usage.imagesOnly && upload.width === null)
-    throw Refusal.field('uuid', phrase('The file must be a JPEG, PNG, WebP, GIF or AVIF image.'));
+  if (usage.imagesOnly && upload.width === null) throw notAnImage('uuid', upload.mimeType);
 }
 
 /** The second step of an upload: giving a file its one use. */

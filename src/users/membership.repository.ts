@@ -1,11 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Database, Statement } from '../platform/database/database.js';
+import type { RoleSpelling } from './roles/role.entity.js';
 
 export interface Memberships {
   roles: string[];
   permissions: string[];
   bareRoles: string[];
+  /** Of the roles that have a name of their own in tokens. */
+  spellings: RoleSpelling[];
   groups: string[];
   regions: { id: number; name: string; ambassador: boolean }[];
 }
@@ -17,8 +20,7 @@ const OF_USER = new Statement<Memberships>(`
       FROM group_members m JOIN groups g ON g.name = m.group_name
      WHERE m.user_id = $1
   ), held AS (
-    SELECT name, permissions, built_in
-      FROM roles
+    SELECT name, permissions, built_in, token_name, token_name_clients FROM roles
      WHERE name IN (SELECT role FROM user_roles WHERE holder_id = $1
                      UNION
                     SELECT role FROM group_roles WHERE holder_id IN (SELECT name FROM joined))
@@ -26,6 +28,8 @@ const OF_USER = new Statement<Memberships>(`
   SELECT ARRAY(SELECT name FROM held ORDER BY 1) AS roles,
          ARRAY(SELECT DISTINCT unnest(permissions) FROM held ORDER BY 1) AS permissions,
          ARRAY(SELECT name FROM held WHERE permissions = '{}' AND NOT built_in) AS "bareRoles",
+    ARRAY(SELECT json_build_object('name', name, 'tokenName', token_name, 'tokenNameClients', token_name_clients)
+          FROM held WHERE token_name IS NOT NULL) AS spellings,
          ARRAY(SELECT name FROM joined ORDER BY 1) AS groups,
          (SELECT coalesce(json_agg(json_build_object('id', r.id, 'name', r.name, 'ambassador', m.ambassador) ORDER BY r.id), '[]')
             FROM region_members m JOIN regions r ON r.id = m.region_id

@@ -3,6 +3,7 @@ import { kycBitmask } from '../access/kyc.js';
 import { Database } from '../platform/database/database.js';
 import type { SearchQuery } from '../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
+import { withUnicodeDomain } from './addresses.js';
 import { MembershipRepository } from './membership.repository.js';
 import { profileFieldsOf } from './profile.js';
 import { RoleAssignments } from './roles/role-assignments.js';
@@ -60,10 +61,12 @@ export class UserDirectory {
       builder.andWhere('u.id IN (SELECT holder_id FROM user_roles WHERE role = lower(:role))', {
         role,
       });
-    const page = await paginate(builder, query, {
-      by: 'usernameKey',
-      searchIn: ['usernameKey', 'emailKey', 'name'],
-    });
+    const search = query.search && withUnicodeDomain(query.search);
+    const page = await paginate(
+      builder,
+      { ...query, search },
+      { by: 'usernameKey', searchIn: ['usernameKey', 'emailKey', 'name'] },
+    );
     const rolesOf = await this.assignments.of(
       UserRole,
       page.items.map(({ id }) => id),

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { requireAuthority } from '../access/authority.js';
-import { OWNER } from '../access/permissions.js';
+import { isSelf, requireAdminManager, requireAuthority } from '../access/authority.js';
+import { adminPartOf, type Holdings, OWNER } from '../access/permissions.js';
 import { Database, lock, Statement } from '../platform/database/database.js';
 import { entityFrom } from '../platform/database/entity-from.js';
 import { findOrRefuse } from '../platform/database/find.js';
@@ -10,6 +10,7 @@ import { missingCredentials } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { phrase } from '../platform/translations/translate.js';
 import { foldCase } from '../platform/validation/fields.js';
+import { loginKey } from './addresses.js';
 import { MembershipRepository } from './membership.repository.js';
 import { User } from './user.entity.js';
 
@@ -21,9 +22,10 @@ const ACTIVE_OWNERS = new Statement<{ id: string }>(`
 
 const SESSION = new Statement('SELECT 1 FROM sessions WHERE id = $1');
 
-const BY_LOGIN = new Statement<{ row: Record<string, unknown> }>(
-  'SELECT to_json(u) AS row FROM users u WHERE username_key = $1 OR email_key = $1',
-);
+// Where version 1 made an account for each spelling of a domain, each is found by its own.
+const BY_LOGIN = new Statement<{ row: Record<string, unknown> }>(`
+  SELECT to_json(u) AS row FROM users u WHERE username_key IN ($1, $2) OR email_key IN ($1, $2)
+  ORDER BY $2 IN (username_key, coalesce(email_key, '')) DESC`);
 
 const unchanged = (lock: string) =>
   new Statement(`
@@ -52,9 +54,9 @@ export class UserRepository {
     return findOrRefuse(manager, User, { id }, ['user', id]);
   }
 
-  /** By user name or address, in any letter case. */
+  /** By user name or address, in any letter case, and with its domain in Unicode or Punycode. */
   async findByLogin(login: string, tx?: EntityManager): Promise<User | null> {
-    const [found] = await this.database.run(BY_LOGIN, [foldCase(login)], tx);
+    const [found] = await this.database.run(BY_LOGIN, [loginKey(login), foldCase(login)], tx);
     return found ? entityFrom(this.database.source, User, found.row) : null;
   }
 
@@ -65,7 +67,39 @@ export class UserRepository {
   }
 
   /** Locks an account that `actor` is about to change, unless it holds more than they do. */
-  async takeCharge(tx: EntityManager, actor: Actor, id: string): Promise<User> {
+  takeCharge(tx: EntityManager, actor: Actor, id: string): Promise<User> {
+    return this.lockFor(tx, actor, id, (holdings) => holdings);
+  }
+
+  /**
+   * As `takeCharge`, for a change that cannot give the account to `actor`, such as disabling it.
+   * Only rights over Postern itself count then.
+   */
+  takeChargeOfAccess(tx: EntityManager, actor: Actor, id: string): Promise<User> {
+    return this.lockFor(tx, actor, id, adminPartOf);
+  }
+
+  /** For a change by which someone else could come to sign in as an admin. */
+  async checkTakeover(
+    tx: EntityManager,
+    actor: Actor,
+    { id, username }: User,
+    deed: string,
+  ): Promise<void> {
+    if (!isSelf(actor, id))
+      requireAdminManager(
+        actor,
+        await this.memberships.of(id, tx),
+        `${deed} of the admin "${username}"`,
+      );
+  }
+
+  private async lockFor(
+    tx: EntityManager,
+    actor: Actor,
+    id: string,
+    counted: (holdings: Holdings) => Holdings,
+  ): Promise<User> {
     const user = await this.get(id, tx);
     // A reset that got the lock first has ended the session, and must not be undone by it.
     if (actor.sessionId && !(await this.hasSession(tx, actor.sessionId))) {
@@ -73,7 +107,7 @@ export class UserRepository {
     }
     requireAuthority(
       actor,
-      await this.memberships.of(id, tx),
+      counted(await this.memberships.of(id, tx)),
       `change the account "${user.username}"`,
     );
     return user;
@@ -101,7 +135,7 @@ export class UserRepository {
     const logins = Object.entries({ username, email }).filter(
       (entry): entry is [string, string] => entry[1] !== null,
     );
-    for (const key of logins.map(([, login]) => foldCase(login)).toSorted())
+    for (const key of logins.map(([, login]) => loginKey(login)).toSorted())
       await lock(tx, `login ${key}`);
     for (const [field, login] of logins) {
       const holder = await this.findByLogin(login, tx);

@@ -4,10 +4,12 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
+import { Losses } from '../console/removal.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
 import { GroupPagesController } from './groups/group-pages.controller.js';
 import { GroupsController } from './groups/groups.controller.js';
 import { GroupsService } from './groups/groups.service.js';
+import { USER_LOSSES } from './losses.js';
 import { MembershipRepository } from './membership.repository.js';
 import { OwnAccountController } from './own-account.controller.js';
 import { UserPagesController } from './pages/user-pages.controller.js';
@@ -42,6 +44,7 @@ const shared = [
   UserTabs,
 ];
 
+@Losses(USER_LOSSES)
 @Module({
   imports: [AuditModule, UploadsModule],
   controllers: [

@@ -8,6 +8,7 @@ import { AuditLog } from '../audit/audit-log.js';
 import { Database } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
 import { foldCase } from '../platform/validation/fields.js';
+import { loginKey } from './addresses.js';
 import { hashNewPassword } from './passwords/new-password.js';
 import { profileFieldsOf } from './profile.js';
 import { RoleAssignments } from './roles/role-assignments.js';
@@ -20,8 +21,14 @@ import { keptVerifications, marked, withMark } from './verification/verification
 
 export const DEFAULT_ROLE = 'member';
 
-function keysOf({ username, email }: Pick<User, 'username' | 'email'>) {
-  return { usernameKey: foldCase(username), emailKey: email === null ? null : foldCase(email) };
+/** A login that stays keeps its key: two accounts of version 1 may differ only in Punycode. */
+function keysOf({ username, email }: Pick<User, 'username' | 'email'>, before?: User) {
+  const keyOf = (login: string, key?: string | null) =>
+    foldCase(login) === key ? key : loginKey(login);
+  return {
+    usernameKey: keyOf(username, before?.usernameKey),
+    emailKey: email && keyOf(email, before?.emailKey),
+  };
 }
 
 /** Changes to accounts. */
@@ -121,7 +128,9 @@ export class UsersService {
       if (isSelf(actor, id)) requireFreshSignIn(actor);
       await this.users.claimLogins(tx, user);
     }
-    Object.assign(user, keysOf(user));
+    if (user.email !== before.email)
+      await this.users.checkTakeover(tx, actor, before, 'change the address');
+    Object.assign(user, keysOf(user, before));
     user.verifications = keptVerifications(before, user);
     await tx.update(User, { id }, user);
     if (user.email !== before.email) await this.events.emit(tx, new UserAddressChanged(id));
@@ -151,8 +160,9 @@ export class UsersService {
   /** Disabling ends the user's sessions and tokens; enabling does not bring them back. */
   setDisabled(actor: Actor, id: string, disabled: boolean): Promise<User> {
     return this.database.transaction(async (tx) => {
-      const user = await this.users.takeCharge(tx, actor, id);
+      const user = await this.users.takeChargeOfAccess(tx, actor, id);
       if (user.disabled === disabled) return user;
+      if (!disabled) await this.users.checkTakeover(tx, actor, user, 'enable the account');
       if (disabled) {
         await this.users.refuseLastOwner(tx, user);
         await this.events.emit(tx, new UserAccessEnded(actor, id, 'disabled'));

@@ -97,7 +97,10 @@ describe('someone with some permissions', () => {
     await postern.admin('PUT', `/clients/${service.id}/roles`, { roles: [higher] });
     await expectAllForbidden(call, [
       ...seizures(direct.id),
-      ...seizures((await postern.addUser({ roles: [await roleWith()] })).id),
+      // Disabling gives nobody an app's role.
+      ...seizures((await postern.addUser({ roles: [await roleWith()] })).id).filter(
+        ([, path]) => !path.endsWith('/disable'),
+      ),
       ...seizures(byGroup.id),
       ['DELETE', `/groups/High/members/${byGroup.id}`],
       ['POST', `/clients/${service.id}/secret`],

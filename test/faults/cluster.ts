@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { chownSync, mkdtempSync, rmSync } from 'node:fs';
+import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { requireFile } from '../interop/installed.js';
@@ -48,6 +48,29 @@ export class Cluster {
       'the standby',
     );
     return this;
+  }
+
+  /** From then on it refuses connections without TLS. */
+  async requireTls({ key, cert }): Promise<void> {
+    const files = {
+      'server.key': key,
+      'server.crt': cert,
+      'pg_hba.conf': 'hostssl all all 127.0.0.1/32 trust',
+    };
+    for (const [name, content] of Object.entries(files)) {
+      writeFileSync(join(this.directory, name), content, { mode: 0o600 });
+      if (ACCOUNT) chownSync(join(this.directory, name), ACCOUNT.uid, ACCOUNT.gid);
+    }
+    await this.sql('ALTER SYSTEM SET ssl = on');
+    await this.sql('SELECT pg_reload_conf()');
+    await eventually(
+      () =>
+        this.sql('SELECT').then(
+          () => false,
+          () => true,
+        ),
+      'TLS',
+    );
   }
 
   get url(): string {

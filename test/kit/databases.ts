@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
+import { eventually } from './processes.js';
 
 export async function query(connection, text, values = []) {
   const client = new pg.Client(connection);
@@ -26,4 +27,10 @@ export async function migratedDatabase() {
   // The night's maintenance may have come due since the template was made.
   await query(url, 'UPDATE maintenance_runs SET started_at = now()');
   return url;
+}
+
+/** Resolves once one of the server's or a command's statements waits for another transaction. */
+export function waitsForLock(postern) {
+  const sql = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'transactionid'`;
+  return eventually(async () => (await postern.sql(sql)).length, 'a wait for a lock');
 }

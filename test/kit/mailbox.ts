@@ -5,7 +5,7 @@ import { SMTPServer } from 'smtp-server';
 import { eventually } from './processes.js';
 
 /** A real SMTP server on loopback, for the surrounding file. Call it before `usePostern`. */
-export function useMailbox() {
+export function useMailbox(serverOptions = {}) {
   const mailbox = {
     unread: [],
     /** How many mails to turn away before taking one. */
@@ -26,12 +26,14 @@ export function useMailbox() {
     disableReverseLookup: true,
     onAuth: ({ username, password }, _, done) =>
       done(password === 'p@ss' ? null : new Error('Wrong password'), { user: username }),
-    onData(stream, { envelope }, done) {
+    ...serverOptions,
+    onData(stream, { envelope, secure }, done) {
       void simpleParser(stream).then((mail) => {
         if (mailbox.refusals-- > 0)
           return done(Object.assign(new Error('Try later'), { responseCode: 451 }));
         mailbox.unread.push({
           ...mail,
+          secure,
           recipients: envelope.rcptTo.map(({ address }) => address.toLowerCase()),
           link: /http\S+token=\S+/.exec(mail.text)?.[0],
         });
@@ -39,6 +41,8 @@ export function useMailbox() {
       });
     },
   });
+  // A client that distrusts the certificate hangs up.
+  server.on('error', () => {});
   beforeAll(async () => {
     await once(server.listen(0, '127.0.0.1'), 'listening');
     mailbox.url = `smtp://postern:p%40ss@127.0.0.1:${server.server.address().port}`;

@@ -62,6 +62,7 @@ test('a client generated from the document drives the API, and gets the fields t
     await postern.owner.api('POST', '/api/user/access-keys', {
       name: 'generated',
       scopes: ['write:admin', 'read:user'],
+      managesAdmins: true,
     })
   ).body;
   const api = new OpenAPIClientAxios({

@@ -180,8 +180,7 @@ test('a time is read only where it has one meaning', () => {
 
 test('names of roles and groups are valid, and different ones stay apart', () => {
   const foreign = fc.uniqueArray(
-    fc.string({ unit: fc.constantFrom(...'a é/-_.中\0'), maxLength: 70 }),
-    { selector: (name) => name.trim() },
+    fc.string({ unit: fc.constantFrom(...'aA é/-_.中\0'), maxLength: 70 }),
   );
   const rules = [
     [fitRole, /^[a-z0-9][\w.:-]{0,49}$/],
@@ -190,8 +189,14 @@ test('names of roles and groups are valid, and different ones stay apart', () =>
   fc.assert(
     fc.property(foreign, fc.constantFrom(...rules), (names, [fit, rule]) => {
       const claimed = new FittedNames(50);
-      const fitted = names.map((name) => claimed.claim(name, fit(name)));
-      expect(new Set(fitted.filter((name) => rule.test(name))).size).toBe(names.length);
+      const fitted = names.map((name) => {
+        const [best] = claimed.candidates(name, fit(name));
+        claimed.claim(name, best);
+        return best;
+      });
+      expect(
+        new Set(fitted.filter((name) => rule.test(name)).map((name) => name.toLowerCase())).size,
+      ).toBe(names.length);
     }),
   );
 });

@@ -136,7 +136,7 @@ test('the photo page works without JavaScript, and says what is wrong with a fil
     browser.open('/account/photo', multipart(bytes, 'a.png', fields));
   expect((await send(await png(), {})).status).toBe(403);
   expect((await send('text')).text).toContain('must be a JPEG');
-  expect((await send('x'.repeat(1_600_000))).text).toContain('at most 1572864 bytes');
+  expect((await send('x'.repeat(1_600_000))).text).toContain('This file is TXT');
   const page = await send(await png());
   expect(page.document.querySelectorAll('img.photo')).toHaveLength(1);
   await browser.open('/account/photo', { form: { csrf_token, remove: '1' } });

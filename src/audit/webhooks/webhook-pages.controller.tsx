@@ -8,11 +8,12 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { SecretPage } from '../../console/secret.page.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
 import { DeliveryQuery, NewWebhook, WebhookChanges, WebhookWithSecret } from './webhook.dto.js';
-import { WEBHOOKS_PATH, WEBHOOK_FIELDS, WebhookPage, WebhooksPage } from './webhook.page.js';
+import { WEBHOOK_FIELDS, WebhookPage, WEBHOOKS_PATH, WebhooksPage } from './webhook.page.js';
 import { WebhooksService } from './webhooks.service.js';
 
 @ConsoleController(WEBHOOKS_PATH)
@@ -92,6 +93,7 @@ export class WebhookPagesController {
   }
 
   @Post(':id/delete')
+  @Removal(WEBHOOKS_PATH, 'webhook')
   @Access({ permissions: ['webhooks:write'] })
   remove(
     @Acting() actor: Actor,

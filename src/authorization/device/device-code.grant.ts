@@ -51,13 +51,15 @@ export class DeviceCodeGrant implements GrantHandler {
       codeChallenge: null,
       redirectUri: null,
     } as const;
-    const grant = await this.grants.redeem(request, redemption);
+    const approved = await this.grants.findByCode(codeHash);
+    if (approved) await this.tokens.checkAdmission(request, approved);
+    const grant = approved && (await this.grants.redeem(request, redemption));
     if (!grant)
       throw invalidGrant(
         client,
         'The device_code was already used, or its approval was withdrawn.',
       );
-    await this.tokens.checkAdmission(client, grant);
+
     return this.tokens.forGrant(client, grant, request);
   }
 }

@@ -21,9 +21,14 @@ interface Delivery {
 const DELIVERY = new JobKind<Delivery>('back-channel logout', { limit: 12, firstDelay: 1 });
 const TOKEN_LIFETIME = 120;
 
-const NOTE = new Statement(
-  'INSERT INTO session_clients (session_id, client_id) VALUES ($1, $2) ON CONFLICT DO NOTHING',
-);
+const NOTE = new Statement(`
+  INSERT INTO session_clients (session_id, client_id, sid) VALUES ($1, $2, $3)
+  ON CONFLICT (session_id, client_id) DO UPDATE SET sid = $3
+  WHERE session_clients.sid IS DISTINCT FROM $3`);
+
+const TO_TELL = new Statement<{ clientId: string }>(`
+  SELECT c.id AS "clientId" FROM session_clients s JOIN clients c ON c.id = s.client_id
+  WHERE s.session_id = $1 AND c.backchannel_logout_uri IS NOT NULL`);
 
 /** OpenID Connect Back-Channel Logout: tells each app of a session that the session has ended. */
 @Injectable()
@@ -38,14 +43,28 @@ export class BackchannelLogout {
   ) {
     jobs.handle(DELIVERY, (delivery) => this.deliver(delivery));
     events.on(SessionEnding, async ({ session }, tx) => {
-      for (const { clientId } of await tx.findBy(SessionClient, { sessionId: session.id })) {
+      for (const { clientId } of await database.run(TO_TELL, [session.id], tx)) {
         await jobs.enqueue(tx, DELIVERY, { clientId, sub: session.userId, sid: session.id });
       }
     });
   }
 
   async noteSignIn(sessionId: string, client: LiveClient): Promise<void> {
-    if (client.backchannelLogoutUri) await this.database.run(NOTE, [sessionId, client.id]);
+    if (!client.backchannelLogoutUri && client.subjectType === 'public') return;
+    await this.database.run(NOTE, [
+      sessionId,
+      client.id,
+      await this.subjects.of(client, sessionId),
+    ]);
+  }
+
+  /** The id of the session that the client knows as `sid`. */
+  async sessionKnownAs(client: LiveClient, sid: string): Promise<string> {
+    const noted = await this.database.manager.findOneBy(SessionClient, {
+      clientId: client.id,
+      sid,
+    });
+    return noted?.sessionId ?? sid;
   }
 
   /** §2.4. Each attempt gets a token of its own, so a late one has not expired. */

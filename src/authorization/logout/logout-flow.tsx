@@ -1,18 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { visitor } from '../../access/actor.js';
 import { isOperators } from '../../clients/client.entity.js';
-import { ClientRepository } from '../../clients/client.repository.js';
+import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
 import { withQuery } from '../../platform/config/issuer.js';
+import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { ErrorFilter } from '../../platform/http/error.filter.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { askedLanguage } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
+import { SessionsService } from '../../sessions/sessions.service.js';
 import { SignedOutPage, SignOutPage } from '../../sessions/sign-in/sign-out.page.js';
 import { Subjects } from '../../tokens/subjects/subjects.js';
 import { IdTokenHints } from '../id-token-hints.js';
 import { isRegistered } from '../request/find-target.js';
 import { checkSize, LOGOUT_REQUEST, PendingRequests } from '../request/pending-request.js';
+import { BackchannelLogout } from './backchannel-logout.js';
 import { WayBackPage } from './way-back.page.js';
 
 export const LOGOUT_ROUTE = '/oauth/logout/confirm';
@@ -26,6 +31,9 @@ export class LogoutFlow {
     private readonly sessions: BrowserSessions,
     private readonly pending: PendingRequests,
     private readonly subjects: Subjects,
+    private readonly allSessions: SessionsService,
+    private readonly backchannel: BackchannelLogout,
+    private readonly errors: ErrorFilter,
     private readonly pages: Pages,
   ) {}
 
@@ -58,7 +66,7 @@ export class LogoutFlow {
       request: this.pending.seal(LOGOUT_REQUEST, { parameters: request, startedAt: Date.now() }),
     });
     // A browser keeps the session cookie from another site's POST, and sends it with this GET.
-    if (!session && !confirmed && reply.request.method === 'POST')
+    if (!session && !confirmed && isPostedByBrowser(reply.request))
       return this.pages.goTo(reply, LOGOUT_ROUTE, {
         ...carried(),
         ui_locales: askedLanguage(reply.request),
@@ -74,6 +82,14 @@ export class LogoutFlow {
       );
     }
     if (session || (await this.sessions.held(reply.request))) await this.sessions.end(reply);
+    // An app's server has no cookie. Its hint, which only Postern can sign, names the session.
+    if (!session && client && request.sid) {
+      const actor = visitor(reply.request.ip, { type: 'client', id: client.id });
+      await this.allSessions.signOut(
+        actor,
+        await this.backchannel.sessionKnownAs(client, request.sid),
+      );
+    }
 
     if (
       uri !== undefined &&
@@ -86,6 +102,9 @@ export class LogoutFlow {
         ? this.pages.redirect(reply, address)
         : this.pages.show(reply, <WayBackPage address={address} />);
     }
+    if (uri === undefined) return this.pages.show(reply, <SignedOutPage />);
+    reply.request.namedClientId = client?.id;
+    const reference = this.errors.log(noWayBack(client, uri), reply);
     const notice = client
       ? phrase(
           '{brand} cannot take you back to the app: its post_logout_redirect_uri is not registered.',
@@ -93,6 +112,26 @@ export class LogoutFlow {
       : phrase(
           '{brand} cannot take you back to the app: it sent no id_token_hint or known client_id.',
         );
-    this.pages.show(reply, <SignedOutPage notice={uri && notice} />);
+    this.pages.show(reply, <SignedOutPage notice={notice} reference={reference} />);
   }
+}
+
+function isPostedByBrowser({ method, headers }: FastifyRequest): boolean {
+  return method === 'POST' && (headers.origin ?? headers['sec-fetch-site']) !== undefined;
+}
+
+function noWayBack(client: LiveClient | undefined, uri: string): OAuthError {
+  if (!client)
+    return new OAuthError(
+      'invalid_request',
+      'A post_logout_redirect_uri needs an id_token_hint or a known client_id.',
+    );
+  if (!client.active)
+    return new OAuthError('unauthorized_client', `Invalid client: "${client.id}" is not active.`);
+  const parameter = 'post_logout_redirect_uri';
+  return new OAuthError(
+    'invalid_request',
+    `Invalid ${parameter}: "${uri.slice(0, 500)}" is not registered for the client "${client.id}".`,
+    { mismatch: { parameter, expected: client.postLogoutRedirectUris, received: uri } },
+  );
 }

@@ -78,12 +78,8 @@ function checkRedirectUri(client: LiveClient, parameters: Parameters): string {
   if (uri === undefined) {
     // RFC 6749 §3.1.2.3 lets a client with one address leave it out; OpenID Connect does not.
     const [only, ...others] = client.redirectUris;
-    if (
-      only &&
-      others.length === 0 &&
-      !splitList(parameters.optional('scope') ?? '').includes('openid')
-    )
-      return only;
+    const scopes = client.catalog.expand(splitList(parameters.optional('scope') ?? ''));
+    if (only && others.length === 0 && !scopes.has('openid')) return only;
     throw new OAuthError('invalid_request', 'The parameter redirect_uri is required.');
   }
   if (isRegistered(client, client.redirectUris, uri)) return uri;

@@ -83,7 +83,9 @@ export class RequestReader {
     }
     const subject = hinted ?? asked.subject;
     const releasable = (names: string[]) =>
-      scopes.includes('openid') ? this.policy.releasable(names, client, client.catalog) : [];
+      client.catalog.expand(scopes).has('openid')
+        ? this.policy.releasable(names, client, client.catalog)
+        : [];
     const claims = { idToken: releasable(asked.idToken), userinfo: releasable(asked.userinfo) };
     const single = [...claims.idToken, ...claims.userinfo];
 

@@ -3,7 +3,8 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
-import { holds } from '../../access/permissions.js';
+import { requirePermission } from '../../access/authority.js';
+import { holds, type Permission, PERMISSIONS } from '../../access/permissions.js';
 import { SignInCounts } from '../../audit/sign-in-counts.js';
 import { TEST_CLIENT } from '../../clients/built-in/built-in-clients.js';
 import { ConsolePages } from '../../console/console-pages.js';
@@ -36,9 +37,13 @@ export class AdminController {
     });
   }
 
-  @Get('/admin')
-  @Access(ADMINS)
-  async home(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
+  @Get('/admin') @Access({ permissions: Object.keys(PERMISSIONS) as Permission[] }) async home(
+    @Acting() actor: Actor,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const [first] = this.consolePages.menuFor(actor);
+    if (first && first.path !== '/admin') return this.pages.goTo(reply, first.path);
+    requirePermission(actor, 'clients:read', 'open the console');
     const days = holds(actor, 'audit:read') ? await this.signIns.ofLast(CHART_DAYS) : undefined;
     this.consolePages.show(reply, <AdminPage issuer={this.issuer} days={days} />);
   }

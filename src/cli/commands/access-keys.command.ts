@@ -13,6 +13,7 @@ interface AccessKeyFlags {
   client?: string;
   name: string;
   expiresIn?: number;
+  manageAdmins: boolean;
 }
 
 export function addAccessKeyCommands(program: Command, terminal: Terminal): void {
@@ -26,13 +27,18 @@ export function addAccessKeyCommands(program: Command, terminal: Terminal): void
     .option('--client <id>', 'the app that it is for')
     .option('--name <name>', 'to tell it from others', 'Made on the command line')
     .option('--expires-in <time>', 'such as 90d; never by default', seconds)
-    .action(async ({ username, client, ...flags }: AccessKeyFlags) => {
+    .option('--no-manage-admins', 'keep a key with write:admin from making admins')
+    .action(async ({ username, client, manageAdmins, ...flags }: AccessKeyFlags) => {
       const scopes =
         flags.scopes ?? list(await terminal.required(undefined, '--scopes', 'Scopes', 'read:user'));
-      const input = validate(NewAccessKey, { ...flags, scopes, clientId: client });
+      const managesAdmins = manageAdmins && !client && scopes.includes('write:admin');
+      const input = validate(NewAccessKey, { ...flags, scopes, clientId: client, managesAdmins });
       const { id, key } = await withUser(terminal, username, (app, user) =>
         app.get(AccessKeysService).create(OPERATOR, user.id, input),
       );
-      terminal.print({ id, key }, `${key}\n\nSave the key now: it is not shown again.`);
+      const reach = managesAdmins
+        ? ' It can make admins; --no-manage-admins makes one that cannot.'
+        : '';
+      terminal.print({ id, key }, `${key}\n\nSave the key now: it is not shown again.${reach}`);
     });
 }

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
+import { readEnvironment } from '../../platform/config/environment.js';
+import { Settings } from '../../platform/config/settings.js';
 import { validate } from '../../platform/validation/validate.js';
 import { ImportChoices } from '../../provisioning/import/import.dto.js';
 import { ImportService } from '../../provisioning/import/import.service.js';
@@ -73,7 +75,7 @@ export function addImportCommand(program: Command, terminal: Terminal): void {
         };
         collectSooner();
         const files = await filesAt(paths);
-        const problems = new ProblemSpool();
+        const problems = new ProblemSpool(new Settings(readEnvironment()).dataDirectory);
         const summary = await withApplication((app) =>
           app.get(ImportService).run(OPERATOR, files, options, {
             onProblem: (problem) => problems.add(problem),

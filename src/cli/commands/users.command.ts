@@ -111,6 +111,17 @@ export function addUserCommands(program: Command, terminal: Terminal): void {
     );
 
   users
+    .command('reset-mail')
+    .description('mail a user a link on which they set a new password')
+    .option(...USERNAME_FLAG)
+    .action((flags: UserFlags) =>
+      withUser(terminal, flags.username, async (app, { id, email }) => {
+        await app.get(AccountRecovery).mailReset(OPERATOR, id);
+        terminal.print({ id }, `A mail to ${email} is queued. The running server sends it.`);
+      }),
+    );
+
+  users
     .command('set-password')
     .description("reset a password, ending the user's sessions, tokens and access keys")
     .option(...USERNAME_FLAG)

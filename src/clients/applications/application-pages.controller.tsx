@@ -8,6 +8,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { type FormField, readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { Settings } from '../../platform/config/settings.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
@@ -112,6 +113,7 @@ export class ApplicationPagesController {
   }
 
   @Post(':id/delete')
+  @Removal(APPLICATIONS_PATH, 'client')
   @Access()
   remove(
     @Acting() actor: Actor,

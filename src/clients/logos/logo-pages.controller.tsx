@@ -7,6 +7,7 @@ import { itemPath } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { TakesFile } from '../../platform/http/file-routes.js';
+import { FORM_FILE, LOGO } from '../../uploads/forms/file-kinds.js';
 import { FormUploads } from '../../uploads/forms/form-uploads.js';
 import { LogoForm } from '../../uploads/forms/logo-form.js';
 import { routeOfUpload } from '../../uploads/upload.entity.js';
@@ -46,7 +47,7 @@ export class LogoPagesController {
 
   @Post(`${CLIENTS_PATH}/:id/logo`)
   @Access({ permissions: ['clients:write'] })
-  @TakesFile()
+  @TakesFile(FORM_FILE)
   setForClient(
     @Acting() actor: Actor,
     @Param('id') id: string,
@@ -67,7 +68,7 @@ export class LogoPagesController {
 
   @Post(`${APPLICATIONS_PATH}/:id/logo`)
   @Access()
-  @TakesFile()
+  @TakesFile(FORM_FILE)
   setForApplication(
     @Acting() actor: Actor,
     @UserId() ownerId: string,
@@ -82,7 +83,7 @@ export class LogoPagesController {
       reply,
       `${itemPath(list, key.id)}/logo`,
       () => this.page(list, key),
-      () => this.form.use(actor, reply, (uuid) => this.logos.set(actor, key, uuid)),
+      () => this.form.use(actor, reply, LOGO, (uuid) => this.logos.set(actor, key, uuid)),
     );
   }
 

@@ -41,6 +41,12 @@ function basics(scopes: readonly string[]): FormField[] {
       hint: 'One on each line, exactly as the app sends it.',
     },
     {
+      name: 'postLogoutRedirectUris',
+      label: 'Addresses after signing out',
+      kind: 'lines',
+      hint: 'Optional. What the app may send as post_logout_redirect_uri, one on each line.',
+    },
+    {
       name: 'grantTypes',
       label: 'Grant types',
       kind: 'choices',
@@ -67,7 +73,7 @@ export function newAppFields(scopes: readonly string[] = []): FormField[] {
 export function appFields(scopes: readonly string[] = []): FormField[] {
   return [
     ...basics(scopes),
-    { name: 'postLogoutRedirectUris', label: 'Redirect URIs after signing out', kind: 'lines' },
+
     { name: 'backchannelLogoutUri', label: 'Back-channel logout URI' },
     {
       name: 'tokenFormat',

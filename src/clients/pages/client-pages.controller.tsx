@@ -8,6 +8,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { type FormField, readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { validate } from '../../platform/validation/validate.js';
 import { roleFields } from '../../users/pages/user-forms.js';
 import { RoleNames } from '../../users/roles/role.dto.js';
@@ -131,6 +132,7 @@ export class ClientPagesController {
   }
 
   @Post(':id/delete')
+  @Removal(CLIENTS_PATH, 'client')
   @Access({ permissions: ['clients:write'] })
   remove(
     @Acting() actor: Actor,

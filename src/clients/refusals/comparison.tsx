@@ -26,7 +26,7 @@ function Marked({ text, against }: { text: string; against: string }) {
 
 /** What was expected above what arrived. In an address, the part that differs is marked. */
 export function Comparison({ parameter, expected, received }: MismatchView) {
-  if (parameter !== 'redirect_uri') {
+  if (!parameter.endsWith('redirect_uri')) {
     return (
       <Facts
         of={{

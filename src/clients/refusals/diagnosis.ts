@@ -1,11 +1,15 @@
 import { OAuthError } from '../../platform/errors/oauth.error.js';
+import { HIDDEN, MAX_REDACTED_LENGTH } from '../../platform/errors/redact.js';
 import { type Mismatch, Refusal } from '../../platform/errors/refusal.js';
 import { RefusalRecord } from './refusal-record.entity.js';
+import { RefusalView } from './refusal.dto.js';
 import { signInFailureOf } from './sign-in-failure.js';
 
 const BY_PARAMETER: Record<Mismatch['parameter'], string> = {
   redirect_uri:
     'Make the app send an expected address, character for character, or add the one that arrived to the client’s redirect URIs.',
+  post_logout_redirect_uri:
+    'Make the app send an expected address, or add the one that arrived to the client’s addresses after signing out.',
   scope: 'Take the scope out of the app’s request, or add it to the client’s scopes.',
   grant_type: 'Add the grant type to the client, or set the app to use one that it has.',
 };
@@ -45,4 +49,22 @@ export function isAppFault(refusal: Refusal): boolean {
     refusal.details.mismatch !== undefined ||
     /code_verifier|redirect_uri/.test(refusal.message)
   );
+}
+
+const ADDRESS_LISTS: Partial<Record<string, 'redirectUris' | 'postLogoutRedirectUris'>> = {
+  redirect_uri: 'redirectUris',
+  post_logout_redirect_uri: 'postLogoutRedirectUris',
+};
+
+/** The address that a client would need, unless part of it was hidden as a possible secret. */
+export function refusedAddress({ clientId, mismatch }: RefusalView) {
+  const list = mismatch && ADDRESS_LISTS[mismatch.parameter];
+  if (
+    !clientId ||
+    !list ||
+    mismatch.received.includes(HIDDEN) ||
+    mismatch.received.length >= MAX_REDACTED_LENGTH
+  )
+    return undefined;
+  return { clientId, list, uri: mismatch.received };
 }

@@ -1,8 +1,9 @@
-import { Get, Param, Res } from '@nestjs/common';
+import { Get, Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
 import { requirePermission } from '../../access/authority.js';
+import { holds } from '../../access/permissions.js';
 import { itemPath } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
@@ -14,9 +15,9 @@ import { ClientFrame } from '../pages/client-frame.js';
 import { RefusalQuery } from './refusal.dto.js';
 import {
   FaultsPage,
-  REFUSALS_PATH,
   RefusalList,
   RefusalPage,
+  REFUSALS_PATH,
   RefusalsPage,
 } from './refusal.page.js';
 import { RefusalsService } from './refusals.service.js';
@@ -49,6 +50,31 @@ export class RefusalPagesController {
   @Access({ permissions: ['audit:read'] })
   async one(@Param('reference') reference: string, @Res() reply: FastifyReply): Promise<void> {
     this.pages.show(reply, <RefusalPage refusal={await this.refusals.get(reference)} />);
+  }
+
+  @Post(`${REFUSALS_PATH}/:reference/allow`)
+  @Access({ permissions: ['clients:write'] })
+  async allow(
+    @Acting() actor: Actor,
+    @Param('reference') reference: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    requirePermission(actor, 'audit:read', 'read a refusal');
+    const { mismatch, clientId } = await this.refusals.get(reference);
+    const question = {
+      title: 'Add this address?',
+      consequence: `The client "${clientId}" may then send its users to ${mismatch?.received}. Anyone can cause a refusal, so add only an address that you know to be the app’s: whoever runs it gets their sign-ins.`,
+      button: 'Add',
+      back: itemPath(REFUSALS_PATH, reference),
+    };
+    await this.pages.confirm(reply, question, async () => {
+      const { id } = await this.refusals.allowAddress(actor, reference);
+      this.pages.done(
+        reply,
+        holds(actor, 'clients:read') ? itemPath(CLIENTS_PATH, id) : question.back,
+        'added',
+      );
+    });
   }
 
   @Get(`${CLIENTS_PATH}/:id/refusals`)

@@ -9,6 +9,7 @@ import { messageOf } from '../../platform/errors/system.error.js';
 import { credentialsOf } from '../../platform/http/authorization-header.js';
 import { ErrorFilter } from '../../platform/http/error.filter.js';
 import { Parameters } from '../../platform/http/parameters.js';
+import { surfaceOf } from '../../platform/http/surface.js';
 import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { Logger } from '../../platform/logger.js';
 import { readClientCredentials } from '../authentication/client-credentials.js';
@@ -96,8 +97,10 @@ export class RefusalRecorder implements BeforeApplicationShutdown {
 
   private record(request: FastifyRequest, refusal: Refusal, reference: string): void {
     const route = request.routeOptions.url ?? '';
+    // An error page shows a reference too. Whoever is not signed in gets the sign-in page instead.
+    const isErrorPage = surfaceOf(request) === 'page' && refusal.kind !== 'unauthenticated';
     if (
-      !SIGN_IN_ROUTE.test(route) ||
+      !(SIGN_IN_ROUTE.test(route) || isErrorPage) ||
       UNRECORDED.includes(refusal.kind) ||
       this.waiting.length >= MAX_WAITING
     )

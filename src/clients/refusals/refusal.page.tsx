@@ -1,5 +1,6 @@
 import { itemPath, useConsole } from '../../console/console-context.js';
 import { ConsoleLayout } from '../../console/console.layout.js';
+import { ActionButton } from '../../console/forms/console-form.js';
 import type { FormField } from '../../console/forms/form-fields.js';
 import { Listing } from '../../console/listing.js';
 import { Badge, Time } from '../../console/values.js';
@@ -10,6 +11,7 @@ import { ClientView } from '../client.dto.js';
 import { APPLICATIONS_PATH, CLIENTS_PATH } from '../pages/client-forms.js';
 import { ClientFrame } from '../pages/client-frame.js';
 import { Comparison } from './comparison.js';
+import { refusedAddress } from './diagnosis.js';
 import { FaultView, RefusalView } from './refusal.dto.js';
 import { signInFailureOf } from './sign-in-failure.js';
 
@@ -85,6 +87,11 @@ export function RefusalPage({ refusal }: { refusal: RefusalView }) {
   return (
     <ConsoleLayout title="Why was this refused?">
       <Explanation {...refusal} cause={cause} />
+      {may('clients:write') && refusedAddress(refusal) && (
+        <ActionButton action={`${itemPath(REFUSALS_PATH, reference)}/allow`}>
+          Add this address
+        </ActionButton>
+      )}
       <h2>The request</h2>
       <Facts
         of={{
@@ -92,7 +99,12 @@ export function RefusalPage({ refusal }: { refusal: RefusalView }) {
           Time: <Time of={at} />,
           Route: <code>{route}</code>,
           Error: <Badge tone="bad">{error}</Badge>,
-          Client: clientId && <Link to={itemPath(CLIENTS_PATH, clientId)}>{clientId}</Link>,
+          Client:
+            clientId && may('clients:read') ? (
+              <Link to={itemPath(CLIENTS_PATH, clientId)}>{clientId}</Link>
+            ) : (
+              clientId
+            ),
           User: userId && may('users:read') && (
             <Link to={itemPath(USERS_PATH, userId)}>{userId}</Link>
           ),

@@ -1,10 +1,11 @@
-import { Controller, Get, Param, Query } from '@nestjs/common';
+import { Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { AdminAccess, OwnAccess } from '../../access/access.decorator.js';
-import { UserId } from '../../access/actor.js';
+import { Acting, type Actor, UserId } from '../../access/actor.js';
 import { ApiPage } from '../../platform/paging/api-page.decorator.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import type { Page } from '../../platform/paging/paging.js';
+import { ClientView } from '../client.dto.js';
 import { FaultView, RefusalQuery, RefusalView } from './refusal.dto.js';
 import { RefusalsService } from './refusals.service.js';
 
@@ -26,6 +27,17 @@ export class RefusalsController {
   @AdminAccess('audit:read')
   getRefusal(@Param('reference') reference: string): Promise<RefusalView> {
     return this.refusals.get(reference);
+  }
+
+  /** Add the redirect URI that was refused to its client */
+  @Post('admin/refusals/:reference/allow')
+  @AdminAccess('clients:write')
+  @HttpCode(200)
+  allowRefusedAddress(
+    @Acting() actor: Actor,
+    @Param('reference') reference: string,
+  ): Promise<ClientView> {
+    return this.refusals.allowAddress(actor, reference);
   }
 
   /** List the recent configuration faults of one of your apps */

@@ -7,6 +7,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { Settings } from '../../platform/config/settings.js';
 import { PageQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
@@ -14,8 +15,8 @@ import { NewRegistrationToken } from './registration-token.dto.js';
 import {
   IssuedTokenPage,
   RegistrationTokensPage,
-  TOKENS_PATH,
   TOKEN_FIELDS,
+  TOKENS_PATH,
 } from './registration-token.page.js';
 import { RegistrationTokensService } from './registration-tokens.service.js';
 
@@ -56,6 +57,7 @@ export class RegistrationTokenPagesController {
   }
 
   @Post(':id/revoke')
+  @Removal(TOKENS_PATH)
   @Access({ permissions: ['clients:write'] })
   revoke(
     @Acting() actor: Actor,

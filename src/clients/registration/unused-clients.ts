@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { OPERATOR } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database, Statement } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
 import { Maintenance, type MaintenanceContext } from '../../platform/jobs/maintenance.js';
 import type { LiveClient } from '../client.repository.js';
 import { ClientsService } from '../clients.service.js';
@@ -14,7 +16,7 @@ const NOTE = new Statement('UPDATE clients SET used_at = now() WHERE id = $1');
 // without. A document that was only ever looked at is read again when it is needed.
 const UNUSED = new Statement<{ id: string }>(`
   SELECT id FROM clients c
-  WHERE origin = 'self_registered' AND active
+  WHERE id = coalesce($2, id) AND origin = 'self_registered' AND active
     AND (coalesce(used_at, created_at) < now() - make_interval(secs => $1)
          OR used_at IS NULL AND document_fresh_until < now())
     AND required_roles || required_groups || required_kyc = '{}' AND required_regions = '{}'
@@ -46,11 +48,24 @@ export class UnusedClients {
   }
 
   private async sweep({ signal }: MaintenanceContext): Promise<number> {
-    const unused = await this.database.run(UNUSED, [this.settings.unusedClientTtl]);
-    for (const key of unused) {
+    let removed = 0;
+    for (const { id } of await this.findUnused(null)) {
       signal.throwIfAborted();
-      await this.clients.remove(OPERATOR, key);
+      try {
+        await this.clients.remove(OPERATOR, { id }, async (tx) => {
+          if ((await this.findUnused(id, tx)).length === 0)
+            throw new Refusal('conflict', 'It is in use again.');
+        });
+        removed++;
+      } catch (error) {
+        // Used, or deleted, since the list was made.
+        if (!(error instanceof Refusal)) throw error;
+      }
     }
-    return unused.length;
+    return removed;
+  }
+
+  private findUnused(id: string | null, tx?: EntityManager): Promise<{ id: string }[]> {
+    return this.database.run(UNUSED, [this.settings.unusedClientTtl, id], tx);
   }
 }

@@ -8,6 +8,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
 import { NewResource, ResourceChanges } from './resource.dto.js';
@@ -78,6 +79,7 @@ export class ResourcePagesController {
   }
 
   @Post(':uri/delete')
+  @Removal(RESOURCES_PATH, 'resource')
   @Access({ permissions: ['scopes:write'] })
   remove(
     @Acting() actor: Actor,

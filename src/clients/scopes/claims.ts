@@ -1,6 +1,7 @@
 import { kycBitmask } from '../../access/kyc.js';
 import type { Memberships } from '../../users/membership.repository.js';
 import type { Profile } from '../../users/profile.js';
+import { spellRoles } from '../../users/roles/role.entity.js';
 import { kycOf, type PostalAddress } from '../../users/user.entity.js';
 
 export type Claims = Record<string, unknown>;
@@ -56,9 +57,9 @@ export const PROFILE_CLAIMS = new Map(
 
 /** These cost one more query. */
 export const MEMBERSHIP_CLAIMS = new Map(
-  Object.entries<(of: Memberships) => unknown>({
+  Object.entries<(of: Memberships, clientId: string) => unknown>({
     groups: (of) => of.groups,
-    roles: (of) => of.roles,
+    roles: (of, clientId) => spellRoles(of.roles, of.spellings, clientId),
     permissions: (of) => of.permissions,
     regions: (of) => of.regions.map(({ id, name }) => ({ id, name })),
     region_ids: (of) => of.regions.map(({ id }) => String(id)),

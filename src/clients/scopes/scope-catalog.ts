@@ -58,6 +58,11 @@ export class ScopeCatalog {
     return found;
   }
 
+  /** The scope itself, and those that imply it. */
+  implying(name: string): string[] {
+    return this.names.filter((other) => this.expand([other]).has(name));
+  }
+
   /** Those among `names` that narrow the scope `broad`. */
   narrowing(broad: string, names: Iterable<string>): string[] {
     return [...names].filter((name) => this.byName.get(name)?.narrows.includes(broad));

@@ -8,10 +8,11 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
 import { NewScope, ScopeChanges } from './scope.dto.js';
-import { NEW_SCOPE_FIELDS, SCOPES_PATH, ScopePage, ScopesPage, scopeFields } from './scope.page.js';
+import { NEW_SCOPE_FIELDS, scopeFields, ScopePage, SCOPES_PATH, ScopesPage } from './scope.page.js';
 import { ScopesService } from './scopes.service.js';
 
 @ConsoleController(SCOPES_PATH)
@@ -74,6 +75,7 @@ export class ScopePagesController {
   }
 
   @Post(':name/delete')
+  @Removal(SCOPES_PATH, 'scope')
   @Access({ permissions: ['scopes:write'] })
   remove(
     @Acting() actor: Actor,

@@ -68,6 +68,12 @@ export class ScopePolicy {
     return whyClosed(resources, client, this.allowed(client, catalog, resources), catalog);
   }
 
+  /** The resources for which the client gets no token. */
+  closedResources(client: LiveClient): string[] {
+    const uris = client.catalog.resources.map(({ uri }) => uri);
+    return uris.filter((uri) => this.whyClosed(client, client.catalog, [uri]));
+  }
+
   /** What a registration may ask for, and what it gets without asking. */
   offer(catalog: ScopeCatalog): ScopeOffer {
     return {

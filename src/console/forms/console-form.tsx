@@ -2,6 +2,7 @@ import type { ComponentChildren } from 'preact';
 import type { Permission } from '../../access/permissions.js';
 import { Form } from '../../platform/pages/form.js';
 import { type Rejection, useConsole } from '../console-context.js';
+import { RefusalAlert } from '../refusal-alert.js';
 import { Control } from './control.js';
 import { type FormField, shownFields, storedTexts, typedTexts } from './form-fields.js';
 
@@ -37,11 +38,7 @@ export function ConsoleForm({
       ?.message.replace(new RegExp(`^(each value in )?${name}:? `), `${label} `);
   return (
     <Form action={action} hidden={shownFields(fields, values, rejection?.body)}>
-      {rejection && !fields.some(problemOf) && (
-        <p class="alert" role="alert" tabIndex={-1} autofocus>
-          {rejection.refusal.message}
-        </p>
-      )}
+      {rejection && !fields.some(problemOf) && <RefusalAlert refusal={rejection.refusal} />}
       <fieldset class="fields" disabled={locked}>
         {fields.map((field) => (
           <Control

@@ -101,6 +101,7 @@ export class AppSignIn {
     if (headers.origin && !isTrustedUri(client, headers.origin))
       throw invalidGrant(client, BAD_CODE, 'sent from an origin that is not trusted');
 
+    if (found.generation === 0) await this.tokens.checkAdmission({ client }, found);
     const grant = await this.grants.redeem(
       { client },
       { codeKind: 'referrer', codeHash, codeChallenge, redirectUri: null },
@@ -114,7 +115,7 @@ export class AppSignIn {
         );
       throw invalidGrant(client, BAD_CODE, 'used or expired');
     }
-    await this.tokens.checkAdmission(client, grant);
+
     const tokens = await this.tokens.forGrant({ ...client, tokenFormat: 'jwt' }, grant);
     return {
       sessionToken: tokens.access_token,

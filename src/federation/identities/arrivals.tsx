@@ -14,6 +14,7 @@ import { actorOf, BrowserSessions } from '../../sessions/browser-sessions.js';
 import { Entrance } from '../../sessions/sign-in/entrance.js';
 import { SignInLink, type SignInRequest } from '../../sessions/sign-in/sign-in-link.js';
 import { disabledAccount } from '../../sessions/sign-in/sign-in.service.js';
+import { withUnicodeDomain } from '../../users/addresses.js';
 import { MembershipRepository } from '../../users/membership.repository.js';
 import { accountChanged, UserRepository } from '../../users/user.repository.js';
 import { Attempts } from '../attempts/attempts.js';
@@ -175,6 +176,7 @@ export class Arrivals {
 
 /** Letter case aside, and in ASCII alone: Unicode's folding joins addresses that differ. */
 function isSameAddress(a: string, b: string): boolean {
-  const fold = (address: string) => address.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  const fold = (address: string) =>
+    withUnicodeDomain(address).replace(/[A-Z]/g, (letter) => letter.toLowerCase());
   return fold(a) === fold(b);
 }

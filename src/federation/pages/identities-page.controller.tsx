@@ -57,7 +57,10 @@ export class IdentitiesPageController {
     await this.pages.submit(
       reply,
       async () => {
-        await this.identities.unlink(actor, userId, form.required('end'));
+        await this.pages.unlessGone(
+          reply,
+          this.identities.unlink(actor, userId, form.required('end')),
+        );
         this.pages.goTo(reply, IDENTITIES_ROUTE, { done: '1' });
       },
       (refusal) => this.page(userId, false, refusal),

@@ -7,6 +7,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { ActionButton } from '../../console/forms/console-form.js';
 import { Table } from '../../console/listing.js';
+import { Removal } from '../../console/removal.js';
 import { Time } from '../../console/values.js';
 import { USERS_PATH } from '../../users/pages/user-forms.js';
 import { tabPath, type UserTab } from '../../users/pages/user-frame.js';
@@ -64,6 +65,7 @@ export class IdentitiesTabController {
   }
 
   @Post(':identityId/unlink')
+  @Removal(`${USERS_PATH}/:id/${TAB.segment}`, 'identity')
   @Access({ permissions: ['users:write'] })
   unlink(
     @Acting() actor: Actor,

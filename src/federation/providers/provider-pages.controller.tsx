@@ -7,6 +7,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { type FormField, readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { Settings } from '../../platform/config/settings.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
@@ -90,6 +91,7 @@ export class ProviderPagesController {
   }
 
   @Post(':id/delete')
+  @Removal(PROVIDERS_PATH, 'provider')
   @Access({ permissions: ['providers:write'] })
   remove(
     @Acting() actor: Actor,

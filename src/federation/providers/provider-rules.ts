@@ -2,8 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { ArrayOverlap, type EntityManager, In, Not } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { WALLET } from '../../access/assurance.js';
-import { requireAuthority, requirePermission } from '../../access/authority.js';
-import { OWNER } from '../../access/permissions.js';
+import {
+  requireAdminManager,
+  requireAuthority,
+  requirePermission,
+} from '../../access/authority.js';
+import { type Holdings, OWNER } from '../../access/permissions.js';
 import { lock } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
@@ -37,9 +41,10 @@ export class ProviderRules {
   ) {}
 
   /** Whoever can change a provider can sign in as each of its users. */
-  async requireCharge(tx: EntityManager, actor: Actor, { id, name }: Provider): Promise<void> {
+  async requireCharge(tx: EntityManager, actor: Actor, { id, name }: Provider): Promise<Holdings> {
     const roles = await tx.createQueryBuilder(Role, 'r').where(ROLES_OF_LINKED, { id }).getMany();
     requireAuthority(actor, holdingsOf(roles), `change "${name}", given who has linked it`);
+    return holdingsOf(roles);
   }
 
   /** Returns the provider with its domains and roles as they are compared. */
@@ -113,6 +118,7 @@ export class ProviderRules {
         roles.map(({ name }) => name),
       );
       requireAuthority(actor, holdingsOf(roles), 'give these roles');
+      requireAdminManager(actor, holdingsOf(roles), 'let a provider give admin roles');
     }
 
     const keys = namesOf(mappings, 'group');
@@ -126,11 +132,9 @@ export class ProviderRules {
       groups.map(({ nameKey }) => nameKey),
     );
     const holders = groups.flatMap(({ name, organisation }) => [name, organisation ?? name]);
-    requireAuthority(
-      actor,
-      await this.assignments.holdings(GroupRole, holders, tx),
-      'put users into these groups',
-    );
+    const gift = await this.assignments.holdings(GroupRole, holders, tx);
+    requireAuthority(actor, gift, 'put users into these groups');
+    requireAdminManager(actor, gift, 'let a provider put users into admin groups');
   }
 }
 

@@ -2,6 +2,8 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { WALLET } from '../../access/assurance.js';
+import { requireAdminManager } from '../../access/authority.js';
+import type { Holdings } from '../../access/permissions.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
@@ -71,7 +73,7 @@ export class ProvidersService {
     id: string,
     { clientSecret, ...changes }: ProviderChanges,
   ): Promise<ProviderView> {
-    return this.change(actor, id, async (tx, before) => {
+    return this.change(actor, id, async (tx, before, linked) => {
       const sealedSecret = clientSecret
         ? this.sealer.seal(PROVIDER_SECRET, clientSecret)
         : before.sealedSecret;
@@ -79,6 +81,8 @@ export class ProvidersService {
       // Switching one off must work in an emergency, even if a role that it names is gone.
       const isSwitchOff =
         changes.active === false && Object.keys(changes).length === 1 && !clientSecret;
+      if (!isSwitchOff)
+        requireAdminManager(actor, linked, `change "${before.name}", which signs admins in`);
       const provider = isSwitchOff ? draft : await this.rules.check(tx, actor, draft);
       await tx.update(Provider, { id: provider.id }, provider);
       await this.audit.record(tx, actor, 'provider.updated', provider.id, {
@@ -108,12 +112,11 @@ export class ProvidersService {
   private change<T>(
     actor: Actor,
     id: string,
-    work: (tx: EntityManager, provider: Provider) => Promise<T>,
+    work: (tx: EntityManager, provider: Provider, linked: Holdings) => Promise<T>,
   ): Promise<T> {
     return this.database.transaction(async (tx) => {
       const provider = await this.directory.get(id, tx);
-      await this.rules.requireCharge(tx, actor, provider);
-      return work(tx, provider);
+      return work(tx, provider, await this.rules.requireCharge(tx, actor, provider));
     });
   }
 }

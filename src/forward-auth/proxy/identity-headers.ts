@@ -1,4 +1,5 @@
 import type { Memberships } from '../../users/membership.repository.js';
+import { spellRoles } from '../../users/roles/role.entity.js';
 import { kycOf } from '../../users/user.entity.js';
 import type { SignedInUser } from '../sign-in/sign-in.repository.js';
 
@@ -15,7 +16,7 @@ function encodeValue(value: string): string {
 /** Always every one of them: a proxy may keep the caller's own copy of one that is missing. */
 export function identityHeaders(
   user: SignedInUser,
-  { groups, roles, regions }: Memberships,
+  { groups, roles, spellings, regions }: Memberships,
 ): Record<string, string> {
   const kyc = kycOf(user);
   const values = {
@@ -25,7 +26,7 @@ export function identityHeaders(
     // Apps find accounts by address, and anyone can type in someone else's.
     'remote-email': [kyc.includes('email') ? (user.email ?? '') : ''],
     'remote-groups': groups,
-    'remote-roles': roles,
+    'remote-roles': spellRoles(roles, spellings),
     'remote-regions': regions.map(({ id }) => String(id)),
     'remote-kyc': kyc,
   };

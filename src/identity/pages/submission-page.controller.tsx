@@ -10,6 +10,7 @@ import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
 import { AccountPages } from '../../sessions/account/account-controller.decorator.js';
 import { AccountSections } from '../../sessions/account/account-sections.js';
+import { DOCUMENT, FORM_FILE } from '../../uploads/forms/file-kinds.js';
 import { FormUploads } from '../../uploads/forms/form-uploads.js';
 import { UploadChoice } from '../../uploads/upload.dto.js';
 import { UserRepository } from '../../users/user.repository.js';
@@ -44,7 +45,7 @@ export class SubmissionPageController {
 
   @Post(SUBMISSION_ROUTE)
   @Access()
-  @TakesFile()
+  @TakesFile(FORM_FILE)
   async submit(
     @Acting() actor: Actor,
     @UserId() userId: string,
@@ -54,7 +55,7 @@ export class SubmissionPageController {
     await this.pages.submit(
       reply,
       async () => {
-        await this.form.use(actor, reply, (uuid) =>
+        await this.form.use(actor, reply, DOCUMENT, (uuid) =>
           this.reviews.submit(actor, userId, validate(UploadChoice, { uuid }).uuid),
         );
         this.pages.goTo(reply, SUBMISSION_ROUTE);

@@ -3,7 +3,8 @@ import { Facts, Link } from '../../platform/pages/layout.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { AccountLayout, When } from '../../sessions/account/account-layout.js';
-import { IMAGE_TYPES, UploadForm } from '../../uploads/forms/upload-form.js';
+import { DOCUMENT } from '../../uploads/forms/file-kinds.js';
+import { UploadForm } from '../../uploads/forms/upload-form.js';
 import { kycOf, User } from '../../users/user.entity.js';
 import { OwnReviewView } from '../review.dto.js';
 
@@ -57,8 +58,7 @@ export function SubmissionPage({ user, latest, days, refusal }: SubmissionPagePr
         action={SUBMISSION_ROUTE}
         label={t('A photo or PDF of your passport or identity card')}
         button={t('Submit the document')}
-        accept={`${IMAGE_TYPES},application/pdf`}
-        longestSide={2400}
+        kind={DOCUMENT}
         refusal={refusal}
       />
     </AccountLayout>

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Settings } from '../../platform/config/settings.js';
 import { codeOf } from '../../platform/errors/system.error.js';
+import { mailTlsAdvice } from '../../platform/errors/tls-advice.js';
 import { causeOf, failed, type Finding, ok, warning } from './finding.js';
 
 const TIMEOUTS = { connectionTimeout: 5000, greetingTimeout: 5000, socketTimeout: 5000 };
@@ -22,7 +23,8 @@ export async function checkMail({ smtpUrl, dataDirectory }: Settings): Promise<F
       `The mail server ${host} cannot be used: ${causeOf(error)}`,
       codeOf(error) === 'EAUTH'
         ? 'Correct the user and password in POSTERN_SMTP_URL, with special characters percent-encoded.'
-        : 'Check the host and port in POSTERN_SMTP_URL: smtps:// is for 465, and smtp:// for 587.',
+        : mailTlsAdvice(causeOf(error)) ||
+            'Check the host and port in POSTERN_SMTP_URL: smtps:// is for 465, and smtp:// for 587.',
     );
   }
 }

@@ -5,6 +5,7 @@ import { DataSource, type EntityManager, type MigrationInterface } from 'typeorm
 import type { Settings } from '../config/settings.js';
 import { Refusal } from '../errors/refusal.js';
 import { messageOf } from '../errors/system.error.js';
+import { databaseTlsAdvice } from '../errors/tls-advice.js';
 import type { Logger } from '../logger.js';
 import { EmbeddedPostgres } from './embedded/embedded-postgres.js';
 import { NamingStrategy } from './naming.strategy.js';
@@ -80,7 +81,11 @@ export class Database {
     } catch (error) {
       await embedded?.close();
       const server = embedded ? 'the embedded PostgreSQL' : 'the server in DATABASE_URL';
-      throw new Refusal('unavailable', `Cannot connect to ${server}: ${messageOf(error)}`);
+      const problem = messageOf(error);
+      throw new Refusal(
+        'unavailable',
+        `Cannot connect to ${server}: ${problem}\n${databaseTlsAdvice(problem)}`.trim(),
+      );
     }
     const database = new Database(source, embedded, settings.preparedStatements);
     try {

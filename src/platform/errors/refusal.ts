@@ -21,7 +21,7 @@ export interface FieldError {
 
 /** A value that is not among those that the client may use. */
 export interface Mismatch {
-  parameter: 'redirect_uri' | 'scope' | 'grant_type';
+  parameter: 'redirect_uri' | 'post_logout_redirect_uri' | 'scope' | 'grant_type';
   expected: string[];
   received: string;
 }

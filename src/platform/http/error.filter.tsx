@@ -33,6 +33,10 @@ declare module 'fastify' {
     /** The client that a request is for, where its own parameters do not say. */
     namedClientId?: string;
   }
+  interface FastifyContextConfig {
+    /** Where a page's removal leads if the thing is gone already. It may hold the route's parameters. */
+    whenGone?: string;
+  }
 }
 
 type Observer = (request: FastifyRequest, refusal: Refusal, reference: string) => void;
@@ -70,6 +74,16 @@ export class ErrorFilter implements ExceptionFilter {
     if (surface === 'page') {
       if (refusal.kind === 'unauthenticated') {
         this.pages.sendToSignIn(reply);
+        return;
+      }
+      const { routeOptions, params } = reply.request;
+      const { whenGone } = routeOptions.config;
+      if (whenGone && this.pages.isGoneMeanwhile(reply.request, refusal)) {
+        const values = params as Record<string, string>;
+        this.pages.goTo(
+          reply,
+          whenGone.replace(/:(\w+)/g, (_, name: string) => encodeURIComponent(values[name]!)),
+        );
         return;
       }
       this.pages.show(

@@ -5,6 +5,7 @@ import { phrase } from '../translations/translate.js';
 import { refuseType } from './body-parsers.js';
 import { parseMultipart } from './multipart.js';
 import { addRouteConfig } from './route-config.js';
+import { surfaceOf } from './surface.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -36,6 +37,19 @@ export function fileTooLarge(limit: number): Refusal {
   );
 }
 
+/** As `fileTooLarge`, for a page. */
+export function fileTooLargeForPeople(limit: number): Refusal {
+  const size =
+    limit < 2 ** 20
+      ? `${Math.floor(limit / 1024)} kB`
+      : `${Math.floor((limit / 2 ** 20) * 10) / 10} MB`;
+  return Refusal.field(
+    'file',
+    phrase('This file is too large. It may have at most {size}.', { size }),
+    'too_large',
+  );
+}
+
 /** A file sent as the whole body fails in the text parsers, whose advice does not fit it. */
 function isBareFile(error: unknown, { body, headers }: FastifyRequest): boolean {
   return (
@@ -50,7 +64,7 @@ function isBareFile(error: unknown, { body, headers }: FastifyRequest): boolean 
 export function registerFileRoutes(fastify: FastifyInstance, uploadLimit: number): void {
   fastify.addHook('onRoute', (route) => {
     if (!route.config?.takesFile) return;
-    const fileLimit = route.config.fileLimits?.bytes ?? uploadLimit;
+    const fileLimit = Math.max(route.config.fileLimits?.bytes ?? 0, uploadLimit);
     // Base64 adds a third, and its line breaks and escaped slashes some more.
     route.bodyLimit = Math.ceil(fileLimit * 1.5) + 16_384;
     route.errorHandler = (error, request, reply) => {
@@ -62,7 +76,9 @@ export function registerFileRoutes(fastify: FastifyInstance, uploadLimit: number
       if (codeOf(error) !== 'FST_ERR_CTP_BODY_TOO_LARGE') throw error;
       if (Number(request.headers['content-length']) <= MAX_DRAINED_BYTES)
         reply.removeHeader('connection');
-      throw fileTooLarge(fileLimit);
+      throw surfaceOf(request) === 'page'
+        ? fileTooLargeForPeople(fileLimit)
+        : fileTooLarge(fileLimit);
     };
   });
   fastify.addContentTypeParser(

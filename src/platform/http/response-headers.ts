@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { Issuer } from '../config/issuer.js';
 import { REQUEST_ID } from '../observing/request-id.js';
+import { REPLAYED_HEADER } from '../once/request-key.js';
 import { surfaceOf } from './surface.js';
 
 /**
@@ -26,7 +27,7 @@ export function registerResponseHeaders(fastify: FastifyInstance, issuer: Issuer
   const forPrograms = {
     ...always,
     'access-control-allow-origin': '*',
-    'access-control-expose-headers': 'WWW-Authenticate, X-Request-Id, Retry-After, DPoP-Nonce',
+    'access-control-expose-headers': `WWW-Authenticate, X-Request-Id, Retry-After, DPoP-Nonce, ${REPLAYED_HEADER}`,
   };
   fastify.addHook('onRequest', (request, reply, done) => {
     reply

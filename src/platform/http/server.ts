@@ -8,9 +8,11 @@ import { Refusal } from '../errors/refusal.js';
 import { Logger } from '../logger.js';
 import { Metrics } from '../observing/metrics.js';
 import { requestIdOf } from '../observing/request-id.js';
+import { registerBeforeSending } from '../once/before-sending.js';
 import { ApiDocument } from '../openapi/api-document.js';
 import { InputPipe } from '../validation/input.pipe.js';
 import { MAX_BODY_BYTES, registerBodyParsers } from './body-parsers.js';
+import { answerClientError, MAX_HEADER_BYTES } from './client-errors.js';
 import { ErrorFilter } from './error.filter.js';
 import { registerFileRoutes } from './file-routes.js';
 import { routeOf } from './issuer-path.js';
@@ -52,6 +54,8 @@ export async function createServer(
   const { issuer, trustedProxies } = settings;
   const adapter = new FastifyAdapter({
     bodyLimit: MAX_BODY_BYTES,
+    http: { maxHeaderSize: MAX_HEADER_BYTES },
+    clientErrorHandler: answerClientError,
     requestTimeout: 60_000,
     genReqId: requestIdOf,
     trustProxy: trustedProxies.length > 0 && trustedProxies,
@@ -78,6 +82,7 @@ export async function createServer(
   const fastify: FastifyInstance = adapter.getInstance();
   await fastify.register(cookie, { hook: false });
   registerBodyParsers(fastify);
+  registerBeforeSending(fastify, app.get(Logger));
   registerFileRoutes(fastify, settings.uploadLimit);
   registerResponseHeaders(fastify, issuer);
   if (app.get(Logger).debugging) logRequests(fastify, app.get(Logger));

@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Settings } from '../config/settings.js';
+import { messageOf } from '../errors/system.error.js';
+import { mailTlsAdvice } from '../errors/tls-advice.js';
 import { JobKind, Jobs } from '../jobs/jobs.js';
 import { Logger } from '../logger.js';
 import { Seal, Sealer } from '../sealing/sealer.js';
@@ -52,7 +54,12 @@ export class Mailer {
     };
     if (smtpUrl) {
       const { createTransport } = await import('nodemailer');
-      await createTransport({ url: smtpUrl, ...TIMEOUTS }).sendMail(message);
+      await createTransport({ url: smtpUrl, ...TIMEOUTS })
+        .sendMail(message)
+        .catch((error: unknown) => {
+          const advice = mailTlsAdvice(messageOf(error));
+          throw advice ? new Error(`${messageOf(error)}. ${advice}`) : error;
+        });
       return;
     }
     // Not encoded as for SMTP, which would break the link across lines: a person reads this file.

@@ -1,6 +1,7 @@
 import { type INestApplication, Injectable } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { Issuer } from '../config/issuer.js';
+import { cookiePrefixOf } from '../http/cookies.js';
 import { EnvelopeFailure } from '../http/envelope.dto.js';
 import { Problem, ProtocolError } from '../http/problem.dto.js';
 import { VERSION } from '../version.js';
@@ -73,7 +74,7 @@ export class ApiDocument {
       .addSecurity('session', {
         type: 'apiKey',
         in: 'cookie',
-        name: `${this.issuer.secure ? '__Host-' : ''}postern_session`,
+        name: `${cookiePrefixOf(this.issuer)}session`,
         description: 'The browser sends it by itself once you have signed in at /login.',
       })
       .build();

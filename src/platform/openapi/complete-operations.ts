@@ -1,6 +1,7 @@
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { ACCESS, type PublicAccess, type ScopeRule, scopesFor } from '../http/route-access.js';
 import { ENVELOPE_PATH } from '../http/surface.js';
+import { KEY_HEADER } from '../once/request-key.js';
 
 type Operation = NonNullable<OpenAPIObject['paths'][string]['get']> & {
   [ACCESS]?: PublicAccess | (ScopeRule & { methods?: string[] });
@@ -23,6 +24,14 @@ const REPLIES: Record<string, string> = {
   429: 'The rate limit is used up. Retry after the time in `Retry-After`.',
   503: 'The database cannot be used right now. Retry after the time in `Retry-After`.',
 };
+
+const KEY_PARAMETER = {
+  name: KEY_HEADER,
+  in: 'header',
+  schema: { type: 'string', maxLength: 255 },
+  description:
+    'A random text. For a day, a repeat with it gets the first reply and changes nothing.',
+} as const;
 
 function securityOf({ [ACCESS]: access }: Operation, method: string): Record<string, string[]>[] {
   if (!access || 'public' in access) return [];
@@ -69,7 +78,7 @@ export function completeOperations(document: OpenAPIObject): OpenAPIObject {
   const firstPaths = new Map<string, Operation>();
   for (const [path, item] of Object.entries(document.paths)) {
     for (const method of METHODS) {
-      const operation = item[method];
+      const operation: Operation | undefined = item[method];
       if (!operation) continue;
       // Nest numbers the operations of such a handler: `token[0]`, `token[1]`.
       const id = (operation.operationId ?? '').replace(/\[\d+\]$/, '');
@@ -82,6 +91,8 @@ export function completeOperations(document: OpenAPIObject): OpenAPIObject {
       firstPaths.set(id, operation);
       operation.operationId = id;
       operation.security ??= securityOf(operation, method);
+      if (method !== 'get' && operation[ACCESS] && !('public' in operation[ACCESS]))
+        (operation.parameters ??= []).push(KEY_PARAMETER);
       for (const status of errorsOf(operation, method, path)) {
         operation.responses[status] ??= { description: '', content: errorContent(operation, path) };
       }

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import type { Refusal } from '../errors/refusal.js';
 import { CSRF_FIELD } from '../http/csrf.js';
+import { FORM_KEY_FIELD } from '../once/request-key.js';
 import { translateMessage } from '../translations/translate-message.js';
 import { Alert } from './alert.js';
 import { usePage } from './page-context.js';
@@ -29,7 +30,7 @@ interface FormProps {
 
 /** A form that posts to one of Postern's routes, with its CSRF token. */
 export function Form({ action, hidden, refusal, multipart, children }: FormProps) {
-  const { pathTo, csrfToken, askedLanguage } = usePage();
+  const { pathTo, csrfToken, formKey, askedLanguage } = usePage();
   return (
     <form
       method="post"
@@ -37,7 +38,14 @@ export function Form({ action, hidden, refusal, multipart, children }: FormProps
       enctype={multipart ? 'multipart/form-data' : undefined}
     >
       {!refusal?.details.fields && <Alert refusal={refusal} />}
-      <HiddenFields values={{ [CSRF_FIELD]: csrfToken(), ui_locales: askedLanguage, ...hidden }} />
+      <HiddenFields
+        values={{
+          [CSRF_FIELD]: csrfToken(),
+          [FORM_KEY_FIELD]: formKey(action),
+          ui_locales: askedLanguage,
+          ...hidden,
+        }}
+      />
       {children}
     </form>
   );

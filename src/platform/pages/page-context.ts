@@ -8,6 +8,8 @@ export interface PageContextValue {
   /** A route's path as the browser sees it, below the issuer's own path. */
   pathTo: (route: string) => string;
   csrfToken: () => string;
+  /** New each time, so that a form which is sent twice counts once. */
+  formKey: (action: string) => string;
   brand: Brand;
   /** In bytes. */
   uploadLimit: number;

@@ -23,7 +23,6 @@ import {
   PREFERENCES_ROUTE,
   PreferencesPage,
 } from './preference.pages.js';
-import { fromTyped } from './typed-value.js';
 
 const NOTICES = new Map([
   ['saved', phrase('The preference is saved.')],
@@ -61,7 +60,10 @@ export class PreferencePagesController {
   async addOrErase(@Calling() caller: Caller, @Res() reply: FastifyReply): Promise<void> {
     const form = Parameters.of(reply.request);
     if (form.has('end')) {
-      await this.writer.erase(caller.id, { id: form.required('end') });
+      await this.pages.unlessGone(
+        reply,
+        this.writer.erase(caller.id, { id: form.required('end') }),
+      );
       return this.done(reply, 'erased');
     }
     const [domain, key] = [form.required('domain'), form.optional('key')?.trim() ?? ''];
@@ -70,7 +72,7 @@ export class PreferencePagesController {
     await this.pages.submit(
       reply,
       async () => {
-        await this.writer.set(caller, domain, key, fromTyped(value));
+        await this.own.set(caller, domain, key, value);
         this.done(reply, 'saved');
       },
       (refusal) => <PreferencesPage {...stored} typed={{ domain, key, value }} refusal={refusal} />,
@@ -117,7 +119,7 @@ export class PreferencePagesController {
     await this.pages.submit(
       reply,
       async () => {
-        await this.writer.set(caller, atom.domainId, atom.key, fromTyped(typed));
+        await this.own.set(caller, atom.domainId, atom.key, typed);
         this.done(reply, 'saved');
       },
       (refusal) => <EditPage atom={atom} typed={typed} refusal={refusal} />,

@@ -8,6 +8,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { parseJson } from '../../platform/http/body-parsers.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
@@ -94,6 +95,7 @@ export class DomainPagesController {
   }
 
   @Post(':id/delete')
+  @Removal(DOMAINS_PATH, 'domain')
   @Access({ permissions: ['domains:write'] })
   remove(
     @Acting() actor: Actor,

@@ -44,6 +44,9 @@ function keyOf({ instancePath, params, propertyName }: ErrorObject): string {
   return names.find((name) => typeof name === 'string') ?? '';
 }
 
+/** A value does not fit its domain's schema. */
+export class SchemaRefusal extends Refusal {}
+
 /** Checks preferences against their domain's JSON Schema. Nothing is ever fetched for a `$ref`. */
 @Injectable()
 export class DomainSchemas {
@@ -90,7 +93,7 @@ export class DomainSchemas {
           problem: `${error.instancePath.slice(1) || keyOf(error)} ${error.message}`.trim(),
         }),
       }));
-    if (fields[0]) throw new Refusal('invalid', fields[0].message, { fields });
+    if (fields[0]) throw new SchemaRefusal('invalid', fields[0].message, { fields });
   }
 
   private async validatorOf(id: string, schema: object): Promise<ValidateFunction> {

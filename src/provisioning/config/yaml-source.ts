@@ -1,8 +1,10 @@
 import { readFileSync, statSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
 import type { Document, LineCounter } from 'yaml';
-import { decodeText } from '../../platform/config/environment.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
+import { encodingOf, textOf } from '../import/reading/encoding.js';
+import { fileInMemory } from '../import/reading/input-file.js';
 
 const MAX_BYTES = 10_000_000;
 
@@ -22,10 +24,15 @@ export class Mistakes extends Refusal {
   }
 }
 
-function textOf(file: string): string {
+async function readText(file: string): Promise<string> {
+  const input = fileInMemory(file, bytesOf(file));
+  return text(textOf(input, await encodingOf(input, undefined, 'Save it as UTF-8.')));
+}
+
+function bytesOf(file: string): Buffer {
   try {
     if (statSync(file).size > MAX_BYTES) throw new Error(`It has more than ${MAX_BYTES} bytes.`);
-    return decodeText(readFileSync(file));
+    return readFileSync(file);
   } catch (error) {
     throw new Refusal('invalid', `Cannot read ${file}: ${messageOf(error)}`);
   }
@@ -41,12 +48,13 @@ export class YamlSource {
     private readonly yaml: typeof import('yaml'),
   ) {}
 
-  static async read(file: string, text = textOf(file)): Promise<YamlSource> {
+  static async read(file: string, given?: string): Promise<YamlSource> {
+    const content = given ?? (await readText(file));
     const yaml = await import('yaml');
     const lineCounter = new yaml.LineCounter();
     // A pretty error quotes the file, in which someone may have put a secret.
     const options = { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' } as const;
-    const document = yaml.parseDocument(text.replace(/\r\n?/g, '\n'), options);
+    const document = yaml.parseDocument(content.replace(/\r\n?/g, '\n'), options);
     const [fault] = [...document.errors, ...document.warnings];
     if (fault)
       throw new Mistakes(file, [

@@ -7,6 +7,7 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { ClientRules } from '../../clients/client-rules.js';
 import { ScopesService } from '../../clients/scopes/scopes.service.js';
 import { Database, lock } from '../../platform/database/database.js';
+import { Events } from '../../platform/events.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { RoleAssignments } from '../../users/roles/role-assignments.js';
 import type { InputFile } from './reading/input-file.js';
@@ -46,6 +47,7 @@ export class ImportService {
     private readonly scopes: ScopesService,
 
     private readonly sealer: Sealer,
+    private readonly events: Events,
     private readonly audit: AuditLog,
   ) {}
 
@@ -104,11 +106,11 @@ export class ImportService {
       rules: this.rules,
       scopes: this.scopes,
       audit: this.audit,
+      events: this.events,
     });
     for await (const batch of batches) {
       for (const record of batch) {
-        if (record.type === 'role')
-          await roles.define(record.name, record.place, record.description);
+        if (record.type === 'role') await roles.define(record.name, record, record.description);
         else if (record.type === 'group') await groups.define(record);
         else if (record.type === 'client' || record.type === 'service account') clients.add(record);
         else if (record.type === 'skipped' && record.of === 'clients') {

@@ -1,4 +1,4 @@
-import { createReadStream, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { createReadStream, mkdirSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -11,9 +11,12 @@ export class ProblemSpool {
   private recent: Problem[] = [];
   private file: number | undefined;
 
+  /** `fallback` is a directory for when the temporary one cannot be written, as in a container. */
+  constructor(private readonly fallback: string) {}
+
   add(problem: Problem): void {
     if (this.recent.push(problem) < IN_MEMORY) return;
-    this.file ??= namelessFile();
+    this.file ??= namelessFile(this.fallback);
     writeFileSync(this.file, this.recent.map((item) => `${JSON.stringify(item)}\n`).join(''));
     this.recent = [];
   }
@@ -29,8 +32,14 @@ export class ProblemSpool {
 }
 
 /** It names people, so it must not outlive the process, however that ends. */
-function namelessFile(): number {
-  const directory = mkdtempSync(join(tmpdir(), 'postern-import-'));
+function namelessFile(fallback: string): number {
+  let directory: string;
+  try {
+    directory = mkdtempSync(join(tmpdir(), 'postern-import-'));
+  } catch {
+    mkdirSync(fallback, { recursive: true, mode: 0o700 });
+    directory = mkdtempSync(join(fallback, 'import-'));
+  }
   const file = openSync(join(directory, 'problems'), 'w+', 0o600);
   rmSync(directory, { recursive: true });
   return file;

@@ -29,6 +29,8 @@ export interface ForeignUser extends Found {
   roles: string[];
   /** Each is a path, from the outermost group inwards. */
   groups: string[][];
+  /** From a list written for Postern, as opposed to another system's export. */
+  usesOurNames?: boolean;
 }
 
 export interface ForeignClient extends Found {

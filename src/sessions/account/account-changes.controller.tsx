@@ -8,8 +8,8 @@ import { Parameters } from '../../platform/http/parameters.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { wishesOf } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { foldCase } from '../../platform/validation/fields.js';
 import { validate } from '../../platform/validation/validate.js';
+import { loginKey } from '../../users/addresses.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { PasswordChange, ProfileInput } from '../../users/user.dto.js';
 import { kycOf } from '../../users/user.entity.js';
@@ -142,7 +142,7 @@ export class AccountChangesController {
     await this.pages.submit(
       reply,
       async () => {
-        if (foldCase(typed) !== user.usernameKey)
+        if (loginKey(typed) !== loginKey(user.username))
           throw Refusal.field('confirm', phrase('That is not your user name.'));
         await this.users.remove(actor, id);
         this.pages.show(reply, <DeletedPage />);

@@ -2,7 +2,7 @@ import { Get, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
-import { holds } from '../../access/permissions.js';
+import { ConsolePages } from '../../console/console-pages.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
@@ -27,6 +27,7 @@ export class AccountController {
     private readonly sections: AccountSections,
     private readonly data: AccountData,
     private readonly pages: Pages,
+    private readonly consolePages: ConsolePages,
     private readonly settings: Settings,
   ) {}
 
@@ -43,7 +44,7 @@ export class AccountController {
     @UserId() id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const isAdmin = holds(actor, 'clients:read');
+    const isAdmin = this.consolePages.menuFor(actor).length > 0;
     this.pages.show(
       reply,
       <AccountPage
@@ -78,7 +79,7 @@ export class AccountController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     const id = Parameters.of(reply.request).required('end');
-    await this.sessions.end(actor, id, userId);
+    await this.pages.unlessGone(reply, this.sessions.end(actor, id, userId));
     this.pages.goTo(reply, id === actor.sessionId ? '/logout' : '/account/devices?done=1');
   }
 

@@ -19,6 +19,7 @@ const ACTIONS: Record<string, string> = {
   'user.enabled': phrase('Account enabled'),
   'user.password_changed': phrase('Password changed'),
   'user.password_reset': phrase('Password reset'),
+  'user.reset_mail_sent': phrase('An admin sent you a link to reset your password'),
   'user.roles_changed': phrase('Roles changed'),
   'user.identity_submitted': phrase('Identity document submitted'),
   'user.identity_document_viewed': phrase('Identity document viewed'),

@@ -9,6 +9,7 @@ import { Form } from '../../platform/pages/form.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { phrase } from '../../platform/translations/translate.js';
+import { FORM_FILE, PHOTO } from '../../uploads/forms/file-kinds.js';
 import { FormUploads } from '../../uploads/forms/form-uploads.js';
 import { UploadForm } from '../../uploads/forms/upload-form.js';
 import { UploadLinks } from '../../uploads/upload-links.js';
@@ -48,7 +49,7 @@ function PhotoPage({
         action={ROUTE}
         label={t('Choose a photo')}
         button={t('Save')}
-        longestSide={1024}
+        kind={PHOTO}
         refusal={refusal}
       />
       {photo && (
@@ -92,7 +93,7 @@ export class PhotoPageController {
 
   @Post(ROUTE)
   @Access()
-  @TakesFile()
+  @TakesFile(FORM_FILE)
   async change(
     @Acting() actor: Actor,
     @UserId() userId: string,
@@ -102,7 +103,7 @@ export class PhotoPageController {
     await this.pages.submit(
       reply,
       async () => {
-        await this.form.use(actor, reply, (uuid) => this.photos.set(actor, userId, uuid));
+        await this.form.use(actor, reply, PHOTO, (uuid) => this.photos.set(actor, userId, uuid));
         this.pages.goTo(reply, ROUTE, { done: '1' });
       },
       (refusal) => <PhotoPage photo={photo} refusal={refusal} />,

@@ -54,7 +54,7 @@ export class FactorsPageController {
     if (!form.has('end') && !form.has('renew')) return this.flow.submit(reply, enrolment);
 
     const remove = async () => {
-      await this.factors.remove(actor, userId, form.required('end'));
+      await this.pages.unlessGone(reply, this.factors.remove(actor, userId, form.required('end')));
       this.pages.goTo(reply, DONE_ROUTE);
     };
     const renew = async () => {

@@ -148,9 +148,10 @@ export class FactorsService {
   /** For a user who has lost them. Someone else may hold the device, so the sessions end too. */
   reset(actor: Actor, userId: string): Promise<void> {
     return this.change(actor, userId, async (tx, user) => {
+      await this.users.checkTakeover(tx, actor, user, 'remove the second factors');
       if (!(await tx.delete(Factor, { userId })).affected) return;
       await this.recoveryCodes.clear(tx, userId);
-      await this.sessions.endWhere(tx, actor, { userId });
+      await this.sessions.endWhere(tx, actor, { userId }, 'revoked');
       await this.audit.record(tx, actor, 'user.factors_reset', userId);
       await this.notices.send(tx, user, 'removed');
     });

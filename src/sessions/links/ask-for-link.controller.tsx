@@ -1,4 +1,4 @@
-import { Controller, Get, Post, Res } from '@nestjs/common';
+import { Controller, Get, Post, Res, UseInterceptors } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { withQuery } from '../../platform/config/issuer.js';
@@ -7,6 +7,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { isRead, Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
+import { OnceOnly } from '../../platform/once/once-only.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { wishesOf } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
@@ -47,6 +48,7 @@ export class AskForLinkController {
 
   @Post(ROUTES)
   @Public()
+  @UseInterceptors(OnceOnly)
   ask(@Res() reply: FastifyReply): Promise<void> {
     return this.answer(reply);
   }
@@ -84,6 +86,7 @@ export class AskForLinkController {
         await this.requests.take(
           { purpose, login, returnTo: signIn.returnTo, wishes: wishesOf(request) },
           request.ip,
+          request.claim,
         );
         this.pages.show(reply, <SentPage {...props} />);
       },

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../../access/actor.js';
-import { requireAuthority } from '../../access/authority.js';
+import { requireAdminManager, requireAuthority } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
@@ -26,11 +26,9 @@ export class InvitationsService {
     return this.database.transaction(async (tx) => {
       if (this.settings.signUp === 'closed')
         throw new Refusal('conflict', 'Sign-up is closed. Set POSTERN_SIGN_UP to invite or open.');
-      requireAuthority(
-        actor,
-        holdingsOf(await tx.findBy(Role, { name: DEFAULT_ROLE })),
-        'invite a member',
-      );
+      const gift = holdingsOf(await tx.findBy(Role, { name: DEFAULT_ROLE }));
+      requireAuthority(actor, gift, 'invite a member');
+      requireAdminManager(actor, gift, 'invite a member, while members are admins');
       if (await this.users.findByLogin(email, tx))
         throw Refusal.field('email', `email "${email}" has an account already.`, 'conflict');
       await this.links.send(tx, { purpose: 'invitation', email, returnTo: '/account', wishes });

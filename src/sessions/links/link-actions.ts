@@ -8,6 +8,7 @@ import { CurrentBrand } from '../../platform/pages/brand.js';
 import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
 import { phrase, translatorFor } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
+import { addressKey } from '../../users/addresses.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { NewPassword, NewUser } from '../../users/user.dto.js';
 import type { User } from '../../users/user.entity.js';
@@ -90,7 +91,7 @@ export class LinkActions {
       const { id, username, locale, email: before } = await this.repository.get(link.userId!, tx);
       await this.links.spend(tx, link);
       await this.users.confirmEmail(tx, linkHolder(ip), id, link.email);
-      if (before === null || before.toLowerCase() === link.email.toLowerCase()) return;
+      if (before === null || addressKey(before) === addressKey(link.email)) return;
       const mail = addressChangedMail(translatorFor(chooseLanguage(wishes, locale)), {
         site: siteName(this.brand.value.name, this.settings.issuer.id),
         username,

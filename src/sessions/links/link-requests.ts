@@ -2,11 +2,15 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Database } from '../../platform/database/database.js';
 import { JobKind, Jobs } from '../../platform/jobs/jobs.js';
+import {
+  type RequestClaim,
+  RequestKeyRepository,
+} from '../../platform/once/request-key.repository.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import type { LanguageWishes } from '../../platform/translations/languages.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { foldCase } from '../../platform/validation/fields.js';
+import { loginKey } from '../../users/addresses.js';
 import { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { MailLinks } from './mail-links.js';
@@ -46,6 +50,7 @@ export class LinkRequests {
     private readonly users: UserRepository,
     private readonly links: MailLinks,
     private readonly throttle: Throttle,
+    private readonly requestKeys: RequestKeyRepository,
     private readonly jobs: Jobs,
     private readonly sealer: Sealer,
   ) {
@@ -55,16 +60,17 @@ export class LinkRequests {
     });
   }
 
-  async take(request: LinkRequest, ip: string): Promise<void> {
+  async take(request: LinkRequest, ip: string, claim?: RequestClaim): Promise<void> {
     await this.throttle.strike(FROM_ONE_NETWORK, networkOf(ip));
     // Counted apart, or asking to confirm someone's address would use up their resets unseen.
     await this.throttle.strike(
       FOR_ONE_NAME,
-      `${request.asker ? 'confirm' : 'enter'} ${foldCase(request.login)}`,
+      `${request.asker ? 'confirm' : 'enter'} ${loginKey(request.login)}`,
     );
-    await this.database.transaction((tx) =>
-      this.jobs.enqueue(tx, ANSWER, { sealed: this.sealer.seal(REQUEST, request) }),
-    );
+    await this.database.transaction(async (tx) => {
+      if (claim) await this.requestKeys.commit(tx, claim);
+      await this.jobs.enqueue(tx, ANSWER, { sealed: this.sealer.seal(REQUEST, request) });
+    });
   }
 
   private async answer(

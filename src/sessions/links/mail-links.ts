@@ -12,6 +12,7 @@ import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
 import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
 import { phrase, translatorFor } from '../../platform/translations/translate.js';
+import { addressKey, spellingsOf } from '../../users/addresses.js';
 import type { User } from '../../users/user.entity.js';
 import { UserAccessEnded, UserAddressChanged } from '../../users/user.events.js';
 import { linkMail, LINKS, siteName } from './link-mails.js';
@@ -98,7 +99,9 @@ export class MailLinks {
 
   /** For someone who has shown in another way that the address is theirs. False if it is not invited. */
   async spendInvitation(tx: EntityManager, email: string): Promise<boolean> {
-    const invited = Raw((column) => `lower(${column}) = lower(:email)`, { email });
+    const invited = Raw((column) => `lower(${column}) = ANY(:spellings)`, {
+      spellings: spellingsOf(email),
+    });
     const link = await tx.findOneBy(MailLink, {
       purpose: 'invitation',
       email: invited,
@@ -111,12 +114,12 @@ export class MailLinks {
   /** Only one caller wins. If `tx` fails later, the link works again. */
   async spend(tx: EntityManager, { tokenHash, userId, email }: MailLink): Promise<void> {
     // One account for an address, however often it was invited. The lock orders two such links.
-    if (userId === null) await lock(tx, `links to ${email.toLowerCase()}`);
+    if (userId === null) await lock(tx, `links to ${addressKey(email)}`);
     if (!(await tx.delete(MailLink, { tokenHash, expiresAt: MoreThan(new Date()) })).affected)
       throw new DeadLink();
     if (userId === null)
-      await tx.query('DELETE FROM mail_links WHERE user_id IS NULL AND lower(email) = lower($1)', [
-        email,
+      await tx.query('DELETE FROM mail_links WHERE user_id IS NULL AND lower(email) = ANY($1)', [
+        spellingsOf(email),
       ]);
   }
 }

@@ -5,9 +5,10 @@ import { Acting, type Actor } from '../../access/actor.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
+import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { USERS_PATH } from '../../users/pages/user-forms.js';
-import { type UserTab, tabPath } from '../../users/pages/user-frame.js';
+import { tabPath, type UserTab } from '../../users/pages/user-frame.js';
 import { UserTabs } from '../../users/pages/user-tabs.js';
 import { SessionsService } from '../sessions.service.js';
 import { DevicesTab } from './devices-tab.page.js';
@@ -42,6 +43,7 @@ export class DevicesTabController {
   }
 
   @Post(':sessionId/end')
+  @Removal(`${USERS_PATH}/:id/${TAB.segment}`, 'device')
   @Access({ permissions: ['users:write'] })
   end(
     @Acting() actor: Actor,
@@ -51,8 +53,7 @@ export class DevicesTabController {
   ): Promise<void> {
     const question = {
       title: 'Sign this device out?',
-      consequence:
-        'Its session ends at once, and so do its OpenID sign-ins to apps, except those with offline access.',
+      consequence: 'Its session ends at once, with every token that an app got through it.',
       button: 'Sign out',
       back: tabPath(TAB, userId),
     };

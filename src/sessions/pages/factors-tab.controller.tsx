@@ -7,6 +7,7 @@ import { ConsolePages } from '../../console/console-pages.js';
 import { Permitted } from '../../console/console.layout.js';
 import { ActionButton } from '../../console/forms/console-form.js';
 import { Table } from '../../console/listing.js';
+import { Removal } from '../../console/removal.js';
 import { Time } from '../../console/values.js';
 import { USERS_PATH } from '../../users/pages/user-forms.js';
 import { tabPath, type UserTab } from '../../users/pages/user-frame.js';
@@ -76,6 +77,7 @@ export class FactorsTabController {
   }
 
   @Post('reset')
+  @Removal(`${USERS_PATH}/:id/${TAB.segment}`, 'factors')
   @Access({ permissions: ['users:write'] })
   reset(
     @Acting() actor: Actor,

@@ -4,7 +4,7 @@ import { Cookies } from '../../platform/http/cookies.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import { epochSeconds } from '../../platform/time.js';
-import { foldCase } from '../../platform/validation/fields.js';
+import { loginKey } from '../../users/addresses.js';
 import { User } from '../../users/user.entity.js';
 
 const COOKIE = 'known_browser';
@@ -25,7 +25,7 @@ export class KnownBrowsers {
 
   idFor(request: FastifyRequest, login: string): string | undefined {
     const known = this.sealer.open(KNOWN, this.cookies.get(request, COOKIE) ?? '');
-    return known && known.until > epochSeconds() && known.logins.includes(foldCase(login))
+    return known && known.until > epochSeconds() && known.logins.includes(loginKey(login))
       ? known.id
       : undefined;
   }

@@ -7,6 +7,7 @@ import { ErrorFilter } from '../../platform/http/error.filter.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { isRead, Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
+import { OnceOnly } from '../../platform/once/once-only.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { BrowserSessions } from '../browser-sessions.js';
@@ -17,6 +18,8 @@ import { type FirstStep, HalfSignIns } from './half-sign-ins.js';
 import { FactorNeededPage, SecondStepPage } from './second-step.pages.js';
 import { SecondStepService } from './second-step.service.js';
 import { SECOND_STEP_ROUTE, SignInLink, type SignInRequest } from './sign-in-link.js';
+
+const ENROLMENT_FIELD = 'enrolling';
 
 type Step = FirstStep & { signIn: SignInRequest; sessionId?: string };
 
@@ -34,6 +37,7 @@ export class SecondStepController {
     private readonly passkeys: Passkeys,
     private readonly enrolment: EnrolmentFlow,
     private readonly link: SignInLink,
+    private readonly once: OnceOnly,
     private readonly pages: Pages,
     private readonly errors: ErrorFilter,
   ) {}
@@ -44,10 +48,10 @@ export class SecondStepController {
     return this.answer(reply);
   }
 
-  @Post(SECOND_STEP_ROUTE)
-  @Public()
-  submit(@Res() reply: FastifyReply): Promise<void> {
-    return this.answer(reply);
+  @Post(SECOND_STEP_ROUTE) @Public() async submit(@Res() reply: FastifyReply): Promise<void> {
+    // Adding a factor shows the recovery codes, which a double click must not lose. A code, though, never counts twice.
+    const isEnrolment = Parameters.of(reply.request).has(ENROLMENT_FIELD);
+    if (!isEnrolment || !(await this.once.replay(reply))) await this.answer(reply);
   }
 
   private async answer(reply: FastifyReply): Promise<void> {
@@ -119,12 +123,13 @@ export class SecondStepController {
 
   private async enrol(reply: FastifyReply, { user, amr, signIn, sessionId }: Step): Promise<void> {
     await this.factors.checkMayEnrol(user.id, amr);
-    const hidden = this.link.fieldsOf(signIn);
+    const hidden = { ...this.link.fieldsOf(signIn), [ENROLMENT_FIELD]: '1' };
     const enrolment: Enrolment = {
       actor: {
         ...visitor(reply.request.ip, { type: 'user', id: user.id }),
         sessionId,
         fresh: true,
+        claim: reply.request.claim,
       },
       user,
       action: SECOND_STEP_ROUTE,

@@ -1,6 +1,7 @@
 import { Form, Submit } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
 import { usePage } from '../../platform/pages/page-context.js';
+import { Reference } from '../../platform/pages/reference.js';
 import { Sentence } from '../../platform/pages/sentence.js';
 
 interface SignOutPageProps {
@@ -30,7 +31,7 @@ export function SignOutPage({ username, action, hidden }: SignOutPageProps) {
 }
 
 /** `notice` is a `phrase`, in which `{brand}` stands for the brand's name. */
-export function SignedOutPage({ notice }: { notice?: string }) {
+export function SignedOutPage({ notice, reference }: { notice?: string; reference?: string }) {
   const { brand, t } = usePage();
   return (
     <Layout title={t('You are signed out')}>
@@ -41,6 +42,7 @@ export function SignedOutPage({ notice }: { notice?: string }) {
           values={{ signInAgain: <Link to="/login">{t('sign in again')}</Link> }}
         />
       </p>
+      <Reference of={reference} />
     </Layout>
   );
 }

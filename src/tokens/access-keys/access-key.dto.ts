@@ -1,4 +1,4 @@
-import { ArrayNotEmpty, IsInt, IsOptional, Max, Min } from 'class-validator';
+import { ArrayNotEmpty, IsBoolean, IsInt, IsOptional, Max, Min } from 'class-validator';
 import { Names, Text } from '../../platform/validation/fields.js';
 
 export class NewAccessKey {
@@ -9,6 +9,9 @@ export class NewAccessKey {
   @IsOptional() @Text(200) clientId?: string | null;
   /** In seconds. Without it, the key does not expire. */
   @IsOptional() @Max(315_360_000) @Min(1) @IsInt() expiresIn?: number | null;
+
+  /** Lets a key with `write:admin` make admins and set their passwords, as a fresh sign-in may. */
+  @IsOptional() @IsBoolean() managesAdmins?: boolean;
 }
 
 export class AccessKeyView {
@@ -16,6 +19,7 @@ export class AccessKeyView {
   name!: string;
   scopes!: string[];
   clientId!: string | null;
+  managesAdmins!: boolean;
   createdAt!: Date;
   expiresAt!: Date | null;
   /** To within a minute. */

@@ -15,6 +15,11 @@ export class AccessKey {
   clientId!: string | null;
   @Column('text') name!: string;
   @Column('text', { array: true }) scopes!: string[];
+  /** Of the sign-in that made it. Null for one from the command line. */
+  @Column('text', { array: true, nullable: true }) amr!: string[] | null;
+
+  @Column('boolean', { default: false }) managesAdmins!: boolean;
+
   @Column('timestamptz') createdAt!: Date;
   @Column('timestamptz', { nullable: true }) expiresAt!: Date | null;
   @Column('timestamptz', { nullable: true }) lastUsedAt!: Date | null;

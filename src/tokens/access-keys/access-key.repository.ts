@@ -1,31 +1,47 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { MFA } from '../../access/assurance.js';
 import { SCOPE_REVISION_SQL } from '../../clients/scopes/scope-catalogs.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
+import { satisfiesRolesSql } from '../../users/roles/second-factor-rule.js';
 import type { AccessKey } from './access-key.entity.js';
 
 export const ACCESS_KEY_PREFIX = 'postern_ak_';
 
 export type LiveAccessKey = Pick<
   AccessKey,
-  'id' | 'name' | 'scopes' | 'createdAt' | 'expiresAt'
-> & { user: Profile; revision: number };
+  'id' | 'name' | 'scopes' | 'createdAt' | 'expiresAt' | 'managesAdmins'
+> & { amr: string[]; user: Profile; revision: number };
+
+// A key has shown a second factor while its owner has one, unless it was made without.
+const KEYS = `
+  SELECT id, key_hash, user_id, client_id, name, scopes, manages_admins, created_at, expires_at,
+         CASE WHEN EXISTS (SELECT FROM factors WHERE user_id = access_keys.user_id)
+              THEN coalesce(amr, '{${MFA}}')
+              ELSE array_remove(coalesce(amr, '{}'), '${MFA}') END AS amr
+  FROM access_keys`;
 
 // The time of the last use is written at most once a minute.
 const USE = new Statement<LiveAccessKey>(`
   WITH live AS (
-    SELECT k.id, k.name, k.scopes, k.created_at AS "createdAt", k.expires_at AS "expiresAt",
-           ${PROFILE_SQL} AS user, ${SCOPE_REVISION_SQL} AS revision
-      FROM access_keys k JOIN users u ON u.id = k.user_id
-     WHERE k.key_hash = $1 AND k.client_id IS NOT DISTINCT FROM $2
-       AND coalesce(k.expires_at > now(), true) AND NOT u.disabled
+    SELECT k.id, k.name, k.scopes, k.created_at AS "createdAt", k.expires_at AS "expiresAt", k.amr,
+           k.manages_admins AS "managesAdmins", ${PROFILE_SQL} AS user, ${SCOPE_REVISION_SQL} AS revision
+    FROM (${KEYS}) k JOIN users u ON u.id = k.user_id
+    WHERE k.key_hash = $1 AND k.client_id IS NOT DISTINCT FROM $2
+      AND coalesce(k.expires_at > now(), true) AND NOT u.disabled AND ${satisfiesRolesSql('k')}
   ), noted AS (
     UPDATE access_keys
        SET last_used_at = now()
      WHERE id = (SELECT id FROM live) AND coalesce(last_used_at < now() - interval '1 minute', true)
   )
   SELECT * FROM live`);
+
+const LACKS_FACTOR = new Statement(`
+  SELECT FROM (${KEYS}) k LEFT JOIN clients c ON c.id = k.client_id
+  WHERE k.id = $1
+    AND (NOT ${satisfiesRolesSql('k')} OR c.require_second_factor AND '${MFA}' <> ALL(k.amr))`);
 
 @Injectable()
 export class AccessKeyRepository {
@@ -34,5 +50,10 @@ export class AccessKeyRepository {
   /** The key, if it is good and was made for this client, or with null for Postern's API. */
   async use(key: string, clientId: string | null): Promise<LiveAccessKey | undefined> {
     return (await this.database.run(USE, [digest(key), clientId]))[0];
+  }
+
+  /** Whether a role of its owner, or its app, requires a second factor that the key has not shown. */
+  async lacksSecondFactor(id: string, tx: EntityManager): Promise<boolean> {
+    return (await this.database.run(LACKS_FACTOR, [id], tx)).length > 0;
   }
 }

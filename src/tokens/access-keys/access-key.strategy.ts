@@ -27,7 +27,7 @@ export class AccessKeyStrategy extends PassportStrategy(Strategy, 'accessKey') {
     if (!key)
       throw bearerError(
         'invalid_token',
-        "The access key is unknown, expired or deleted, or is for an app rather than Postern's API.",
+        "The access key is unknown, expired or deleted, is for an app rather than Postern's API, or was made without the second factor that its owner must have.",
       );
     const { roles, permissions } = await this.memberships.of(key.user.id);
     const catalog = await this.catalogs.at(key.revision);
@@ -39,6 +39,7 @@ export class AccessKeyStrategy extends PassportStrategy(Strategy, 'accessKey') {
       roles,
       permissions,
       kyc: kycOf(key.user),
+      managesAdmins: key.managesAdmins,
       scopes,
     };
   }

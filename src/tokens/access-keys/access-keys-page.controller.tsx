@@ -2,6 +2,7 @@ import { Get, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
+import { isAdmin } from '../../access/permissions.js';
 import { splitList } from '../../platform/config/setting-types.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
@@ -18,6 +19,7 @@ import { AccessKeysService } from './access-keys.service.js';
 function inputOf({
   scopes = '',
   expiresIn: typed = '',
+  managesAdmins,
   ...rest
 }: Record<string, string>): NewAccessKey {
   const days = typed.trim();
@@ -26,6 +28,7 @@ function inputOf({
   return validate(NewAccessKey, {
     ...rest,
     scopes: splitList(scopes),
+    managesAdmins: managesAdmins === 'on',
     expiresIn: days ? +days * 86_400 : undefined,
   });
 }
@@ -47,11 +50,16 @@ export class AccessKeysPageController {
 
   @Get(KEYS_ROUTE)
   @Access({ fresh: true })
-  async show(@UserId() userId: string, @Res() reply: FastifyReply): Promise<void> {
+  async show(
+    @Acting() actor: Actor,
+    @UserId() userId: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
     this.pages.show(
       reply,
       <AccessKeysPage
         keys={await this.keysOf(userId)}
+        isAdmin={isAdmin(actor)}
         done={Parameters.of(reply.request).has('done')}
       />,
     );
@@ -66,19 +74,22 @@ export class AccessKeysPageController {
   ): Promise<void> {
     const form = Parameters.of(reply.request);
     if (form.has('end')) {
-      await this.keys.remove(actor, userId, form.required('end'));
+      await this.pages.unlessGone(reply, this.keys.remove(actor, userId, form.required('end')));
       return this.pages.goTo(reply, KEYS_ROUTE, { done: '1' });
     }
-    const values = form.pick(['name', 'scopes', 'expiresIn', 'clientId']);
-    const keys = await this.keysOf(userId);
+    const values = form.pick(['name', 'scopes', 'expiresIn', 'clientId', 'managesAdmins']);
+    const props = { keys: await this.keysOf(userId), isAdmin: isAdmin(actor) };
     await this.pages.submit(
       reply,
       async () => {
         const issued = await this.keys.create(actor, userId, inputOf(values));
         const { key, ...view } = issued;
-        this.pages.show(reply, <AccessKeysPage keys={[view, ...keys]} issued={key} />);
+        this.pages.show(
+          reply,
+          <AccessKeysPage {...props} keys={[view, ...props.keys]} issued={key} />,
+        );
       },
-      (refusal) => <AccessKeysPage keys={keys} values={values} refusal={refusal} />,
+      (refusal) => <AccessKeysPage {...props} values={values} refusal={refusal} />,
     );
   }
 

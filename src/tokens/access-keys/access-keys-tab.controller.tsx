@@ -5,12 +5,13 @@ import { Acting, type Actor } from '../../access/actor.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
+import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { USERS_PATH } from '../../users/pages/user-forms.js';
-import { type UserTab, tabPath } from '../../users/pages/user-frame.js';
+import { tabPath, type UserTab } from '../../users/pages/user-frame.js';
 import { UserTabs } from '../../users/pages/user-tabs.js';
-import { AccessKeysService } from './access-keys.service.js';
 import { AccessKeysTab } from './access-keys-tab.page.js';
+import { AccessKeysService } from './access-keys.service.js';
 
 const TAB: UserTab = { label: 'Access keys', segment: 'access-keys', permission: 'users:read' };
 
@@ -39,6 +40,7 @@ export class AccessKeysTabController {
   }
 
   @Post(':keyId/revoke')
+  @Removal(`${USERS_PATH}/:id/${TAB.segment}`, 'access key')
   @Access({ permissions: ['users:write'] })
   revoke(
     @Acting() actor: Actor,

@@ -23,7 +23,9 @@ export function AccessKeysTab({ route, page }: { route: string; page: Page<Acces
             {name} {clientId && <small class="muted">For {clientId}</small>}
           </>
         ),
-        Scopes: ({ scopes }) => <Badges of={scopes} />,
+        Scopes: ({ scopes, managesAdmins }) => (
+          <Badges of={managesAdmins ? [...scopes, 'manages admins'] : scopes} />
+        ),
         'Last used': ({ lastUsedAt }) => (lastUsedAt ? <Time of={lastUsedAt} /> : 'Never'),
         Expires: ({ expiresAt }) => <Expiry at={expiresAt} />,
         ...(may('users:write') && { Actions: revoke }),

@@ -12,17 +12,19 @@ interface AccessKeysPageProps {
   /** A key that has just been made. */
   issued?: string;
   done?: boolean;
+  isAdmin: boolean;
   values?: Record<string, string>;
   refusal?: Refusal;
 }
 
-function Details({ scopes, clientId, expiresAt, lastUsedAt }: AccessKeyView) {
+function Details({ scopes, clientId, managesAdmins, expiresAt, lastUsedAt }: AccessKeyView) {
   const { t } = usePage();
   const names = scopes.join(', ');
   const time = expiresAt && <When at={expiresAt} />;
   return (
     <>
       <div>{clientId ? t('{scopes}, for {app}', { scopes: names, app: clientId }) : names}</div>
+      {managesAdmins && <div>{t('May manage admins')}</div>}
       <div>
         {lastUsedAt ? (
           <Sentence text="Last used {time}" values={{ time: <When at={lastUsedAt} /> }} />
@@ -47,6 +49,7 @@ export function AccessKeysPage({
   keys,
   issued,
   done,
+  isAdmin,
   values = { scopes: 'read:user', expiresIn: '90' },
   refusal,
 }: AccessKeysPageProps) {
@@ -97,6 +100,17 @@ export function AccessKeysPage({
           optional
           {...field}
         />
+        {isAdmin && (
+          <Field
+            name="managesAdmins"
+            label={t('May manage admins')}
+            hint={t('With write:admin, the key can then make admins and set their passwords.')}
+            choices={{ off: t('No'), on: t('Yes') }}
+            value={values.managesAdmins ?? 'off'}
+            optional="unmarked"
+            {...field}
+          />
+        )}
         <Submit>{t('Make the key')}</Submit>
       </Form>
     </AccountLayout>

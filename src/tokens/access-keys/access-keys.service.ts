@@ -24,7 +24,7 @@ import { UserAccessEnded } from '../../users/user.events.js';
 import { UserRepository } from '../../users/user.repository.js';
 import type { AccessKeyView, IssuedAccessKey, NewAccessKey } from './access-key.dto.js';
 import { AccessKey } from './access-key.entity.js';
-import { ACCESS_KEY_PREFIX } from './access-key.repository.js';
+import { ACCESS_KEY_PREFIX, AccessKeyRepository } from './access-key.repository.js';
 
 const MAX_PER_USER = 100;
 
@@ -32,6 +32,7 @@ const MAX_PER_USER = 100;
 export class AccessKeysService {
   constructor(
     private readonly database: Database,
+    private readonly keys: AccessKeyRepository,
     private readonly users: UserRepository,
     private readonly clients: ClientRepository,
     private readonly catalogs: ScopeCatalogs,
@@ -60,8 +61,16 @@ export class AccessKeysService {
   }
 
   async create(actor: Actor, userId: string, input: NewAccessKey): Promise<IssuedAccessKey> {
-    const { name, scopes, clientId = null, expiresIn } = input;
+    const { name, scopes, clientId = null, expiresIn, managesAdmins = false } = input;
     await this.checkScopes(scopes, clientId);
+    if (
+      managesAdmins &&
+      (clientId !== null || !(await this.catalogs.current()).expand(scopes).has('write:admin'))
+    )
+      throw Refusal.field(
+        'managesAdmins',
+        phrase('Only a key with the scope write:admin, and for no app, can manage admins.'),
+      );
     const key = newSecret(ACCESS_KEY_PREFIX);
     const row: AccessKey = {
       id: randomUUID(),
@@ -70,6 +79,8 @@ export class AccessKeysService {
       clientId,
       name,
       scopes,
+      amr: actor.amr ?? null,
+      managesAdmins,
       createdAt: new Date(),
       expiresAt: expiresIn ? secondsFromNow(expiresIn) : null,
       lastUsedAt: null,
@@ -86,6 +97,11 @@ export class AccessKeysService {
         );
       }
       await tx.insert(AccessKey, row);
+      if (await this.keys.lacksSecondFactor(row.id, tx))
+        throw new Refusal(
+          'conflict',
+          phrase('This key needs a second factor. Its owner has to add one, and sign in with it.'),
+        );
       await this.audit.record(tx, actor, 'user.access_key_created', userId, {
         keyId: row.id,
         ...input,
@@ -97,7 +113,7 @@ export class AccessKeysService {
   remove(actor: Actor, userId: string, id: string): Promise<void> {
     return this.database.transaction(async (tx) => {
       if (isSelf(actor, userId)) requireFreshSignIn(actor);
-      await this.users.takeCharge(tx, actor, userId);
+      await this.users.takeChargeOfAccess(tx, actor, userId);
       await this.delete(tx, actor, userId, id);
     });
   }
@@ -134,14 +150,7 @@ export class AccessKeysService {
   }
 }
 
-function viewOf({
-  id,
-  name,
-  scopes,
-  clientId,
-  createdAt,
-  expiresAt,
-  lastUsedAt,
-}: AccessKey): AccessKeyView {
-  return { id, name, scopes, clientId, createdAt, expiresAt, lastUsedAt };
+function viewOf(key: AccessKey): AccessKeyView {
+  const { id, name, scopes, clientId, managesAdmins, createdAt, expiresAt, lastUsedAt } = key;
+  return { id, name, scopes, clientId, managesAdmins, createdAt, expiresAt, lastUsedAt };
 }

@@ -36,6 +36,7 @@ export class AccessTokenStrategy extends PassportStrategy(Strategy, 'accessToken
       kyc: user ? kycOf(user) : [],
       scopes: catalog.expand(scopes),
       clientId: claims.client_id,
+      alias: user && claims.sub !== user.id ? claims.sub : undefined,
     };
   }
 }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { visitor } from '../../access/actor.js';
+import { isRestricted } from '../../clients/admission.js';
 import { hasUnboundPort } from '../../clients/redirect-uri.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import { TokenIssuer } from '../token-issuer.js';
@@ -41,13 +42,23 @@ export class AuthorizationCodeGrant implements GrantHandler {
       codeChallenge: verifier === undefined ? null : s256(verifier),
       redirectUri: redirectUri === undefined || hasUnboundPort(redirectUri) ? null : redirectUri,
     };
+    if (isRestricted(client)) await this.presented(request, redemption);
     const grant = await this.grants.redeem(request, redemption);
     if (!grant) return this.refuse(request, redemption);
-    await this.tokens.checkAdmission(client, grant);
+
     return this.tokens.forGrant(client, grant, { nonce: grant.nonce ?? undefined, ...request });
   }
 
   private async refuse(request: TokenRequest, redemption: Redemption): Promise<never> {
+    const { redirectUri } = await this.presented(request, redemption);
+    throw invalidGrant(
+      request.client,
+      `The redirect_uri must be the one of the authorization request: ${redirectUri}`,
+    );
+  }
+
+  /** The code's grant, unless something but the redirect_uri speaks against it. */
+  private async presented(request: TokenRequest, redemption: Redemption): Promise<InspectedGrant> {
     const { client, ip } = request;
     const grant = await this.grants.findByCode(redemption.codeHash);
     if (grant?.codeKind !== 'authorization') throw invalidGrant(client, BAD_CODE, 'unknown code');
@@ -66,10 +77,8 @@ export class AuthorizationCodeGrant implements GrantHandler {
     }
     if (grant.expired) throw invalidGrant(client, BAD_CODE, 'expired code');
     checkResources(request, grant);
-    throw invalidGrant(
-      client,
-      `The redirect_uri must be the one of the authorization request: ${grant.redirectUri}`,
-    );
+    await this.tokens.checkAdmission(request, grant);
+    return grant;
   }
 }
 

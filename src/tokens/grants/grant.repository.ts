@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { isConfidential } from '../../clients/client.entity.js';
+import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { JoinedWrites } from '../../platform/database/joined-writes.js';
@@ -39,6 +40,7 @@ export class GrantRepository {
   constructor(
     private readonly database: Database,
     private readonly writes: JoinedWrites,
+    private readonly policy: ScopePolicy,
     private readonly settings: Settings,
   ) {}
 
@@ -84,6 +86,8 @@ export class GrantRepository {
     const { refreshToken: usable, grant: kept } = lifetimesOf(client, this.settings);
     // RFC 9449 §5: a confidential client's refresh token is bound by its authentication.
     const boundTo = isConfidential(client) ? null : dpopKey;
-    return { clientId: client.id, usable, kept, resources, dpopKey, boundTo };
+    // Resources that a request names have been checked; the grant's own have not.
+    const closed = resources ? [] : this.policy.closedResources(client);
+    return { clientId: client.id, usable, kept, resources, closed, dpopKey, boundTo };
   }
 }

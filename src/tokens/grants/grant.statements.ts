@@ -73,7 +73,7 @@ export const CREATE = new JoinedWrite(
  */
 function advance(columns: string, key: string, condition: string): JoinedWrite<LiveGrant> {
   return new JoinedWrite(
-    `"clientId" text, usable integer, kept integer, resources text[], "dpopKey" text,
+    `"clientId" text, usable integer, kept integer, resources text[], closed text[], "dpopKey" text,
      "boundTo" text, step integer, ${columns}`,
     (items, locking) => `
       UPDATE grants g
@@ -90,6 +90,7 @@ function advance(columns: string, key: string, condition: string): JoinedWrite<L
         AND g.client_id = r."clientId" AND g.usable_until > now()
         AND CASE WHEN r.resources = '{}' THEN g.resources = '{}'
                  ELSE coalesce(g.resources @> r.resources, true) END
+        AND NOT g.resources && r.closed
         AND (g.dpop_key IS NULL OR g.dpop_key = r."dpopKey")
         AND ${satisfiesRolesSql('g')}
         AND ${condition}

@@ -40,7 +40,7 @@ export class RefreshTokenGrant implements GrantHandler {
     if (asked.length > 0 || isRestricted(client)) {
       const grant = await this.presented(request, token);
       checkNarrowing(client, grant, asked);
-      await this.tokens.checkAdmission(client, grant);
+      await this.tokens.checkAdmission(request, grant);
     }
     const grant =
       (await this.grants.rotate(request, token)) ?? (await this.presented(request, token));

@@ -45,6 +45,7 @@ export class ClaimsPreview {
     const released = client.catalog.claimsFor(client, scopes);
     const claims = await this.claims.ofUser(
       { ...user, updatedAt: epochSeconds(user.updatedAt) },
+      client.id,
       released,
     );
     const sub = await this.subjects.of(client, user.id);

@@ -46,7 +46,7 @@ export class UserinfoService {
     }
     return {
       sub: claims.sub,
-      ...(await this.claims.ofUser(user, [...released, ...requestedClaims])),
+      ...(await this.claims.ofUser(user, client.id, [...released, ...requestedClaims])),
     };
   }
 

@@ -4,6 +4,8 @@ import { phrase } from '../../platform/translations/translate.js';
 import { Turns } from '../../platform/turns.js';
 
 export const MAX_PIXELS = 25_000_000;
+/** A baseline JPEG, as phones make, is shrunk while it is read, and so needs little memory. */
+const MAX_CAMERA_PIXELS = 210_000_000;
 const MAX_WAITING = 100;
 const KEPT_QUALITY = 88;
 
@@ -65,18 +67,32 @@ function encode(image: Sharp, mimeType: string, quality: number, palette = false
   return image.keepIccProfile().toFormat(format, options[format]);
 }
 
+async function readingImage<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof Refusal
+      ? error
+      : Refusal.field('file', phrase('This image is damaged or incomplete.'));
+  }
+}
+
+function checkPixels(pixels: number, count: number): void {
+  if (pixels > count)
+    throw Refusal.field(
+      'file',
+      phrase('An image may have at most {count} pixels.', { count }),
+      'too_large',
+    );
+}
+
 /** Upright, and with no metadata but its colour profile. */
 export function cleanImage(bytes: Buffer, mimeType: string): Promise<Image> {
-  return withImage(bytes, true, async (image) => {
-    try {
+  return withImage(bytes, true, (image) =>
+    readingImage(async () => {
       // From the header alone. An animation's height is that of all its frames.
       const { width, height, isPalette, space } = await image.metadata();
-      if (width * height > MAX_PIXELS)
-        throw Refusal.field(
-          'file',
-          phrase('An image may have at most {count} pixels.', { count: MAX_PIXELS }),
-          'too_large',
-        );
+      checkPixels(width * height, MAX_PIXELS);
       // Left to itself sharp writes RGB, in which a grey scan outgrows the size limit.
       if (space === 'b-w') image.toColourspace(space);
       const { data, info } = await encode(
@@ -86,12 +102,35 @@ export function cleanImage(bytes: Buffer, mimeType: string): Promise<Image> {
         isPalette,
       ).toBuffer({ resolveWithObject: true });
       return { bytes: data, width: info.width, height: info.pageHeight ?? info.height };
-    } catch (error) {
-      throw error instanceof Refusal
-        ? error
-        : Refusal.field('file', phrase('This image is damaged or incomplete.'));
-    }
-  });
+    }),
+  );
+}
+
+/** Makes an image that is too large fit into `side` pixels and `limit` bytes. Any other stays as it is. */
+export function shrinkImage(
+  bytes: Buffer,
+  mimeType: string,
+  side: number,
+  limit: number,
+): Promise<Buffer> {
+  return withImage(bytes, false, (image) =>
+    readingImage(async () => {
+      const { width, height, format, isProgressive } = await image.metadata();
+      if (bytes.length <= limit && width * height <= MAX_PIXELS) return bytes;
+      checkPixels(
+        width * height,
+        format === 'jpeg' && !isProgressive ? MAX_CAMERA_PIXELS : MAX_PIXELS,
+      );
+      for (let box = side; ; box = Math.floor(box * 0.75)) {
+        const fitted = image
+          .clone()
+          .autoOrient()
+          .resize(box, box, { fit: 'inside', withoutEnlargement: true });
+        const shrunk = await encode(fitted, mimeType, KEPT_QUALITY).toBuffer();
+        if (shrunk.length <= limit || box < 64) return shrunk;
+      }
+    }),
+  );
 }
 
 /** Fills the box and crops from the centre. An animation gives its first frame. */

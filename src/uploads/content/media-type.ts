@@ -1,3 +1,5 @@
+import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
 import { Upload } from '../upload.entity.js';
 
 const UTF_16 = /^(fffe|feff)/;
@@ -34,4 +36,20 @@ export function servingOf({ mimeType, width }: Pick<Upload, 'mimeType' | 'width'
     type: /^text\/|xml$/.test(mimeType) ? 'text/plain' : 'application/octet-stream',
     inline: false,
   };
+}
+
+/** Names the type as people know it, such as PDF or HEIC. */
+export function notAnImage(field: string, mimeType: string): Refusal {
+  const subtype =
+    mimeType === 'text/plain'
+      ? 'txt'
+      : /\/(?:x-)?([a-z\d]{2,6})(?:\+xml|-sequence)?$/.exec(mimeType)?.[1];
+  return Refusal.field(
+    field,
+    subtype
+      ? phrase('This file is {type}. It must be a JPEG, PNG, WebP, GIF or AVIF image.', {
+          type: subtype.toUpperCase(),
+        })
+      : phrase('The file must be a JPEG, PNG, WebP, GIF or AVIF image.'),
+  );
 }

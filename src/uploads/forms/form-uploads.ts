@@ -1,14 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { Actor } from '../../access/actor.js';
+import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { fileTooLargeForPeople } from '../../platform/http/file-routes.js';
 import { SentFile } from '../../platform/http/multipart.js';
 import { isRecord, Parameters } from '../../platform/http/parameters.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
+import { isImageType, shrinkImage } from '../content/images.js';
+import { mediaTypeOf, notAnImage } from '../content/media-type.js';
 import { UploadChoice } from '../upload.dto.js';
 import { UploadsService } from '../uploads.service.js';
+import { type FileKind, FORM_FILE } from './file-kinds.js';
 
 /** The server's side of `UploadForm`. */
 @Injectable()
@@ -16,12 +21,14 @@ export class FormUploads {
   constructor(
     private readonly database: Database,
     private readonly uploads: UploadsService,
+    private readonly settings: Settings,
   ) {}
 
   /** Passes the form's file on, as both steps of an upload at once. A form that removes passes null. */
   async use(
     actor: Actor,
     { request }: FastifyReply,
+    kind: FileKind,
     link: (uuid: string | null) => Promise<unknown>,
   ): Promise<void> {
     const form = Parameters.of(request);
@@ -34,7 +41,7 @@ export class FormUploads {
       throw Refusal.field('file', phrase('Choose a file.'));
     const uuid =
       file instanceof SentFile
-        ? (await this.uploads.upload(actor, actor.id!, file)).id
+        ? (await this.uploads.upload(actor, actor.id!, await this.fit(file, kind))).id
         : validate(UploadChoice, form.pick(['uuid'])).uuid;
     try {
       await link(uuid);
@@ -48,5 +55,18 @@ export class FormUploads {
       );
       throw error;
     }
+  }
+
+  private async fit(file: SentFile, { longestSide, takesPdf }: FileKind): Promise<SentFile> {
+    if (file.bytes.length === 0) return file;
+    const { uploadLimit } = this.settings;
+    const type = await mediaTypeOf(file.bytes);
+    const isImage = isImageType(type);
+    if (!isImage && !(takesPdf && type === 'application/pdf')) throw notAnImage('file', type);
+    const limit = isImage ? Math.max(FORM_FILE.bytes, uploadLimit) : uploadLimit;
+    if (file.bytes.length > limit) throw fileTooLargeForPeople(limit);
+    return isImage
+      ? new SentFile(file.filename, await shrinkImage(file.bytes, type, longestSide, uploadLimit))
+      : file;
   }
 }

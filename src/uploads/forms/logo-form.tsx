@@ -1,6 +1,7 @@
 import { useConsole } from '../../console/console-context.js';
 import { Form } from '../../platform/pages/form.js';
 import { usePage } from '../../platform/pages/page-context.js';
+import { LOGO } from './file-kinds.js';
 import { UploadForm } from './upload-form.js';
 
 /** A logo in the console or the developer portal: what it is now, and the ways to change it. */
@@ -23,7 +24,7 @@ export function LogoForm({ action, route }: { action: string; route: string | un
         action={action}
         label="Choose an image file"
         button="Save the logo"
-        longestSide={512}
+        kind={LOGO}
         refusal={path === action ? rejection?.refusal : undefined}
       />
     </>

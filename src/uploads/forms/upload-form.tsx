@@ -1,17 +1,16 @@
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Alert } from '../../platform/pages/alert.js';
 import { Form, Submit } from '../../platform/pages/form.js';
 import { usePage } from '../../platform/pages/page-context.js';
+import { translateMessage } from '../../platform/translations/translate-message.js';
+import type { FileKind } from './file-kinds.js';
 
-export const IMAGE_TYPES = 'image/jpeg,image/png,image/webp,image/gif,image/avif';
+const IMAGE_TYPES = 'image/jpeg,image/png,image/webp,image/gif,image/avif';
 
 interface UploadFormProps {
   action: string;
   label: string;
   button: string;
-  accept?: string;
-  /** The browser shrinks an image until its longer side is this many pixels. */
-  longestSide: number;
+  kind: FileKind;
   refusal?: Refusal;
 }
 
@@ -20,26 +19,31 @@ export function UploadForm({
   action,
   label,
   button,
-  accept = IMAGE_TYPES,
-  longestSide,
+  kind: { longestSide, takesPdf },
   refusal,
 }: UploadFormProps) {
-  const { t, pathTo, uploadLimit } = usePage();
+  const { t, language, pathTo, uploadLimit } = usePage();
   return (
     <Form action={action} multipart>
-      <Alert refusal={refusal} />
       <div class="field">
         <label for="file">{label}</label>
         <input
           id="file"
           name="file"
           type="file"
-          accept={accept}
+          accept={takesPdf ? `${IMAGE_TYPES},application/pdf` : IMAGE_TYPES}
+          aria-invalid={refusal && true}
+          aria-describedby={refusal && 'file-note'}
           required
           data-uploads={pathTo('/api/uploads')}
           data-limit={uploadLimit}
           data-longest-side={longestSide}
         />
+        {refusal && (
+          <p id="file-note" class="problem" role="alert">
+            {translateMessage(language, refusal.message)}
+          </p>
+        )}
       </div>
       <input type="hidden" name="uuid" />
       <progress aria-label={t('Uploading')} hidden />

@@ -10,6 +10,7 @@ import { filtersOf } from '../../console/filters.js';
 import { ActionButton, FoldedForm } from '../../console/forms/console-form.js';
 import { type FormField, readForm } from '../../console/forms/form-fields.js';
 import { Listing } from '../../console/listing.js';
+import { Removal } from '../../console/removal.js';
 import { Badge, Badges } from '../../console/values.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import type { Page } from '../../platform/paging/paging.js';
@@ -114,6 +115,7 @@ export class UsagePagesController {
   }
 
   @Post(':name/delete')
+  @Removal(PATH)
   @Access({ permissions: ['uploads:write'] })
   remove(
     @Acting() actor: Actor,

@@ -8,6 +8,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
 import { namedMember, removalQuestion } from '../pages/members.js';
@@ -17,9 +18,9 @@ import { RolesService } from '../roles/roles.service.js';
 import { UserRepository } from '../user.repository.js';
 import { GroupChanges, GroupQuery, NewGroup } from './group.dto.js';
 import {
-  GROUPS_PATH,
   GROUP_FIELDS,
   GroupPage,
+  GROUPS_PATH,
   GroupsPage,
   NEW_GROUP_FIELDS,
 } from './group.page.js';
@@ -107,6 +108,7 @@ export class GroupPagesController {
   }
 
   @Post(':name/members/:userId/remove')
+  @Removal(`${GROUPS_PATH}/:name`, 'group member')
   @Access({ permissions: ['groups:write'] })
   removeMember(
     @Acting() actor: Actor,
@@ -122,6 +124,7 @@ export class GroupPagesController {
   }
 
   @Post(':name/delete')
+  @Removal(GROUPS_PATH, 'group')
   @Access({ permissions: ['groups:write'] })
   remove(
     @Acting() actor: Actor,

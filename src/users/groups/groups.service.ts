@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { requireAuthority } from '../../access/authority.js';
+import { requireAdminManager, requireAuthority } from '../../access/authority.js';
+import type { Holdings } from '../../access/permissions.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
@@ -112,7 +113,8 @@ export class GroupsService {
   addMember(actor: Actor, name: string, userId: string): Promise<void> {
     return this.database.transaction(async (tx) => {
       const group = await this.find(tx, name);
-      await this.requireAuthority(tx, actor, group, [group.name]);
+      const gift = await this.requireAuthority(tx, actor, group, [group.name]);
+      requireAdminManager(actor, gift, `add someone to the admin group "${group.name}"`);
       await this.users.get(userId, tx);
       await tx.upsert(GroupMember, { userId, groupName: group.name }, ['userId', 'groupName']);
       await this.audit.record(tx, actor, 'group.member_added', group.name, { userId });
@@ -149,13 +151,11 @@ export class GroupsService {
     actor: Actor,
     group: Group,
     names: string[],
-  ): Promise<void> {
+  ): Promise<Holdings> {
     const holders = group.organisation ? [...names, group.organisation] : names;
-    requireAuthority(
-      actor,
-      await this.assignments.holdings(GroupRole, holders, tx),
-      `change who is in "${group.name}"`,
-    );
+    const holdings = await this.assignments.holdings(GroupRole, holders, tx);
+    requireAuthority(actor, holdings, `change who is in "${group.name}"`);
+    return holdings;
   }
 }
 

@@ -8,8 +8,9 @@ import { Listing } from '../../console/listing.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { foldCase, Text } from '../../platform/validation/fields.js';
+import { Text } from '../../platform/validation/fields.js';
 import { validate } from '../../platform/validation/validate.js';
+import { loginKey } from '../addresses.js';
 import { MemberView } from '../user.dto.js';
 import { User } from '../user.entity.js';
 import { UserRepository } from '../user.repository.js';
@@ -31,7 +32,7 @@ export async function namedMember(users: UserRepository, reply: FastifyReply): P
   const user = await users.findByLogin(login);
   // Whose address is whose takes the permission to see users.
   const mayMatch =
-    user?.usernameKey === foldCase(login) || holds(reply.request.user!, 'users:read');
+    user?.usernameKey === loginKey(login) || holds(reply.request.user!, 'users:read');
   if (!user || !mayMatch) throw Refusal.field('login', `There is no user "${login}".`);
   return user;
 }

@@ -8,6 +8,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readChanges, readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { validate } from '../../platform/validation/validate.js';
 import { PasswordsService } from '../passwords/passwords.service.js';
 import { RoleNames } from '../roles/role.dto.js';
@@ -19,9 +20,9 @@ import { VerificationService } from '../verification/verification.service.js';
 import {
   NEW_USER_FIELDS,
   PASSWORD_FIELDS,
-  USERS_PATH,
-  USER_FIELDS,
   roleFields,
+  USER_FIELDS,
+  USERS_PATH,
 } from './user-forms.js';
 import { UserTabs } from './user-tabs.js';
 import { UserPage, UsersPage } from './user.page.js';
@@ -177,6 +178,7 @@ export class UserPagesController {
   }
 
   @Post(':id/delete')
+  @Removal(USERS_PATH, 'user')
   @Access({ permissions: ['users:write'] })
   async remove(
     @Acting() actor: Actor,

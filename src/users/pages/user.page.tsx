@@ -170,6 +170,9 @@ export function UserPage({
       />
       <Permitted to="users:write">
         <div class="row apart">
+          {user.email && !user.disabled && (
+            <ActionButton action={`${path}/reset-mail`}>Send a reset mail</ActionButton>
+          )}
           <ActionButton action={`${path}/${user.disabled ? 'enable' : 'disable'}`}>
             {user.disabled ? 'Enable' : 'Disable'}
           </ActionButton>

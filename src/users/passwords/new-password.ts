@@ -1,6 +1,7 @@
 import { Refusal } from '../../platform/errors/refusal.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { foldCase } from '../../platform/validation/fields.js';
+import { loginKey } from '../addresses.js';
 import type { User } from '../user.entity.js';
 import { inTurn } from './hashing-queue.js';
 import { hashPassword } from './passwords.js';
@@ -26,7 +27,7 @@ export async function hashNewPassword(
       }),
     );
   }
-  if ([username, email].some((name) => name !== null && foldCase(name) === folded)) {
+  if ([username, email].some((name) => name !== null && loginKey(name) === loginKey(folded))) {
     throw Refusal.field(
       'password',
       phrase('{field} must not be the user name or the e-mail address.', { field: 'password' }),

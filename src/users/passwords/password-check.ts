@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { foldCase } from '../../platform/validation/fields.js';
+import { loginKey } from '../addresses.js';
 import { inTurn } from './hashing-queue.js';
 import { verifyPassword } from './passwords.js';
 
@@ -32,7 +32,7 @@ export class PasswordCheck {
     stored: string | null | undefined,
   ): Promise<boolean> {
     const network = knownAs ?? networkOf(ip);
-    const name = `${network} ${foldCase(login)}`;
+    const name = `${network} ${loginKey(login)}`;
     const checkLimits = () =>
       Promise.all([
         this.throttle.check(FOR_ONE_NAME, name),

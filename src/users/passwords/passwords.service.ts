@@ -93,6 +93,7 @@ export class PasswordsService {
     const passwordHash = await hashNewPassword(password, await this.users.get(userId));
     return this.database.transaction(async (tx) => {
       const user = await this.users.takeCharge(tx, actor, userId);
+      await this.users.checkTakeover(tx, actor, user, 'set the password');
       await precondition?.(tx);
       await tx.update(User, { id: userId }, { passwordHash });
       await this.events.emit(tx, new UserAccessEnded(actor, userId, cause));

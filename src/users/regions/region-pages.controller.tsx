@@ -8,6 +8,7 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
 import { namedMember, removalQuestion } from '../pages/members.js';
@@ -15,9 +16,9 @@ import { UserRepository } from '../user.repository.js';
 import { RegionInput, RegionMemberQuery, RegionMembership } from './region.dto.js';
 import {
   AMBASSADOR_FIELD,
-  REGIONS_PATH,
   REGION_FIELDS,
   RegionPage,
+  REGIONS_PATH,
   RegionsPage,
 } from './region.page.js';
 import { RegionsService } from './regions.service.js';
@@ -91,6 +92,7 @@ export class RegionPagesController {
   }
 
   @Post(':id/members/:userId/remove')
+  @Removal(`${REGIONS_PATH}/:id`, 'region member')
   @Access({ permissions: ['regions:write'] })
   removeMember(
     @Acting() actor: Actor,
@@ -106,6 +108,7 @@ export class RegionPagesController {
   }
 
   @Post(':id/delete')
+  @Removal(REGIONS_PATH, 'region')
   @Access({ permissions: ['regions:write'] })
   async remove(
     @Acting() actor: Actor,

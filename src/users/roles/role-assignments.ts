@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { requireAuthority } from '../../access/authority.js';
+import { requireAdminManager, requireAuthority } from '../../access/authority.js';
 import { type Holdings, OWNER } from '../../access/permissions.js';
 import { Database } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
@@ -38,14 +38,21 @@ export class RoleAssignments {
   async holdings(
     table: AssignmentTable,
     holderIds: string[],
-    manager = this.database.manager,
+    manager?: EntityManager,
   ): Promise<Holdings> {
-    const roles = await manager
+    return holdingsOf(await this.rolesOf(table, holderIds, manager));
+  }
+
+  rolesOf(
+    table: AssignmentTable,
+    holderIds: string[],
+    manager = this.database.manager,
+  ): Promise<Role[]> {
+    return manager
       .createQueryBuilder(Role, 'r')
       .innerJoin(table, 'a', 'a.role = r.name AND a.holderId = ANY(:holderIds)', { holderIds })
       .orderBy('r.name')
       .getMany();
-    return holdingsOf(roles);
   }
 
   /** Makes `names` the holder's roles. `check` sees the change before it is written. */
@@ -74,6 +81,8 @@ export class RoleAssignments {
     );
     for (const role of affected)
       requireAuthority(actor, holdingsOf([role]), `give or take the role "${role.name}"`);
+    for (const role of affected.filter(({ name }) => added.includes(name)))
+      requireAdminManager(actor, holdingsOf([role]), `give the admin role "${role.name}"`);
     await check?.({ added, removed });
 
     await tx.delete(table, { holderId, role: In(removed) });

@@ -8,10 +8,11 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
 import { readForm } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { validate } from '../../platform/validation/validate.js';
 import { NewRole } from './role.dto.js';
-import { NEW_ROLE_FIELDS, ROLES_PATH, RolePage, RolesPage, readRoleChanges } from './role.page.js';
+import { NEW_ROLE_FIELDS, readRoleChanges, RolePage, ROLES_PATH, RolesPage } from './role.page.js';
 import { RolesService } from './roles.service.js';
 
 @ConsoleController(ROLES_PATH)
@@ -73,6 +74,7 @@ export class RolePagesController {
   }
 
   @Post(':name/delete')
+  @Removal(ROLES_PATH, 'role')
   @Access({ permissions: ['roles:write'] })
   remove(
     @Acting() actor: Actor,

@@ -16,6 +16,12 @@ export class RoleChanges {
 
   /** Its holders' sessions and tokens count only if their sign-in had a second factor. */
   @Omittable() @IsBoolean() requireSecondFactor?: boolean;
+
+  /** What apps get in place of its name, such as `filesAdmin`. Setting it takes every permission. */
+  @IsOptional() @Text(255) tokenName?: string | null;
+
+  /** The only clients that get `tokenName`. Null means every client and protected host. */
+  @IsOptional() @Names() tokenNameClients?: string[] | null;
 }
 
 export class NewRole extends RoleChanges {
@@ -42,6 +48,8 @@ export class RoleView {
   /** `*` stands for every permission. */
   permissions!: string[];
   requireSecondFactor!: boolean;
+  tokenName!: string | null;
+  tokenNameClients!: string[] | null;
   builtIn!: boolean;
 }
 

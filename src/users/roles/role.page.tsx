@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { FastifyReply } from 'fastify';
 import { EVERY_PERMISSION, PERMISSIONS } from '../../access/permissions.js';
 import { itemPath } from '../../console/console-context.js';
@@ -29,6 +30,20 @@ const SECOND_FACTOR: FormField = {
   hint: 'Holders who signed in with one factor, you included, have to sign in again and add one.',
 };
 
+const SPELLING: FormField[] = [
+  {
+    name: 'tokenName',
+    label: 'Name in tokens',
+    hint: 'Optional. For apps that know the role by another spelling, such as filesAdmin.',
+  },
+  {
+    name: 'tokenNameClients',
+    label: 'Only for these clients',
+    kind: 'lines',
+    hint: 'One client id on each line. Empty means all.',
+  },
+];
+
 const PERMISSION_FIELDS: FormField[] = [
   {
     name: 'permissions',
@@ -48,12 +63,13 @@ const PERMISSION_FIELDS: FormField[] = [
 function fieldsFor(role: RoleView): FormField[] {
   return role.permissions.includes(EVERY_PERMISSION)
     ? [DESCRIPTION, SECOND_FACTOR]
-    : [DESCRIPTION, SECOND_FACTOR, ...PERMISSION_FIELDS];
+    : [DESCRIPTION, SECOND_FACTOR, ...SPELLING, ...PERMISSION_FIELDS];
 }
 
 export function readRoleChanges(role: RoleView, reply: FastifyReply): RoleChanges {
   const { more, ...changes } = readChanges(fieldsFor(role), reply, role);
   if (more) changes.permissions = [changes.permissions ?? role.permissions, more].flat();
+  if (isDeepStrictEqual(changes.tokenNameClients, [])) changes.tokenNameClients = null;
   return validate(RoleChanges, changes);
 }
 

@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { requireAuthority } from '../../access/authority.js';
+import { requireAdminManager, requireAuthority } from '../../access/authority.js';
 import { EVERY_PERMISSION } from '../../access/permissions.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
@@ -16,6 +17,15 @@ import { Role } from './role.entity.js';
 
 /** Apps get this role for their own signed calls, so no user may come to hold it. */
 export const RESERVED_ROLE = 'component';
+
+/** Apps go by the name, so a role could be made to pass for any other. */
+function requireSpeller(actor: Actor): void {
+  requireAuthority(
+    actor,
+    { roles: [], permissions: [EVERY_PERMISSION] },
+    'choose a role’s name in tokens',
+  );
+}
 
 @Injectable()
 export class RolesService {
@@ -45,12 +55,15 @@ export class RolesService {
         description: null,
         permissions: [],
         requireSecondFactor: false,
+        tokenName: null,
+        tokenNameClients: null,
         ...input,
         builtIn: false,
       };
       if (role.name === RESERVED_ROLE)
         throw Refusal.field('name', `The role name "${RESERVED_ROLE}" is reserved.`, 'conflict');
       requireAuthority(actor, holdingsOf([role]), 'define this role');
+      if (role.tokenName) requireSpeller(actor);
       await unique(tx.insert(Role, role), 'name', `There is already a role "${role.name}".`);
       await this.audit.record(tx, actor, 'role.created', role.name, input);
       return role;
@@ -62,8 +75,19 @@ export class RolesService {
       if (changes.permissions && role.permissions.includes(EVERY_PERMISSION)) {
         throw Refusal.field('permissions', `The role ${role.name} always holds every permission.`);
       }
+      const added = changes.permissions?.filter((name) => !role.permissions.includes(name)) ?? [];
+      const { tokenName, tokenNameClients } = role;
       Object.assign(role, changes);
+      if (
+        !isDeepStrictEqual([role.tokenName, role.tokenNameClients], [tokenName, tokenNameClients])
+      )
+        requireSpeller(actor);
       requireAuthority(actor, holdingsOf([role]), `give the role "${role.name}" these permissions`);
+      requireAdminManager(
+        actor,
+        { roles: [], permissions: added },
+        `give "${role.name}" admin permissions`,
+      );
       await this.audit.record(tx, actor, 'role.updated', role.name, changes);
       return tx.save(role);
     });

@@ -2,6 +2,7 @@ import type { Actor } from '../../access/actor.js';
 import { isSelf, requirePermission } from '../../access/authority.js';
 import type { KycMark } from '../../access/kyc.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { addressKey } from '../addresses.js';
 import type { User } from '../user.entity.js';
 
 type Verifications = User['verifications'];
@@ -37,8 +38,8 @@ export const IDENTITY_FIELDS = [
 /** A mark is for one address, number or identity, and goes when that changes. */
 export function keptVerifications(before: User, after: User): Verifications {
   let kept = before.verifications;
-  // Stricter than the folding of look-ups, which also joins addresses that only look alike.
-  if (after.email?.toLowerCase() !== before.email?.toLowerCase()) kept = withoutMark(kept, 'email');
+  if (addressKey(after.email ?? '') !== addressKey(before.email ?? ''))
+    kept = withoutMark(kept, 'email');
   if (after.phoneNumber !== before.phoneNumber) kept = withoutMark(kept, 'phone');
   if (IDENTITY_FIELDS.some((field) => after[field] !== before[field]))
     kept = withoutMark(kept, 'identity');

@@ -18,7 +18,13 @@ export const ROLES: Section = {
   namedIn: ['roles', 'requiredRoles', 'defaultRoles'],
   isBasis: true,
 
-  defaults: () => ({ description: null, permissions: [], requireSecondFactor: false }),
+  defaults: () => ({
+    description: null,
+    permissions: [],
+    requireSecondFactor: false,
+    tokenName: null,
+    tokenNameClients: null,
+  }),
 
   async list(app) {
     return (await app.get(RolesService).all()).map(({ builtIn, permissions, ...fields }) => ({

@@ -34,7 +34,7 @@ async function isUtf8(file: InputFile): Promise<boolean> {
   return fits();
 }
 
-async function requireWindows1252(file: InputFile): Promise<void> {
+async function requireWindows1252(file: InputFile, remedy: string): Promise<void> {
   let line = 1;
   for await (const chunk of file.chunks()) {
     const text = chunk.toString('latin1');
@@ -50,14 +50,18 @@ async function requireWindows1252(file: InputFile): Promise<void> {
     if (odd)
       throw refuseFile(
         file.name,
-        `The encoding is neither UTF-8 nor, it seems, Windows-1252. ${NAME_IT}`,
+        `The encoding is neither UTF-8 nor, it seems, Windows-1252. ${remedy}`,
         line,
       );
   }
 }
 
 /** Reads the whole file, since its first letter outside ASCII may be its last. `codePage` is for what is not Unicode. */
-export async function encodingOf(file: InputFile, codePage?: string): Promise<string> {
+export async function encodingOf(
+  file: InputFile,
+  codePage?: string,
+  remedy = NAME_IT,
+): Promise<string> {
   let head: Buffer = Buffer.alloc(0);
   for await (head of file.chunks()) break;
   const [, advice] = NOT_TEXT.find(([magic]) => magic.test(head.toString('hex', 0, 16))) ?? [];
@@ -67,7 +71,7 @@ export async function encodingOf(file: InputFile, codePage?: string): Promise<st
   if (head.includes(0)) throw refuseFile(file.name, 'This is not a text file.');
   if (await isUtf8(file)) return 'utf-8';
   if (codePage) return codePage;
-  await requireWindows1252(file);
+  await requireWindows1252(file, remedy);
   return WINDOWS_1252;
 }
 

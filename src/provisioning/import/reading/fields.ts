@@ -13,6 +13,13 @@ function jsonIn(text: string, key: string): unknown {
   }
 }
 
+/** MongoDB's Extended JSON wraps ids, dates and numbers: `{ "$oid": "…" }`. */
+function plainValue(value: unknown): unknown {
+  if (!isRecord(value)) return value;
+  const wrapped = value.$oid ?? value.$date ?? value.$numberLong ?? value.$numberInt;
+  return wrapped === undefined ? value : plainValue(wrapped);
+}
+
 /** A record's fields under any spelling of their names, whether they are typed or all text. */
 export class Fields {
   private readonly values = new Map<string, unknown>();
@@ -20,7 +27,8 @@ export class Fields {
 
   constructor(readonly source: unknown) {
     this.names = isRecord(source) ? Object.keys(source) : [];
-    if (isRecord(source)) for (const name of this.names) this.values.set(keyOf(name), source[name]);
+    if (isRecord(source))
+      for (const name of this.names) this.values.set(keyOf(name), plainValue(source[name]));
   }
 
   has(name: string): boolean {

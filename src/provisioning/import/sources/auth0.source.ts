@@ -21,10 +21,12 @@ const BULK = new Set([
   ),
 ]);
 
+const HASH_MARKS = [['tenant', 'connection'], ['alt_id'], ['password_set_date'], ['identifiers']];
+
 function kindOf({ syntax }: Table, sample: Fields[]): Kind | undefined {
-  const isHash = (fields: Fields) =>
-    fields.names.includes('_id') &&
-    ['passwordHash', 'tenant', 'connection'].some((key) => fields.names.includes(key));
+  // Any MongoDB export has `_id`, and many have `passwordHash`.
+  const isHash = ({ names }: Fields) =>
+    names.includes('_id') && HASH_MARKS.some((marks) => marks.every((key) => names.includes(key)));
   const isProfile = (fields: Fields) => {
     const id = fields.raw(spellingOf(fields, 'id'));
     return (
@@ -57,9 +59,7 @@ function unescaped(fields: Fields): Fields {
 }
 
 function hashedUser(fields: Fields, place: Place): ForeignUser {
-  const key =
-    fields.text('alt_id') ??
-    (isRecord(fields.raw('_id')) ? fields.inner('_id').text('$oid') : fields.text('_id'));
+  const key = fields.text('alt_id') ?? fields.text('_id');
   if (key === undefined) throw new BadRecord('It has no _id.');
   const user = listedUser(fields, place, `auth0|${key.replace(/^auth0\|/, '')}`);
   for (const identifier of fields.each('identifiers')) {

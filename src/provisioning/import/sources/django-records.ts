@@ -72,10 +72,14 @@ export function djangoClient(fields: Fields, place: Place): ForeignClient {
   const secret = fields.text('client_secret') ?? '';
   const isHashed = fields.flag('hash_client_secret') ?? secret.includes('$');
   const urisIn = (name: string) => fields.text(name)?.split(/\s+/) ?? [];
+  const warnings =
+    fields.text('algorithm') === 'HS256'
+      ? ['Its ID tokens were signed with its secret. Here they are signed with RS256.']
+      : [];
   return {
     type: 'client',
     place,
-    warnings: [],
+    warnings,
     secret: isHashed
       ? checkedHash(() => parseHashString(secret), 'The secret’s hash')
       : { plain: secret },

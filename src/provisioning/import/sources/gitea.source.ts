@@ -66,10 +66,15 @@ function clientOf(fields: Fields, place: Place): ForeignClient {
   if (id === undefined) throw new BadRecord('It has no client_id.');
   // Before Gitea had this column, every app was confidential.
   const confidential = fields.flag('confidential_client') ?? true;
+  const warnings = fields.flag('skip_secondary_authorization')
+    ? [
+        'Gitea asked its users only once. Here an app on their device is asked about each time, unless it skips consent.',
+      ]
+    : [];
   return {
     type: 'client',
     place,
-    warnings: [],
+    warnings,
     secret: checkedHash(
       () => parseHashString(fields.text('client_secret') ?? ''),
       'The secret’s hash',

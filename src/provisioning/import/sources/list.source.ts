@@ -52,7 +52,10 @@ export class ListSource implements Source {
       const unused = new UnusedColumns();
       yield* mapTable(table, this.context, 'users', (fields, place) => {
         unused.see(fields);
-        return listedUser(fields, place, fields.text(spellingOf(fields, 'id')));
+        return {
+          ...listedUser(fields, place, fields.text(spellingOf(fields, 'id'))),
+          usesOurNames: true,
+        };
       });
       unused.tell(this.context, table);
     }

@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { foldCase } from '../../../platform/validation/fields.js';
+import { addressKey, loginKey } from '../../../users/addresses.js';
 import type { ForeignRecord, ForeignUser } from '../records.js';
 import type { Records } from './source.js';
 
@@ -41,7 +41,7 @@ function merge([first, ...rest]: ForeignUser[]): ForeignUser {
     user.createdAt ??= part.createdAt;
     if (!user.password || 'problem' in user.password)
       user.password = part.password ?? user.password;
-    if (part.email?.toLowerCase() === user.email?.toLowerCase())
+    if (addressKey(part.email ?? '') === addressKey(user.email ?? ''))
       user.emailVerified ??= part.emailVerified;
     if (user.profile.phoneNumber === undefined) user.phoneVerified = part.phoneVerified;
     user.disabled ||= part.disabled;
@@ -94,7 +94,7 @@ export class UserParts {
     const isSocial = ({ id }: ForeignUser) =>
       login === 'email' && /^(?!auth0\|).+\|/.test(id ?? '');
     const loginOf = (user: ForeignUser) =>
-      isSocial(user) ? undefined : user[login] && foldCase(user[login]);
+      isSocial(user) ? undefined : user[login] && loginKey(user[login]);
     await this.tx.query(INSERT, [
       users.map(({ id }) => keyOf(id)),
       users.map((user) => keyOf(loginOf(user))),

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Refusal } from '../../../platform/errors/refusal.js';
-import { foldCase } from '../../../platform/validation/fields.js';
 import { validate } from '../../../platform/validation/validate.js';
+import { loginKey } from '../../../users/addresses.js';
 import { NewUser } from '../../../users/user.dto.js';
 import type { ForeignUser } from '../records.js';
 import { BadRecord } from '../report.js';
@@ -82,13 +82,13 @@ export function accountOf(from: ForeignUser, subPrefix: string): Account {
     )
   )
     warnings.push('A name looks garbled by an earlier change of encoding. It is kept as it is.');
-  const emailKey = fields.email ? foldCase(fields.email) : null;
+  const emailKey = fields.email ? loginKey(fields.email) : null;
   return {
     type: 'account',
     from,
     id,
     fields,
-    usernameKey: foldCase(fields.username),
+    usernameKey: loginKey(fields.username),
     emailKey,
     createdAt,
   };

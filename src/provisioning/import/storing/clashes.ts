@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import { isReservedClientId } from '../../../clients/built-in/built-in-clients.js';
 import { Refusal } from '../../../platform/errors/refusal.js';
-import { foldCase } from '../../../platform/validation/fields.js';
+import { loginKey } from '../../../users/addresses.js';
 import type { Account } from './account.js';
 
 interface Holder {
@@ -96,7 +96,7 @@ export class Clashes {
     // RFC 9700 §4.15: a client's own tokens have its id as `sub`.
     if (other === null || isReservedClientId(id))
       return { reason: `The sub "${id}" is the id of a client.` };
-    if (other !== undefined && foldCase(other) !== usernameKey)
+    if (other !== undefined && loginKey(other) !== usernameKey)
       return {
         reason: `The sub "${id}" was that of the deleted user "${other}", and apps may still know it. ${PREFIX_IT}`,
       };

@@ -22,7 +22,7 @@ export function usableSettings({ settings, warnings }: ForeignClient): NewClient
   if (redirectUris.length === 0 && grantTypes.includes('authorization_code')) {
     grantTypes = grantTypes.filter((type) => type !== 'authorization_code');
     warnings.push(
-      'It cannot sign users in until you give it a redirect URI and the grant type authorization_code.',
+      'It cannot sign users in until you give it a redirect URI and the grant type authorization_code. Try a sign-in: Refusals then shows the address, with a button that adds both.',
     );
   }
   return validate(NewClient, {
@@ -30,7 +30,7 @@ export function usableSettings({ settings, warnings }: ForeignClient): NewClient
     name: settings.name.slice(0, 100).toWellFormed(),
     grantTypes,
     redirectUris,
-    postLogoutRedirectUris: postLogoutRedirectUris
+    postLogoutRedirectUris: [...new Set(postLogoutRedirectUris)]
       .filter((uri) => redirectUris.includes(uri) || !listed.includes(uri))
       .filter(usable('post-logout URI', redirectUriProblem)),
     backchannelLogoutUri:

@@ -4,12 +4,14 @@ import { hashImportedSecret } from '../../../clients/authentication/imported-sec
 import { isReservedClientId } from '../../../clients/built-in/built-in-clients.js';
 import type { ClientRules } from '../../../clients/client-rules.js';
 import { Client, ClientRole } from '../../../clients/client.entity.js';
+import { ClientSaved } from '../../../clients/clients.service.js';
 import { newClient } from '../../../clients/new-client.js';
 import { ADMIN_SCOPES } from '../../../clients/scopes/scope-catalog.js';
 import { catalogIn } from '../../../clients/scopes/scope-catalogs.js';
 import { SCOPE_NAME } from '../../../clients/scopes/scope.dto.js';
 import type { ScopesService } from '../../../clients/scopes/scopes.service.js';
 import { Refusal } from '../../../platform/errors/refusal.js';
+import { Events } from '../../../platform/events.js';
 import { digest, newSecret } from '../../../platform/sealing/secrets.js';
 import { storeForeignHash } from '../../../users/passwords/foreign/foreign-hash.js';
 import { User } from '../../../users/user.entity.js';
@@ -24,6 +26,7 @@ export interface ClientServices {
   rules: ClientRules;
   scopes: ScopesService;
   audit: AuditLog;
+  events: Events;
 }
 
 async function secretHashOf({ settings, secret }: ForeignClient): Promise<Buffer | null> {
@@ -77,6 +80,7 @@ export class ClientStore {
         report.add('skipped', place, settings.id, error.message);
       }
     }
+    await this.roles.spellFor([...this.added]);
   }
 
   private async create(client: ForeignClient): Promise<boolean> {
@@ -93,7 +97,9 @@ export class ClientStore {
     const scopes = await this.usableScopes(settings.scopes, client.warnings);
     const defaultScopes = settings.defaultScopes?.filter((name) => scopes.includes(name)) ?? null;
     const draft = newClient({ ...settings, scopes, defaultScopes, secretHash, origin: 'operator' });
-    await tx.insert(Client, await this.services.rules.check(tx, draft, draft));
+    const checked = await this.services.rules.check(tx, draft, draft);
+    await tx.insert(Client, checked);
+    await this.services.events.emit(tx, new ClientSaved(checked));
     await this.services.audit.record(tx, actor, 'client.created', id, {
       ...settings,
       scopes,
@@ -103,7 +109,7 @@ export class ClientStore {
     this.added.add(id);
 
     const account = settings.grantTypes?.includes('client_credentials') && this.accounts.get(id);
-    for (const role of account ? await this.roles.resolve(account.roles, account.place) : [])
+    for (const role of account ? await this.roles.resolve(account.roles, account) : [])
       await tx.insert(ClientRole, { holderId: id, role });
     return true;
   }

@@ -26,18 +26,25 @@ export class FittedNames {
 
   constructor(private readonly maxLength: number) {}
 
-  claim(foreign: string, fitted: string): string {
-    const owner = foldCase(foreign);
-    const key = foldCase(fitted);
-    const isFree = (this.owners.get(key) ?? owner) === owner;
-    if (isFree && fitted !== '' && fitted.length <= this.maxLength) {
-      this.owners.set(key, owner);
-      return fitted;
-    }
-    const start = fitted.slice(0, this.maxLength - 9).replace(/\p{Cs}$/u, '');
-    return `${start || 'x'}-${digest(owner).toString('hex', 0, 4)}`;
+  /** The names that no other foreign name has claimed, the best first. */
+  candidates(foreign: string, fitted: string): string[] {
+    const start = fitted.slice(0, this.maxLength - 9).replace(/\p{Cs}$/u, '') || 'x';
+    const marked = [foldCase(foreign), `=${foreign}`].map(
+      (text) => `${start}-${digest(text).toString('hex', 0, 4)}`,
+    );
+    const fits = fitted !== '' && fitted.length <= this.maxLength;
+    return (fits ? [fitted, ...marked] : marked).filter(
+      (name) => (this.owners.get(foldCase(name)) ?? foreign) === foreign,
+    );
+  }
+
+  claim(foreign: string, name: string): void {
+    this.owners.set(foldCase(name), foreign);
   }
 }
+
+export const KEPT_APART =
+  'it is kept apart from another whose name differs only in letter case or punctuation';
 
 /** For a report, which must stay storable and short. */
 export function quoted(name: string): string {

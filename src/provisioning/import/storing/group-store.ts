@@ -4,10 +4,9 @@ import { foldCase } from '../../../platform/validation/fields.js';
 import { Group, GroupRole } from '../../../users/groups/group.entity.js';
 import type { RoleAssignments } from '../../../users/roles/role-assignments.js';
 import type { ForeignGroup } from '../records.js';
-import type { Place } from '../report.js';
-import { fitGroup, FittedNames, HARMLESS, quoted } from './fitted-names.js';
+import { fitGroup, FittedNames, HARMLESS, KEPT_APART, quoted } from './fitted-names.js';
 import type { ImportContext } from './import-context.js';
-import type { RoleStore } from './role-store.js';
+import type { Mention, RoleStore } from './role-store.js';
 
 /** Of the 80 characters of `org:team`, each side gets what it may need. */
 const MAX_NAME = 79 - HARMLESS.length;
@@ -17,8 +16,8 @@ const MAX_ORGANISATION = 50;
 export class GroupStore {
   private readonly known = new Map<string, string | undefined>();
   private readonly created = new Set<string>();
-  private readonly organisations = new FittedNames(MAX_ORGANISATION);
-  private readonly teams = new Map<string, FittedNames>();
+  /** By organisation, and under null those at the top. */
+  private readonly names = new Map<string | null, FittedNames>();
 
   constructor(
     private readonly context: ImportContext,
@@ -26,10 +25,10 @@ export class GroupStore {
     private readonly assignments: RoleAssignments,
   ) {}
 
-  async resolve(paths: string[][], place: Place): Promise<string[]> {
+  async resolve(paths: string[][], mention: Mention): Promise<string[]> {
     const names = new Set<string>();
     for (const path of paths) {
-      const name = path.length > 0 && (await this.find(path, place));
+      const name = path.length > 0 && (await this.find(path, mention));
       if (name) names.add(name);
     }
     return [...names];
@@ -38,10 +37,12 @@ export class GroupStore {
   /** A group that was here before keeps the roles that it has. */
   async define({ path, roles, place }: ForeignGroup): Promise<void> {
     const { tx, report } = this.context;
-    const holderId = await this.find(path, place);
+    const holderId = await this.find(path, { place });
     if (holderId === undefined || roles.length === 0) return;
     const held = (await this.assignments.of(GroupRole, [holderId], tx))(holderId);
-    const missing = (await this.roles.resolve(roles, place)).filter((role) => !held.includes(role));
+    const missing = (await this.roles.resolve(roles, { place })).filter(
+      (role) => !held.includes(role),
+    );
     if (missing.length === 0) return;
     if (this.created.has(holderId))
       await tx.insert(
@@ -56,39 +57,55 @@ export class GroupStore {
   }
 
   /** Postern has two levels, so a/b/c becomes the team `a:b.c`. */
-  private async find(path: string[], place: Place): Promise<string | undefined> {
+  private async find(path: string[], mention: Mention): Promise<string | undefined> {
     const key = path.join('\0');
     if (this.known.has(key)) return this.known.get(key);
     const [first = '', ...rest] = path;
-    let name: string | undefined;
-    let fitted = '';
-    if (rest.length === 0) {
-      fitted = this.organisations.claim(first, fitGroup(first));
-      name = (await this.take(fitted)) ?? (await this.take(HARMLESS + fitted));
-    } else {
-      const organisation = await this.find([first], place);
-      if (organisation !== undefined) {
-        const names =
-          this.teams.get(organisation) ?? new FittedNames(MAX_NAME - organisation.length);
-        this.teams.set(organisation, names);
-        const team = names.claim(rest.join('\0'), fitGroup(rest.join('.')).toLowerCase());
-        fitted = `${organisation}:${team}`;
-        name =
-          (await this.take(fitted, organisation)) ??
-          (await this.take(`${organisation}:${HARMLESS}${team}`, organisation));
-      }
-    }
+    const organisation = rest.length === 0 ? null : await this.find([first], mention);
+    const prefix = organisation ? `${organisation}:` : '';
+    const plain = organisation ? fitGroup(rest.join('.')).toLowerCase() : fitGroup(first);
+    const fitted =
+      organisation === undefined
+        ? undefined
+        : await this.choose(organisation, organisation ? rest.join('\0') : first, plain, mention);
+    const name =
+      fitted &&
+      ((await this.take(prefix + fitted, organisation)) ??
+        (await this.take(prefix + HARMLESS + fitted, organisation)));
     this.known.set(key, name);
 
-    const shown = `The group ${quoted(path.join('/'))} ${name ? `becomes "${name}"` : 'is left out'}`;
-    if (name === undefined || foldCase(name) !== foldCase(fitted))
+    const note = (why: string) =>
       this.context.report.note(
-        place,
-        `${shown}: the group of that name here holds admin permissions.`,
+        mention.place,
+        `The group ${quoted(path.join('/'))} ${name ? `becomes "${name}"` : 'is left out'}${why}.`,
       );
-    else if (foldCase(name) !== foldCase(path.join(':')))
-      this.context.report.note(place, `${shown}.`);
+    if (name === undefined || foldCase(name) !== foldCase(prefix + fitted))
+      note(': the group of that name here holds admin permissions');
+    else if (fitted?.startsWith(`${plain}-`)) note(`: ${KEPT_APART}`);
+    else if (name !== path.join(':')) note('');
     return name;
+  }
+
+  /** A name within the organisation, or at the top, that is no other group's. */
+  private async choose(
+    organisation: string | null,
+    foreign: string,
+    plain: string,
+    { usesOurNames }: Mention,
+  ): Promise<string | undefined> {
+    const names =
+      this.names.get(organisation) ??
+      new FittedNames(organisation ? MAX_NAME - organisation.length : MAX_ORGANISATION);
+    this.names.set(organisation, names);
+    for (const candidate of names.candidates(foreign, plain)) {
+      const name = organisation ? `${organisation}:${candidate}` : candidate;
+      const here = await this.context.tx.findOneBy(Group, { nameKey: foldCase(name) });
+      if (here && usesOurNames && !this.created.has(here.name)) return candidate;
+      if (here && here.name !== name) continue;
+      names.claim(foreign, candidate);
+      return candidate;
+    }
+    return undefined;
   }
 
   /** Undefined for a name that must not be given. */

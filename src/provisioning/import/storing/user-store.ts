@@ -118,8 +118,8 @@ export class UserStore {
         createdAt,
         ...fields,
       },
-      roles: await this.roles.resolve([DEFAULT_ROLE, ...from.roles], place),
-      groups: from.groups.length > 0 ? await this.groups.resolve(from.groups, place) : [],
+      roles: await this.roles.resolve([DEFAULT_ROLE, ...from.roles], from),
+      groups: from.groups.length > 0 ? await this.groups.resolve(from.groups, from) : [],
       sealedKeys: dryRun || from.totp.length === 0 ? [] : await this.seal(from.totp),
     };
   }

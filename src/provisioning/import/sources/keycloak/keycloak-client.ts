@@ -1,7 +1,10 @@
+import { NewClient } from '../../../../clients/client.dto.js';
 import { DEVICE_CODE, type GrantType } from '../../../../clients/client.entity.js';
+import { isRecord } from '../../../../platform/http/parameters.js';
 import type { Fields } from '../../reading/fields.js';
 import type { ForeignClient } from '../../records.js';
 import { BadRecord, type Place } from '../../report.js';
+import { type RealmDefaults, securityOf } from './client-security.js';
 import { plainCredential } from './keycloak-user.js';
 import { wordsOf } from './realm.js';
 
@@ -31,7 +34,14 @@ function grantTypesOf(fields: Fields): GrantType[] {
   return types;
 }
 
-export function keycloakClient(fields: Fields, place: Place): ForeignClient {
+function keysOf(attributes: Fields): Pick<NewClient, 'jwks' | 'jwksUri'> | undefined {
+  const jwksUri = attributes.text('jwks.url');
+  if (jwksUri && attributes.flag('use.jwks.url') !== false) return { jwksUri };
+  const keys = attributes.inner('jwks.string').list('keys').filter(isRecord);
+  return keys.length > 0 ? { jwks: { keys } } : undefined;
+}
+
+export function keycloakClient(fields: Fields, place: Place, realm: RealmDefaults): ForeignClient {
   const id = fields.text('clientId');
   if (id === undefined) throw new BadRecord('It has no clientId.');
   if (fields.text('protocol') === 'saml')
@@ -41,16 +51,18 @@ export function keycloakClient(fields: Fields, place: Place): ForeignClient {
   const authenticator = confidential
     ? (fields.text('clientAuthenticatorType') ?? 'client-secret')
     : undefined;
-  const jwksUri = authenticator === 'client-jwt' ? attributes.text('jwks.url') : undefined;
-  if (authenticator && authenticator !== 'client-secret' && !jwksUri)
+  const keys = keysOf(attributes);
+  const privateKeyJwt = authenticator === 'client-jwt' && keys !== undefined;
+  if (authenticator && authenticator !== 'client-secret' && !privateKeyJwt)
     throw new BadRecord(
-      'It authenticates with neither a secret nor the keys at a JWKS URL. Add it by hand.',
+      'It authenticates with neither a secret nor the keys of a JWKS. Add it by hand.',
     );
 
   const root = fields.text('rootUrl')?.replace(/\/$/, '') ?? '';
   const absolute = (uri: string) => (uri.startsWith('/') ? root + uri : uri);
   const redirectUris = fields.texts('redirectUris').map(absolute);
-  const afterLogout = attributes.text('post.logout.redirect.uris')?.split('##') ?? [];
+  // Without a list of its own, Keycloak takes the redirect URIs, as it does for "+".
+  const afterLogout = attributes.text('post.logout.redirect.uris')?.split('##') ?? ['+'];
   const scopesIn = (name: string) => fields.texts(name).filter((scope) => !OWN_SCOPES.has(scope));
   const defaults = [
     'openid',
@@ -62,19 +74,23 @@ export function keycloakClient(fields: Fields, place: Place): ForeignClient {
     implicitFlowEnabled: 'implicit flow',
   });
 
+  const warnings = lost
+    .filter(([flag]) => fields.flag(flag))
+    .map(([, name]) => `It could use the ${name}, which Postern does not have.`);
+  const security = securityOf(fields, realm, warnings);
   return {
     type: 'client',
     place,
-    warnings: lost
-      .filter(([flag]) => fields.flag(flag))
-      .map(([, name]) => `It could use the ${name}, which Postern does not have.`),
+    warnings,
     secret: secret === undefined ? undefined : plainCredential(secret, 'The secret'),
     settings: {
       id,
       name: wordsOf(fields, 'name') ?? id,
       active: fields.flag('enabled') ?? true,
       confidential,
-      ...(jwksUri && { jwksUri, privateKeyJwt: true }),
+      ...(privateKeyJwt && { privateKeyJwt }),
+      ...((privateKeyJwt || security.requireSignedRequests) && keys),
+      ...security,
       grantTypes: grantTypesOf(fields),
       redirectUris,
       postLogoutRedirectUris: afterLogout.flatMap((uri) =>
@@ -84,7 +100,7 @@ export function keycloakClient(fields: Fields, place: Place): ForeignClient {
       scopes: [...defaults, ...scopesIn('optionalClientScopes')],
       defaultScopes: defaults,
       skipConsent: !fields.flag('consentRequired'),
-      requirePkce: attributes.text('pkce.code.challenge.method') === 'S256',
+
       resourceServer: confidential && (fields.flag('bearerOnly') ?? false),
     },
   };

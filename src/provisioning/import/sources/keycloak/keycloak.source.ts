@@ -4,6 +4,7 @@ import type { Row } from '../../reading/row.js';
 import type { Table } from '../../reading/table.js';
 import type { ForeignRecord } from '../../records.js';
 import { BadRecord } from '../../report.js';
+import { quoted } from '../../storing/fitted-names.js';
 import { mapRow, type Records, type Source, type SourceContext } from '../source.js';
 import { keycloakClient } from './keycloak-client.js';
 import { keycloakUser } from './keycloak-user.js';
@@ -81,11 +82,16 @@ export class KeycloakSource implements Source {
           `The identity provider "${provider.text('alias')}" is not imported. Add it with "postern providers add".`,
         );
 
+      this.noteRealmRules(table, fields);
+      const defaults = {
+        attributes: fields.inner('attributes'),
+        accessTokenLifespan: fields.number('accessTokenLifespan'),
+      };
       const clients = fields.list('clients').flatMap((client) =>
         mapRow(file, { line, value: client }, 'clients', (settings) => {
           const id = settings.text('clientId') ?? '';
           const isOwn = OWN_CLIENTS.has(id) || (name === 'master' && id.endsWith('-realm'));
-          return isOwn ? [] : keycloakClient(settings, { file });
+          return isOwn ? [] : keycloakClient(settings, { file }, defaults);
         }),
       );
       return [...realm.define(fields, { file }), ...clients];
@@ -94,6 +100,24 @@ export class KeycloakSource implements Source {
         ? refuseFile(file, `In this realm, ${error.message}`, line)
         : error;
     }
+  }
+
+  /** Rules that hold for every client there. */
+  private noteRealmRules(table: Table, realm: Fields): void {
+    const note = (text: string) => this.context.report.note(table, text);
+    for (const policy of realm.inner('clientPolicies').each('policies'))
+      note(
+        `The client policy ${quoted(policy.text('name') ?? '')} is not imported. Check what it demanded of each client.`,
+      );
+    const flow = realm.text('browserFlow') ?? 'browser';
+    if (flow !== 'browser')
+      note(
+        `The sign-in flow ${quoted(flow)} is not imported. If it demanded a second factor, require one of a role or a client.`,
+      );
+    if (realm.has('ssoSessionMaxLifespan'))
+      note(
+        'The realm’s session limits are not imported. POSTERN_SESSION_TTL and POSTERN_REFRESH_TOKEN_TTL set them here.',
+      );
   }
 
   private noteGaps(): void {
