@@ -6,6 +6,7 @@ export default {
     '<rootDir>/test/interop/',
     '<rootDir>/test/install/',
     '<rootDir>/test/faults/',
+    '<rootDir>/test/full/',
   ],
   globalSetup: './test/kit/global-setup.js',
   globalTeardown: './test/kit/global-teardown.js',
