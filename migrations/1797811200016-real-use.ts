@@ -74,6 +74,8 @@ export class RealUse1797811200016 implements MigrationInterface {
       ALTER TABLE session_clients ADD sid text;
       CREATE INDEX ON session_clients (sid);
 
+      ALTER TABLE protected_hosts ALTER require_second_factor SET DEFAULT false;
+
       ALTER TABLE roles ADD token_name text, ADD token_name_clients text[];
 
       ALTER TABLE access_keys ADD amr text[], ADD manages_admins boolean NOT NULL DEFAULT false;
@@ -91,6 +93,7 @@ export class RealUse1797811200016 implements MigrationInterface {
       ALTER TABLE access_keys DROP amr, DROP manages_admins;
       ALTER TABLE roles DROP token_name, DROP token_name_clients;
       ALTER TABLE session_clients DROP sid;
+      ALTER TABLE protected_hosts ALTER require_second_factor DROP DEFAULT;
       DROP TABLE request_keys;
     `);
   }

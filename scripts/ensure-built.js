@@ -43,7 +43,6 @@ function hashOfSources() {
     'package.json',
     'package-lock.json',
     'scripts/bundle.js',
-    'scripts/bundle-edits.js',
   ];
   for (const file of [...files.toSorted(), ...settings.filter(existsSync)]) {
     hash.update(file).update(readFileSync(file));
@@ -74,13 +73,6 @@ if (
 ) {
   run('Building…', process.execPath, ['node_modules/@nestjs/cli/bin/nest.js', 'build']);
   run('Bundling…', process.execPath, ['scripts/bundle.js']);
-  // This command loads most of what the others do, and needs neither a database nor settings.
-  // If it fails, Postern only starts more slowly.
-  spawnSync(process.execPath, ['../scripts/code-cache.js', 'openapi'], {
-    cwd: 'dist',
-    env: {},
-    stdio: 'ignore',
-  });
   chmodSync('dist/src/main.js', 0o755);
   writeFileSync(STAMP, sources);
 }

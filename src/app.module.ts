@@ -1,22 +1,29 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
+import { AppsModule } from './apps/apps.module.js';
 import { AttachmentsModule } from './attachments/attachments.module.js';
 import { AuditModule } from './audit/audit.module.js';
 import { AuthorizationModule } from './authorization/authorization.module.js';
 import { BrandingModule } from './branding/branding.module.js';
+import { ClaimsModule } from './claims/claims.module.js';
 import { ClientsModule } from './clients/clients.module.js';
+import { RefusalsModule } from './refusals/refusals.module.js';
+import { ScopesModule } from './scopes/scopes.module.js';
 import { ConsentModule } from './consent/consent.module.js';
 import { ConsoleModule } from './console/console.module.js';
 import { FederationModule } from './federation/federation.module.js';
 import { ForwardAuthModule } from './forward-auth/forward-auth.module.js';
-import { IdentityModule } from './identity/identity.module.js';
+import { KycModule } from './kyc/kyc.module.js';
 import { OperationsModule } from './operations/operations.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
 import { PreferencesModule } from './preferences/preferences.module.js';
 import { ImportModule } from './provisioning/import/import.module.js';
+import { AccountModule } from './account/account.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
+import { SignInModule } from './sign-in/sign-in.module.js';
 import { TokensModule } from './tokens/tokens.module.js';
 import { UploadsModule } from './uploads/uploads.module.js';
+import { GroupsModule } from './groups/groups.module.js';
 import { UsersModule } from './users/users.module.js';
 
 /** The modules, each of which may use only those before it. */
@@ -28,9 +35,16 @@ import { UsersModule } from './users/users.module.js';
     UploadsModule,
     BrandingModule,
     UsersModule,
+    GroupsModule,
     SessionsModule,
-    IdentityModule,
+    SignInModule,
+    AccountModule,
+    KycModule,
+    ScopesModule,
+    ClaimsModule,
+    AppsModule,
     ClientsModule,
+    RefusalsModule,
     TokensModule,
     AttachmentsModule,
     ConsentModule,

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
-import { existsSync } from 'node:fs';
-import { BUNDLE, loadBundle } from './cli/bundle.js';
+import type * as Program from './cli/program.js';
 
-// A checkout has the same code in one file too, which starts much sooner.
-const { main } = existsSync(BUNDLE) ? loadBundle().program : await import('./cli/program.js');
+// `cli/program.ts` and all that it imports, in one file; see scripts/bundle.js.
+const bundle = new URL('../bundle/program.js', import.meta.url);
+const { main } = (await import(bundle.href)) as typeof Program;
 
 process.exitCode = await main(process.argv);

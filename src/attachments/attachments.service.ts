@@ -50,7 +50,7 @@ export class AttachmentsService {
 
   private async check({ usageType, usageId }: AppEntity): Promise<void> {
     await this.usages.get(usageType);
-    if (this.ownUsages.has(usageType))
+    if (this.ownUsages.get(usageType))
       throw new Refusal(
         'forbidden',
         `The usage type ${usageType} is Postern's own, and not for apps.`,

@@ -5,7 +5,7 @@ import { messageOf } from '../platform/errors/system.error.js';
 import { parseJson } from '../platform/http/body-parsers.js';
 import { callServer } from '../platform/http/outbound.js';
 import { isRecord } from '../platform/http/parameters.js';
-import { Maintenance, type MaintenanceContext } from '../platform/jobs/maintenance.js';
+import { type MaintenanceContext, Nightly } from '../platform/jobs/maintenance.js';
 import { Jwts } from '../tokens/keys/jwts.js';
 import { UploadsService } from '../uploads/uploads.service.js';
 import { OwnUsages } from '../uploads/usages/own-usages.js';
@@ -36,14 +36,16 @@ export class EntityCheck {
     private readonly uploads: UploadsService,
     private readonly ownUsages: OwnUsages,
     private readonly jwts: Jwts,
-    maintenance: Maintenance,
-  ) {
-    maintenance.add('filesOfGoneEntities', (context) => this.run(context));
-  }
+  ) {}
 
-  private async run({ signal, warn }: MaintenanceContext): Promise<number> {
+  @Nightly({ name: 'filesOfGoneEntities' }) async run({
+    signal,
+    warn,
+  }: MaintenanceContext): Promise<number> {
     let removed = 0;
-    for (const subject of await this.database.run(SUBJECTS, [[...this.ownUsages.keys()]])) {
+    for (const subject of await this.database.run(SUBJECTS, [
+      this.ownUsages.all().map(({ name }) => name),
+    ])) {
       try {
         for await (const ids of this.batchesOf(subject)) {
           signal.throwIfAborted();

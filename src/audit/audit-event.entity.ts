@@ -1,7 +1,16 @@
 import { Column, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
+import { Swept } from '../platform/jobs/sweep.repository.js';
+
+const FAILED = `action = 'user.sign_in_failed'`;
+const KEPT_FAILURES = 100_000;
 
 /** It has no foreign keys: the record outlives what it is about. */
 @Entity('audit_events')
+@Swept(({ auditRetention }) => [
+  `at < now() - make_interval(secs => ${auditRetention})`,
+  // Anyone can cause these.
+  `${FAILED} AND id <= (SELECT id FROM audit_events WHERE ${FAILED} ORDER BY id DESC OFFSET ${KEPT_FAILURES} LIMIT 1)`,
+])
 @Index(['action', 'id'])
 @Index(['actorId', 'id'])
 @Index(['targetId', 'id'])

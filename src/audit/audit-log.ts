@@ -1,16 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { Settings } from '../platform/config/settings.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
-import { Sweeper } from '../platform/jobs/sweeper.js';
 import { RequestKeyRepository } from '../platform/once/request-key.repository.js';
 import type { AuditAction } from './audit-actions.js';
 import { AuditEvent } from './audit-event.entity.js';
-
-const FAILED = `action = 'user.sign_in_failed'`;
-const KEPT_FAILURES = 100_000;
 
 const INSERT = new Statement<Pick<AuditEvent, 'id' | 'at'>>(`
   INSERT INTO audit_events (action, actor_type, actor_id, client_id, ip, target_id, details)
@@ -27,19 +22,7 @@ export class AuditLog {
     private readonly database: Database,
     private readonly events: Events,
     private readonly requests: RequestKeyRepository,
-    settings: Settings,
-    sweeper: Sweeper,
-  ) {
-    // Anyone can cause these.
-    sweeper.register(
-      'audit_events',
-      `${FAILED} AND id <= (SELECT id FROM audit_events WHERE ${FAILED} ORDER BY id DESC OFFSET ${KEPT_FAILURES} LIMIT 1)`,
-    );
-    sweeper.register(
-      'audit_events',
-      `at < now() - make_interval(secs => ${settings.auditRetention})`,
-    );
-  }
+  ) {}
 
   /** Takes the change's transaction: both are kept, or neither. `details` never holds a secret. */
   async record(

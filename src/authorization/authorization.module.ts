@@ -3,10 +3,12 @@
  * approving a device, and signing out.
  */
 import { Module } from '@nestjs/common';
+import { AppsModule } from '../apps/apps.module.js';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { ConsentModule } from '../consent/consent.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
+import { SignInModule } from '../sign-in/sign-in.module.js';
 import { TokensModule } from '../tokens/tokens.module.js';
 import { AuthorizationFlow } from './authorization-flow.js';
 import { AuthorizationResponse } from './authorization-response.js';
@@ -31,7 +33,15 @@ import { AdminController } from './test-client/admin.controller.js';
 import { TestClient } from './test-client/test-client.js';
 
 @Module({
-  imports: [AuditModule, SessionsModule, ClientsModule, TokensModule, ConsentModule],
+  imports: [
+    AuditModule,
+    SessionsModule,
+    SignInModule,
+    AppsModule,
+    ClientsModule,
+    TokensModule,
+    ConsentModule,
+  ],
   controllers: [
     AuthorizationController,
     PushController,

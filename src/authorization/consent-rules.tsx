@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { isConfidential } from '../clients/client.entity.js';
 import { isNativeRedirect, isWebUri } from '../clients/redirect-uri.js';
-import { ADMIN_SCOPES } from '../clients/scopes/scope-catalog.js';
+import { ADMIN_SCOPES } from '../scopes/scope-catalog.js';
 import { newAmong } from '../consent/decision.js';
 import { Sentence } from '../platform/pages/sentence.js';
 import { phrase } from '../platform/translations/translate.js';

@@ -2,6 +2,7 @@ import { Get, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../access/access.decorator.js';
 import { Acting, type Actor } from '../access/actor.js';
+import { MenuItem } from '../console/console-context.js';
 import { ConsoleController } from '../console/console-controller.decorator.js';
 import { ConsolePages } from '../console/console-pages.js';
 import { type FormField, readChanges } from '../console/forms/form-fields.js';
@@ -14,19 +15,18 @@ import { BRANDING_PATH, BrandingPage, LOGO_FIELDS, LOOK_FIELDS } from './brandin
 import { BrandingService } from './branding.service.js';
 
 @ConsoleController(BRANDING_PATH)
+@MenuItem({
+  group: 'Server',
+  label: 'Branding',
+  path: BRANDING_PATH,
+  permission: 'branding:read',
+})
 export class BrandingPagesController {
   constructor(
     private readonly branding: BrandingService,
     private readonly form: FormUploads,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'Server',
-      label: 'Branding',
-      path: BRANDING_PATH,
-      permission: 'branding:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['branding:read'] })

@@ -4,11 +4,11 @@ import { AuditLog } from '../audit/audit-log.js';
 import { Issuer } from '../platform/config/issuer.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
-import { Periodic } from '../platform/jobs/periodic.js';
+import { Every } from '../platform/jobs/periodic.js';
 import { CurrentBrand } from '../platform/pages/brand.js';
 import { UploadLinks, type UploadTarget } from '../uploads/upload-links.js';
 import { routeOfUpload } from '../uploads/upload.entity.js';
-import { OwnUsages } from '../uploads/usages/own-usages.js';
+import { OwnUsage } from '../uploads/usages/own-usages.js';
 import { BrandingSettings } from './branding.dto.js';
 import { Branding } from './branding.entity.js';
 import { checkLogo } from './logo.js';
@@ -19,6 +19,10 @@ const LOGO: UploadTarget = { usageType: 'site_logo', usageId: 'site', clientId: 
 const REFRESH_SECONDS = 5;
 
 @Injectable()
+@OwnUsage({
+  name: LOGO.usageType,
+  wantedSql: 'EXISTS (SELECT FROM branding WHERE strpos(logo, uploads.id::text) > 0)',
+})
 export class BrandingService {
   constructor(
     private readonly database: Database,
@@ -26,15 +30,7 @@ export class BrandingService {
     private readonly issuer: Issuer,
     private readonly audit: AuditLog,
     private readonly links: UploadLinks,
-    ownUsages: OwnUsages,
-    periodic: Periodic,
-  ) {
-    ownUsages.set(LOGO.usageType, {
-      wantedSql: `EXISTS (SELECT FROM branding WHERE strpos(logo, uploads.id::text) > 0)`,
-    });
-    // For changes made on another replica.
-    periodic.every(REFRESH_SECONDS, 'read the branding', () => this.refresh());
-  }
+  ) {}
 
   async get(): Promise<BrandingSettings> {
     const { id, ...settings } = await this.database.manager.findOneByOrFail(Branding, ROW);
@@ -66,7 +62,9 @@ export class BrandingService {
     return this.refresh();
   }
 
-  private async refresh(): Promise<BrandingSettings> {
+  /** Repeated, for changes made on another replica. */
+  @Every({ seconds: REFRESH_SECONDS, name: 'read the branding' })
+  async refresh(): Promise<BrandingSettings> {
     const settings = await this.get();
     this.current.value = brandOf(settings);
     return settings;

@@ -1,18 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { ArrayOverlap, type EntityManager, In, Not } from 'typeorm';
+import { ArrayOverlap, type EntityManager, Not } from 'typeorm';
+import { knownRequirements } from '../apps/known-requirements.js';
 import { lock } from '../platform/database/database.js';
 import { requireKnown } from '../platform/database/find.js';
 import { Refusal } from '../platform/errors/refusal.js';
-import { foldCase } from '../platform/validation/fields.js';
-import { Group } from '../users/groups/group.entity.js';
-import { Region } from '../users/regions/region.entity.js';
-import { Role } from '../users/roles/role.entity.js';
-import type { Requirements } from './admission.js';
+import { ScopeCatalog } from '../scopes/scope-catalog.js';
+import { catalogIn } from '../scopes/scope-catalogs.js';
 import { Client, isConfidential, isOperators, TOKEN_EXCHANGE } from './client.entity.js';
 import { isUnencryptedRedirect } from './redirect-uri.js';
-import { ScopeCatalog } from './scopes/scope-catalog.js';
-import { catalogIn } from './scopes/scope-catalogs.js';
-import { ScopePolicy } from './scopes/scope-policy.js';
+import { ScopePolicy } from './scope-policy.js';
 import { checkKeySettings, knownExchange, underProfile } from './security-rules.js';
 import { tidyHost } from './trusted-domains.js';
 
@@ -132,29 +128,4 @@ function checkOutsiders(client: Client): void {
     );
   if (client.skipConsent)
     throw Refusal.field('skipConsent', 'Only a client that an admin registered can skip consent.');
-}
-
-/** The groups and roles in their stored spelling. A misspelt one would lock everyone out. */
-export async function knownRequirements(
-  tx: EntityManager,
-  { requiredRegions, requiredGroups, requiredRoles }: Partial<Requirements>,
-): Promise<Partial<Requirements>> {
-  const known: Partial<Requirements> = {};
-  if (requiredRegions?.length) {
-    known.requiredRegions = (await tx.findBy(Region, { id: In(requiredRegions) })).map(
-      ({ id }) => id,
-    );
-    requireKnown('requiredRegions', 'region', requiredRegions, known.requiredRegions);
-  }
-  if (requiredGroups?.length) {
-    const keys = requiredGroups.map(foldCase);
-    known.requiredGroups = (await tx.findBy(Group, { nameKey: In(keys) })).map(({ name }) => name);
-    requireKnown('requiredGroups', 'group', keys, known.requiredGroups.map(foldCase));
-  }
-  if (requiredRoles?.length) {
-    const names = requiredRoles.map(foldCase);
-    known.requiredRoles = (await tx.findBy(Role, { name: In(names) })).map(({ name }) => name);
-    requireKnown('requiredRoles', 'role', names, known.requiredRoles);
-  }
-  return known;
 }

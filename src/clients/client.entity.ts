@@ -1,5 +1,5 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
-import type { KycMark } from '../access/kyc.js';
+import { Requirements } from '../apps/requirements.js';
 import { Role } from '../users/roles/role.entity.js';
 import { User } from '../users/user.entity.js';
 
@@ -35,7 +35,7 @@ export const CLIENT_ORIGINS = ['operator', 'built_in', 'self_registered', 'user'
 
 /** `ClientSettings` says what each setting does. */
 @Entity('clients')
-export class Client {
+export class Client extends Requirements {
   @PrimaryColumn('text') id!: string;
   /** Tells this client from an earlier, removed one of the same id. */
   @Column('uuid', { unique: true }) uid!: string;
@@ -69,13 +69,6 @@ export class Client {
   @Column('integer', { nullable: true }) idTokenTtl!: number | null;
   @Column('integer', { nullable: true }) refreshTokenTtl!: number | null;
   @Column('integer', { nullable: true }) codeTtl!: number | null;
-
-  // No foreign keys: deleting a client's last required group must not open it to everyone.
-  @Column('integer', { array: true }) requiredRegions!: number[];
-  @Column('text', { array: true }) requiredGroups!: string[];
-  @Column('text', { array: true }) requiredRoles!: string[];
-  @Column('text', { array: true }) requiredKyc!: KycMark[];
-  @Column('boolean', { default: false }) requireSecondFactor!: boolean;
 
   @Column('jsonb', { nullable: true }) jwks!: { keys: object[] } | null;
   @Column('text', { nullable: true }) jwksUri!: string | null;

@@ -4,8 +4,8 @@ import { Database } from '../platform/database/database.js';
 import { entityFrom } from '../platform/database/entity-from.js';
 import { Lookup, Lookups } from '../platform/database/lookups.js';
 import { Client } from './client.entity.js';
-import { ScopeCatalog } from './scopes/scope-catalog.js';
-import { SCOPE_REVISION_SQL, ScopeCatalogs } from './scopes/scope-catalogs.js';
+import { ScopeCatalog } from '../scopes/scope-catalog.js';
+import { SCOPE_REVISION_SQL, ScopeCatalogs } from '../scopes/scope-catalogs.js';
 
 /** A client as the database has it for this request, with the scopes of the same moment. */
 export type LiveClient = Readonly<Client & Owned & { catalog: ScopeCatalog }>;

@@ -1,14 +1,14 @@
 /**
- * The applications that use Postern: their settings and authentication, the scopes that they
- * may ask for, whom they let in, and how they register themselves.
+ * The applications that use Postern: their settings and authentication, which scopes they
+ * may have, and how they register themselves.
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { Losses } from '../console/removal.js';
-import { SessionsModule } from '../sessions/sessions.module.js';
+import { ScopesModule } from '../scopes/scopes.module.js';
+import { SignInModule } from '../sign-in/sign-in.module.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
 import { UsersModule } from '../users/users.module.js';
-import { Admission } from './admission.js';
 import { ApplicationPagesController } from './applications/application-pages.controller.js';
 import { ApplicationsController } from './applications/applications.controller.js';
 import { ApplicationsService } from './applications/applications.service.js';
@@ -17,6 +17,7 @@ import { ClientAuthenticator } from './authentication/client-authenticator.js';
 import { ImportedSecrets } from './authentication/imported-secrets.js';
 import { BuiltInClients } from './built-in/built-in-clients.js';
 import { ClientDirectory } from './client-directory.js';
+import { ClientReferences } from './client-references.js';
 import { ClientRules } from './client-rules.js';
 import { ClientRepository } from './client.repository.js';
 import { ClientsController } from './clients.controller.js';
@@ -29,55 +30,37 @@ import { LogosController } from './logos/logos.controller.js';
 import { CLIENT_LOSSES } from './losses.js';
 import { ClientDialogs } from './pages/client-dialogs.js';
 import { ClientPagesController } from './pages/client-pages.controller.js';
-import { RefusalPagesController } from './refusals/refusal-pages.controller.js';
-import { RefusalRecorder } from './refusals/refusal-recorder.js';
-import { RefusalsController } from './refusals/refusals.controller.js';
-import { RefusalsService } from './refusals/refusals.service.js';
 import { RegistrationTokenPagesController } from './registration/registration-token-pages.controller.js';
 import { RegistrationTokensController } from './registration/registration-tokens.controller.js';
 import { RegistrationTokensService } from './registration/registration-tokens.service.js';
 import { RegistrationController } from './registration/registration.controller.js';
 import { RegistrationService } from './registration/registration.service.js';
 import { UnusedClients } from './registration/unused-clients.js';
-import { ResourcePagesController } from './resources/resource-pages.controller.js';
-import { ResourcesController } from './resources/resources.controller.js';
-import { ResourcesService } from './resources/resources.service.js';
-import { ScopeCatalogs } from './scopes/scope-catalogs.js';
-import { ScopePagesController } from './scopes/scope-pages.controller.js';
-import { ScopePolicy } from './scopes/scope-policy.js';
-import { ScopesController } from './scopes/scopes.controller.js';
-import { ScopesService } from './scopes/scopes.service.js';
+import { ScopePolicy } from './scope-policy.js';
 
 const shared = [
-  Admission,
   ClientAuthenticator,
   ClientDirectory,
   ClientDocuments,
   ClientRepository,
   ClientSignatures,
-  ScopeCatalogs,
   ScopePolicy,
 ];
 
 @Losses(CLIENT_LOSSES)
 @Module({
-  imports: [AuditModule, UploadsModule, UsersModule, SessionsModule],
+  imports: [AuditModule, UploadsModule, UsersModule, SignInModule, ScopesModule],
   controllers: [
     ClientsController,
     RegistrationTokensController,
-    ScopesController,
-    ResourcesController,
     RegistrationController,
     ApplicationsController,
-    RefusalsController,
     LogosController,
     LogoPagesController,
     ClientPagesController,
-    ScopePagesController,
-    ResourcePagesController,
+
     RegistrationTokenPagesController,
     ApplicationPagesController,
-    RefusalPagesController,
   ],
   providers: [
     ...shared,
@@ -89,14 +72,11 @@ const shared = [
     ImportedSecrets,
     RegistrationService,
     RegistrationTokensService,
-    ScopesService,
-    ResourcesService,
+    ClientReferences,
     UnusedClients,
     ApplicationsService,
     ClientDialogs,
-    RefusalRecorder,
-    RefusalsService,
   ],
-  exports: [...shared, ClientRules, ClientsService, ResourcesService, ScopesService],
+  exports: [...shared, ClientRules, ClientsService],
 })
 export class ClientsModule {}

@@ -3,7 +3,7 @@ import { Refusal } from '../platform/errors/refusal.js';
 import { Client, DEVICE_CODE, isConfidential } from './client.entity.js';
 import { hasKeys } from './keys/client-signatures.js';
 import { isUnencryptedRedirect } from './redirect-uri.js';
-import { catalogIn } from './scopes/scope-catalogs.js';
+import { catalogIn } from '../scopes/scope-catalogs.js';
 
 /** What the FAPI 2.0 Security Profile (§5.3.2) fixes among a client's settings. */
 const FAPI_2 = {

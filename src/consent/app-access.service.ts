@@ -83,7 +83,7 @@ export class AppAccessService {
   /** Forgets the remembered choice, and ends the app's tokens for this user. */
   withdraw(actor: Actor, userId: string, clientId: string): Promise<void> {
     return this.database.transaction(async (tx) => {
-      await this.users.takeChargeOfAccess(tx, actor, userId);
+      await this.users.lockToRestrict(tx, actor, userId);
       const consents = await tx.delete(Consent, { userId, clientId });
       const grants = await this.database.run(END, [userId, clientId], tx);
       if (!consents.affected && grants.length === 0)

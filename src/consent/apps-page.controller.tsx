@@ -2,31 +2,32 @@ import { Get, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../access/actor.js';
-import { ScopeCatalogs } from '../clients/scopes/scope-catalogs.js';
+import { ScopeCatalogs } from '../scopes/scope-catalogs.js';
 import { Parameters } from '../platform/http/parameters.js';
 import { Pages } from '../platform/pages/pages.js';
 import { allPages } from '../platform/paging/paging.js';
 import { phrase } from '../platform/translations/translate.js';
-import { AccountPages } from '../sessions/account/account-controller.decorator.js';
-import { AccountSections } from '../sessions/account/account-sections.js';
+import { AccountPages } from '../account/account-controller.decorator.js';
+import { AccountSection } from '../account/account-sections.js';
 import { AppAccessService } from './app-access.service.js';
 import { APPS_ROUTE, AppsPage } from './apps.page.js';
 import type { ConsentView } from './consent.dto.js';
 
 @AccountPages()
+@AccountSection({
+  route: APPS_ROUTE,
+  title: phrase('Apps with access'),
+  summary: phrase('See what they can do, and take it back'),
+})
 export class AppsPageController {
   constructor(
     private readonly access: AppAccessService,
     private readonly catalogs: ScopeCatalogs,
     private readonly pages: Pages,
-    sections: AccountSections,
-  ) {
-    sections.add({
-      route: APPS_ROUTE,
-      title: phrase('Apps with access'),
-      summary: phrase('See what they can do, and take it back'),
-      dataOf: (userId) => this.appsOf(userId),
-    });
+  ) {}
+
+  dataOf(userId: string): Promise<unknown> {
+    return this.appsOf(userId);
   }
 
   @Get(APPS_ROUTE)

@@ -1,7 +1,7 @@
-import type { ScopeCatalog } from '../clients/scopes/scope-catalog.js';
+import type { ScopeCatalog } from '../scopes/scope-catalog.js';
 import { usePage } from '../platform/pages/page-context.js';
 import { Sentence } from '../platform/pages/sentence.js';
-import { AccountLayout, Entries, When } from '../sessions/account/account-layout.js';
+import { AccountLayout, Entries, When } from '../account/account-layout.js';
 import type { ConsentView } from './consent.dto.js';
 import { ResourceNames } from './resource-names.js';
 import { describeScope } from './scope-descriptions.js';

@@ -4,8 +4,7 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
-import { ClientsModule } from '../clients/clients.module.js';
-import { SessionsModule } from '../sessions/sessions.module.js';
+import { ScopesModule } from '../scopes/scopes.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AppAccessService } from './app-access.service.js';
 import { AppsPageController } from './apps-page.controller.js';
@@ -14,7 +13,7 @@ import { ConsentService } from './consent.service.js';
 import { ConsentsController } from './consents.controller.js';
 
 @Module({
-  imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
+  imports: [AuditModule, UsersModule, ScopesModule],
   controllers: [AppsPageController, AppsTabController, ConsentsController],
   providers: [AppAccessService, ConsentService],
   exports: [ConsentService],

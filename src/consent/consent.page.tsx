@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { isOperators } from '../clients/client.entity.js';
 import type { LiveClient } from '../clients/client.repository.js';
-import type { Resources } from '../clients/resources/resource-scopes.js';
+import type { Resources } from '../clients/resource-scopes.js';
 import { Form } from '../platform/pages/form.js';
 import { Layout } from '../platform/pages/layout.js';
 import { usePage } from '../platform/pages/page-context.js';

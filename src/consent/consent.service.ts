@@ -3,15 +3,15 @@ import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import type { LiveClient } from '../clients/client.repository.js';
-import type { Resources } from '../clients/resources/resource-scopes.js';
-import { ResourceRemoving } from '../clients/resources/resources.service.js';
-import type { ScopeCatalog } from '../clients/scopes/scope-catalog.js';
-import { ScopeCatalogs } from '../clients/scopes/scope-catalogs.js';
-import { ScopeReleasesMore, ScopeWithdrawn } from '../clients/scopes/scopes.service.js';
-import { withdrawScope } from '../clients/scopes/withdraw-scope.js';
+import type { Resources } from '../clients/resource-scopes.js';
+import { ResourceRemoving } from '../scopes/resources/resources.service.js';
+import type { ScopeCatalog } from '../scopes/scope-catalog.js';
+import { ScopeCatalogs } from '../scopes/scope-catalogs.js';
+import { ScopeReleasesMore, ScopeWithdrawn } from '../scopes/scopes.service.js';
+import { withdrawScope } from '../scopes/withdraw-scope.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { Lookup, Lookups } from '../platform/database/lookups.js';
-import { Events } from '../platform/events.js';
+import { OnEvent } from '../platform/events.js';
 import { Consent } from './consent.entity.js';
 
 export interface Approval {
@@ -61,11 +61,16 @@ export class ConsentService {
     private readonly lookups: Lookups,
     private readonly catalogs: ScopeCatalogs,
     private readonly audit: AuditLog,
-    events: Events,
-  ) {
-    for (const event of [ScopeWithdrawn, ScopeReleasesMore])
-      events.on(event, ({ name }, tx) => withdrawScope(tx, 'consents', name));
-    events.on(ResourceRemoving, ({ uri }, tx) => tx.delete(Consent, { resource: uri }));
+  ) {}
+
+  @OnEvent<{ name: string }>(ScopeWithdrawn, ScopeReleasesMore)
+  forgetScope({ name }: { name: string }, tx: EntityManager): Promise<unknown> {
+    return withdrawScope(tx, 'consents', name);
+  }
+
+  @OnEvent(ResourceRemoving)
+  forgetResource({ uri }: ResourceRemoving, tx: EntityManager): Promise<unknown> {
+    return tx.delete(Consent, { resource: uri });
   }
 
   async choicesOf(sessionTokenHash: string | undefined, clientId: string): Promise<Choices> {

@@ -4,8 +4,8 @@ import {
   type Reach,
   reachOf,
   READ_PREFERENCES,
-} from '../clients/scopes/preference-scopes.js';
-import type { ScopeCatalog } from '../clients/scopes/scope-catalog.js';
+} from '../scopes/preference-scopes.js';
+import type { ScopeCatalog } from '../scopes/scope-catalog.js';
 import { usePage } from '../platform/pages/page-context.js';
 import { LANGUAGE_TAGS } from '../platform/translations/languages.js';
 import { phrase } from '../platform/translations/translate.js';

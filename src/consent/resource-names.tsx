@@ -1,5 +1,5 @@
-import type { Resources } from '../clients/resources/resource-scopes.js';
-import { ScopeCatalog } from '../clients/scopes/scope-catalog.js';
+import type { Resources } from '../clients/resource-scopes.js';
+import { ScopeCatalog } from '../scopes/scope-catalog.js';
 import { Sentence } from '../platform/pages/sentence.js';
 
 /** With the URI, since that is what a token is bound to. */

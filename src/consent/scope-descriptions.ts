@@ -1,4 +1,4 @@
-import type { Scope } from '../clients/scopes/scope.entity.js';
+import type { Scope } from '../scopes/scope.entity.js';
 import { phrase, type Translate } from '../platform/translations/translate.js';
 
 /** As the migrations store them. */

@@ -1,3 +1,4 @@
+import { DiscoveryService } from '@nestjs/core';
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Permission } from '../access/permissions.js';
@@ -41,3 +42,6 @@ export function useConsole(): ConsoleContextValue {
 export function itemPath(list: string, name: string | number): string {
   return `${list}/${encodeURIComponent(name)}`;
 }
+
+/** On the controller of a page that the menu leads to. */
+export const MenuItem = DiscoveryService.createDecorator<MenuEntry>();

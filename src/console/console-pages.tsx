@@ -3,6 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { type Holdings, holds, type Permission } from '../access/permissions.js';
 import { Refusal, type RefusalKind } from '../platform/errors/refusal.js';
+import { Extensions } from '../platform/extensions.js';
 import { Parameters } from '../platform/http/parameters.js';
 import { Pages } from '../platform/pages/pages.js';
 import { CONFIRMED, ConfirmPage, type Question } from './confirm.page.js';
@@ -12,6 +13,7 @@ import {
   itemPath,
   MENU_GROUPS,
   type MenuEntry,
+  MenuItem,
   type Rejection,
 } from './console-context.js';
 import { filledQuery, NOTICE_PARAMETER } from './filters.js';
@@ -41,15 +43,14 @@ function pathOf({ request }: FastifyReply): string {
 /** Answers with a page of the console, and keeps the menu that the modules fill. */
 @Injectable()
 export class ConsolePages {
-  private readonly menu: MenuEntry[] = [];
-
   constructor(
     private readonly pages: Pages,
     private readonly losses: LossRepository,
+    private readonly extensions: Extensions,
   ) {}
 
-  addToMenu(entry: MenuEntry): void {
-    this.menu.push(entry);
+  private get menu(): MenuEntry[] {
+    return this.extensions.classes(MenuItem).map(({ metadata }) => metadata);
   }
 
   /** The entries that someone may open, in the order of the menu. */

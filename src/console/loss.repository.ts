@@ -24,7 +24,7 @@ export class LossRepository {
   /** Who and what goes with the removal that this request asks for. */
   async of({ routeOptions, params, user }: FastifyRequest): Promise<Loss[]> {
     const [first = '', second = ''] = Object.values(params as Record<string, string>);
-    const queries = this.extensions.declared(Losses).flat();
+    const queries = this.extensions.classes(Losses).flatMap(({ metadata }) => metadata);
     const losses: Loss[] = [];
     for (const { when, label, sql, permission } of queries) {
       if (when !== routeOptions.config.removes) continue;

@@ -7,9 +7,9 @@ import { Seal } from '../platform/sealing/sealer.js';
 import { type Limit, networkOf, Throttle } from '../platform/throttle/throttle.js';
 import { phrase } from '../platform/translations/translate.js';
 import { actorOf, BrowserSessions } from '../sessions/browser-sessions.js';
-import { SignInLink, type SignInRequest } from '../sessions/sign-in/sign-in-link.js';
+import { SignInLink, type SignInRequest } from '../sign-in/sign-in-link.js';
 import { Attempts } from './attempts/attempts.js';
-import { Arrivals } from './identities/arrivals.js';
+import { AccountLinker } from './identities/account-linker.js';
 import { IdentitiesService } from './identities/identities.service.js';
 import { DetourPage, overAlready } from './pages/detour.page.js';
 import { ProviderDirectory } from './providers/provider-directory.js';
@@ -54,7 +54,7 @@ export class FederationFlow {
     private readonly providers: ProviderDirectory,
     private readonly upstreams: Upstreams,
     private readonly attempts: Attempts,
-    private readonly arrivals: Arrivals,
+    private readonly linker: AccountLinker,
     private readonly identities: IdentitiesService,
     private readonly sessions: BrowserSessions,
     private readonly signInLink: SignInLink,
@@ -99,7 +99,7 @@ export class FederationFlow {
         if (!trip.linkingSession)
           return this.pages.redirect(
             reply,
-            await this.arrivals.receive(reply, provider, profile, trip.signIn),
+            await this.linker.receive(reply, provider, profile, trip.signIn),
           );
 
         const session = await this.sessions.current(reply.request);

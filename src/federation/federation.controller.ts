@@ -6,9 +6,9 @@ import { Public } from '../platform/http/route-access.js';
 import { Surface } from '../platform/http/surface.js';
 import { Pages } from '../platform/pages/pages.js';
 import { Seal, Sealer } from '../platform/sealing/sealer.js';
-import { SignInLink } from '../sessions/sign-in/sign-in-link.js';
+import { SignInLink } from '../sign-in/sign-in-link.js';
 import { FederationFlow } from './federation-flow.js';
-import { Arrivals, LINK_ROUTE } from './identities/arrivals.js';
+import { AccountLinker, LINK_ROUTE } from './identities/account-linker.js';
 import { routeOfProvider } from './providers/provider.entity.js';
 
 const CALLBACK_PARAMETERS = ['state', 'code', 'iss', 'error', 'user'];
@@ -21,7 +21,7 @@ const MAX_SEALED_LENGTH = 14_000;
 export class FederationController {
   constructor(
     private readonly flow: FederationFlow,
-    private readonly arrivals: Arrivals,
+    private readonly linker: AccountLinker,
     private readonly signInLink: SignInLink,
     private readonly sealer: Sealer,
     private readonly pages: Pages,
@@ -54,6 +54,6 @@ export class FederationController {
   @Get(LINK_ROUTE)
   @Public()
   link(@Res() reply: FastifyReply): Promise<void> {
-    return this.arrivals.finishLink(reply, Parameters.of(reply.request).required('token'));
+    return this.linker.finishLink(reply, Parameters.of(reply.request).required('token'));
   }
 }

@@ -8,6 +8,7 @@ import { AuthorizationModule } from '../authorization/authorization.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { Losses } from '../console/removal.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
+import { SignInModule } from '../sign-in/sign-in.module.js';
 import { TokensModule } from '../tokens/tokens.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AppSignInController } from './app-sign-in/app-sign-in.controller.js';
@@ -16,11 +17,12 @@ import { Attempts } from './attempts/attempts.js';
 import { BrowserKeys } from './attempts/browser-keys.js';
 import { FederationFlow } from './federation-flow.js';
 import { FederationController } from './federation.controller.js';
-import { Arrivals } from './identities/arrivals.js';
+import { AccountCreator } from './identities/account-creator.js';
+import { AccountLinker } from './identities/account-linker.js';
 import { ClaimMapper } from './identities/claim-mapper.js';
 import { IdentitiesController } from './identities/identities.controller.js';
 import { IdentitiesService } from './identities/identities.service.js';
-import { Newcomers } from './identities/newcomers.js';
+import { IdentityRepository } from './identities/identity.repository.js';
 import { FEDERATION_LOSSES } from './losses.js';
 import { IdentitiesPageController } from './pages/identities-page.controller.js';
 import { IdentitiesTabController } from './pages/identities-tab.controller.js';
@@ -44,6 +46,7 @@ import { WalletController } from './wallet/wallet.controller.js';
     AuditModule,
     UsersModule,
     SessionsModule,
+    SignInModule,
     ClientsModule,
     TokensModule,
     AuthorizationModule,
@@ -61,15 +64,16 @@ import { WalletController } from './wallet/wallet.controller.js';
     WalletPagesController,
   ],
   providers: [
+    IdentityRepository,
     AppSignIn,
-    Arrivals,
+    AccountLinker,
     Attempts,
     BrowserKeys,
     ClaimMapper,
     Delegations,
     FederationFlow,
     IdentitiesService,
-    Newcomers,
+    AccountCreator,
     ProviderButtons,
     ProviderDirectory,
     ProviderRules,

@@ -3,17 +3,18 @@
  * on who the user is. The protected hosts and their rules are data.
  */
 import { Module } from '@nestjs/common';
+import { AppsModule } from '../apps/apps.module.js';
+import { admissionLosses } from '../apps/losses.js';
 import { AuditModule } from '../audit/audit.module.js';
-import { ClientsModule } from '../clients/clients.module.js';
-import { admissionLosses } from '../clients/losses.js';
 import { Losses } from '../console/removal.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
+import { SignInModule } from '../sign-in/sign-in.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { HostPagesController } from './hosts/host-pages.controller.js';
 import { HostRepository } from './hosts/host.repository.js';
 import { HostsController } from './hosts/hosts.controller.js';
 import { HostsService } from './hosts/hosts.service.js';
-import { Gate } from './proxy/gate.js';
+import { HostAccess } from './proxy/host-access.js';
 import { ProxyFlow } from './proxy/proxy-flow.js';
 import { ProxyController } from './proxy/proxy.controller.js';
 import { EntryController } from './sign-in/entry.controller.js';
@@ -31,10 +32,10 @@ import { SignInRepository } from './sign-in/sign-in.repository.js';
   },
 ])
 @Module({
-  imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
+  imports: [AuditModule, UsersModule, SessionsModule, SignInModule, AppsModule],
   controllers: [EntryController, HostPagesController, HostsController, ProxyController],
   providers: [
-    Gate,
+    HostAccess,
     HandOvers,
     HostCookies,
     HostRepository,

@@ -1,21 +1,29 @@
 import { Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
 import type { EntityManager } from 'typeorm';
+import { Extensions } from './extensions.js';
 
 type EventClass<E> = new (...args: never[]) => E;
 type Handler<E> = (event: E, tx: EntityManager) => Promise<unknown>;
 
+const Handles = DiscoveryService.createDecorator<unknown[]>();
+
+/** On a method that gets these events, and the transaction of the change. Earlier modules come first. */
+export function OnEvent<E>(...types: EventClass<E>[]) {
+  return Handles(types) as <H extends Handler<E>>(
+    target: object,
+    key: string,
+    method: TypedPropertyDescriptor<H>,
+  ) => void;
+}
+
 /** Lets a later module react to an earlier one's change, inside that change's transaction. */
 @Injectable()
 export class Events {
-  private readonly handlers = new Map<unknown, Handler<never>[]>();
-
-  on<E extends object>(type: EventClass<E>, handler: Handler<E>): void {
-    this.handlers.set(type, [...(this.handlers.get(type) ?? []), handler]);
-  }
+  constructor(private readonly extensions: Extensions) {}
 
   async emit(tx: EntityManager, event: object): Promise<void> {
-    for (const handler of this.handlers.get(event.constructor) ?? []) {
-      await handler(event as never, tx);
-    }
+    for (const { metadata, target } of this.extensions.methods<unknown[], Handler<object>>(Handles))
+      if (metadata.includes(event.constructor)) await target(event, tx);
   }
 }

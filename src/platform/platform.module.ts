@@ -15,11 +15,13 @@ import { HealthController } from './health/health.controller.js';
 import { Cookies } from './http/cookies.js';
 import { Csrf } from './http/csrf.js';
 import { ErrorFilter } from './http/error.filter.js';
+import { JobRepository } from './jobs/job.repository.js';
 import { Jobs } from './jobs/jobs.js';
 import { Maintenance } from './jobs/maintenance.js';
 import { Periodic } from './jobs/periodic.js';
-import { Sweeper } from './jobs/sweeper.js';
+import { SweepRepository } from './jobs/sweep.repository.js';
 import { Logger } from './logger.js';
+import { Mailer } from './mail/mailer.js';
 import { MetricsController } from './observing/metrics.controller.js';
 import { Metrics } from './observing/metrics.js';
 import { OnceOnly } from './once/once-only.js';
@@ -55,10 +57,12 @@ export class PlatformModule {
       ErrorFilter,
       Events,
       Extensions,
+      JobRepository,
       Jobs,
       JoinedWrites,
       KeyDirectory,
       Lookups,
+      Mailer,
       Maintenance,
       Metrics,
       OnceOnly,
@@ -66,7 +70,7 @@ export class PlatformModule {
       Periodic,
       RequestKeyRepository,
       Sealer,
-      Sweeper,
+      SweepRepository,
       Throttle,
     ];
     return {

@@ -7,7 +7,7 @@ import {
   reachOf,
   READ_PREFERENCES,
   WRITE_PREFERENCES,
-} from '../clients/scopes/preference-scopes.js';
+} from '../scopes/preference-scopes.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import type { Domain } from './domains/domain.entity.js';
 import { DomainsService } from './domains/domains.service.js';

@@ -4,11 +4,9 @@
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
-import { ClientsModule } from '../clients/clients.module.js';
-import { ScopesService } from '../clients/scopes/scopes.service.js';
 import { Losses } from '../console/removal.js';
 import { Quota } from '../platform/throttle/quota.js';
-import { SessionsModule } from '../sessions/sessions.module.js';
+import { ScopesService } from '../scopes/scopes.service.js';
 import { OwnPreferences } from './account/own-preferences.js';
 import { PreferencePagesController } from './account/preference-pages.controller.js';
 import { CatalogController } from './api/catalog.controller.js';
@@ -33,7 +31,7 @@ import { PreferenceAccess } from './preference-access.js';
   },
 ])
 @Module({
-  imports: [AuditModule, SessionsModule, ClientsModule],
+  imports: [AuditModule],
   controllers: [
     PreferencesController,
     CatalogController,

@@ -11,11 +11,11 @@ import { digest, newSecret } from '../platform/sealing/secrets.js';
 import { secondsFromNow } from '../platform/time.js';
 import { User } from '../users/user.entity.js';
 import { accountChanged, UserRepository } from '../users/user.repository.js';
-import { FactorRepository } from './factors/factor.repository.js';
+import { FactorRepository } from './factor.repository.js';
 import { Session } from './session.entity.js';
 import { type LiveSession, SessionRepository } from './session.repository.js';
 import { SessionsService } from './sessions.service.js';
-import { HalfSignIns } from './sign-in/half-sign-ins.js';
+import { PendingSignIns } from './pending-sign-ins.js';
 
 const COOKIE = 'session';
 
@@ -28,7 +28,7 @@ export class BrowserSessions {
     private readonly sessions: SessionsService,
     private readonly users: UserRepository,
     private readonly factors: FactorRepository,
-    private readonly halves: HalfSignIns,
+    private readonly pendingSignIns: PendingSignIns,
     private readonly cookies: Cookies,
     private readonly settings: Settings,
     private readonly audit: AuditLog,
@@ -95,7 +95,7 @@ export class BrowserSessions {
         await this.repository.add(tx, { ...proof, id, userId: user.id, createdAt: proof.authTime });
       await this.audit.record(tx, actor, 'user.signed_in', user.id, { sessionId: id, amr });
     });
-    this.halves.forget(reply);
+    this.pendingSignIns.forget(reply);
     this.cookies.set(reply, COOKIE, token, this.settings.sessionTtl);
   }
 
@@ -108,7 +108,7 @@ export class BrowserSessions {
         this.sessions.endWhere(tx, actor, { id: session.id }),
       );
     }
-    this.halves.forget(reply);
+    this.pendingSignIns.forget(reply);
     this.cookies.clear(reply, COOKIE);
   }
 }

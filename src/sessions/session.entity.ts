@@ -1,7 +1,9 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { Swept } from '../platform/jobs/sweep.repository.js';
 import { User } from '../users/user.entity.js';
 
 @Entity('sessions')
+@Swept()
 export class Session {
   /** The `sid` claim. It is no secret; the cookie is. */
   @PrimaryColumn('text') id!: string;

@@ -4,8 +4,7 @@ import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Database } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
-import { Events } from '../platform/events.js';
-import { Sweeper } from '../platform/jobs/sweeper.js';
+import { Events, OnEvent } from '../platform/events.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
 import { UserAccessEnded } from '../users/user.events.js';
 import { UserRepository } from '../users/user.repository.js';
@@ -34,14 +33,13 @@ export class SessionsService {
     private readonly users: UserRepository,
     private readonly events: Events,
     private readonly audit: AuditLog,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('sessions');
-    events.on(UserAccessEnded, ({ actor, userId, cause }, tx) => {
-      const kept =
-        cause === 'password_changed' && actor.sessionId ? { id: Not(actor.sessionId) } : {};
-      return this.endWhere(tx, actor, { userId, ...kept });
-    });
+  ) {}
+
+  @OnEvent(UserAccessEnded)
+  endAll({ actor, userId, cause }: UserAccessEnded, tx: EntityManager): Promise<void> {
+    const kept =
+      cause === 'password_changed' && actor.sessionId ? { id: Not(actor.sessionId) } : {};
+    return this.endWhere(tx, actor, { userId, ...kept });
   }
 
   async list(actor: Actor, { userId, ...query }: SessionQuery): Promise<Page<SessionView>> {
@@ -69,7 +67,7 @@ export class SessionsService {
     return this.database.transaction(async (tx) => {
       const session = await tx.findOneBy(Session, { id, ...(userId && { userId }) });
       if (!session) throw Refusal.notFound('session', id);
-      await this.users.takeChargeOfAccess(tx, actor, session.userId);
+      await this.users.lockToRestrict(tx, actor, session.userId);
       await this.endWhere(tx, actor, { id }, 'revoked');
     });
   }

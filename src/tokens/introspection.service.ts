@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { Admission } from '../clients/admission.js';
+import { Admission } from '../apps/admission.js';
 import { ClientAuthenticator } from '../clients/authentication/client-authenticator.js';
+import { ClientRole } from '../clients/client.entity.js';
 import type { LiveClient } from '../clients/client.repository.js';
-import type { Claims } from '../clients/scopes/claims.js';
-import { ScopePolicy } from '../clients/scopes/scope-policy.js';
+import type { Claims } from '../claims/claim-values.js';
+import { ScopePolicy } from '../clients/scope-policy.js';
 import { Issuer } from '../platform/config/issuer.js';
 import { Parameters } from '../platform/http/parameters.js';
 import { epochSeconds } from '../platform/time.js';
@@ -12,7 +13,7 @@ import type { Profile } from '../users/profile.js';
 import { ACCESS_KEY_PREFIX, AccessKeyRepository } from './access-keys/access-key.repository.js';
 import { tokenTypeOf } from './access-tokens/access-tokens.js';
 import { type ActiveToken, TokenVerifier } from './access-tokens/token-verifier.js';
-import { accessClaimsAmong, ClaimsService } from './claims.service.js';
+import { accessClaimsAmong, ClaimsService } from '../claims/claims.service.js';
 import { GrantRepository } from './grants/grant.repository.js';
 import { type RefreshToken, RefreshTokens } from './grants/refresh-tokens.js';
 import { Subjects } from './subjects/subjects.js';
@@ -89,7 +90,7 @@ export class IntrospectionService {
     const names = accessClaimsAmong(released);
     const scope = scopes.join(' ');
     if (typeof holder === 'string')
-      return { scope, ...(await this.claims.ofClient(holder, names)) };
+      return { scope, ...(await this.claims.ofClient(ClientRole, holder, names)) };
     const username = released.has('preferred_username') ? holder.username : undefined;
     return { username, scope, ...(await this.claims.ofUser(holder, client.id, names)) };
   }

@@ -4,46 +4,41 @@ import {
   ClientAuthenticator,
   type ClientRequest,
 } from '../clients/authentication/client-authenticator.js';
-import { invalidTarget, readResources } from '../clients/resources/read-resources.js';
-import { ScopePolicy } from '../clients/scopes/scope-policy.js';
+import { GRANT_TYPES } from '../clients/client.entity.js';
+import { invalidTarget, readResources } from '../scopes/resources/read-resources.js';
+import { ScopePolicy } from '../clients/scope-policy.js';
 import { Issuer } from '../platform/config/issuer.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
+import { Extensions } from '../platform/extensions.js';
 import { Parameters } from '../platform/http/parameters.js';
 import { DpopProofs } from './dpop/dpop-proofs.js';
-import { AuthorizationCodeGrant } from './grants/authorization-code.grant.js';
-import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
-import type { GrantHandler } from './grants/grant-handler.js';
-import { RefreshTokenGrant } from './grants/refresh-token.grant.js';
+import { type GrantHandler, TokenGrant } from './grants/grant-handler.js';
 import type { TokenResponse } from './token.dto.js';
 
 /** RFC 6749 §3.2: the steps that every grant type shares, so that none can forget one. */
 @Injectable()
 export class TokenEndpoint {
-  private readonly handlers = new Map<string, GrantHandler>();
-
   constructor(
     private readonly authenticator: ClientAuthenticator,
     private readonly proofs: DpopProofs,
     private readonly policy: ScopePolicy,
     private readonly issuer: Issuer,
-    code: AuthorizationCodeGrant,
-    refresh: RefreshTokenGrant,
-    credentials: ClientCredentialsGrant,
-  ) {
-    for (const handler of [code, refresh, credentials]) this.register(handler);
-  }
+    private readonly extensions: Extensions,
+  ) {}
 
   get grantTypes(): string[] {
-    return [...this.handlers.keys()];
+    return GRANT_TYPES.filter((type) => this.handlerOf(type));
   }
 
-  register(handler: GrantHandler): void {
-    this.handlers.set(handler.type, handler);
+  private handlerOf(type: string): GrantHandler | undefined {
+    return this.extensions
+      .classes<object, GrantHandler>(TokenGrant)
+      .find(({ target }) => target.type === type)?.target;
   }
 
   async exchange(request: ClientRequest): Promise<TokenResponse> {
     const parameters = new Parameters(request.body);
-    const handler = this.handlers.get(parameters.required('grant_type'));
+    const handler = this.handlerOf(parameters.required('grant_type'));
     if (!handler)
       throw new OAuthError(
         'unsupported_grant_type',

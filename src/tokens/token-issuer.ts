@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { acrOf } from '../access/assurance.js';
-import { Admission } from '../clients/admission.js';
+import { Admission } from '../apps/admission.js';
+import { ClientRole } from '../clients/client.entity.js';
 import type { LiveClient } from '../clients/client.repository.js';
-import { ScopePolicy } from '../clients/scopes/scope-policy.js';
+import { ScopePolicy } from '../clients/scope-policy.js';
 import { Settings } from '../platform/config/settings.js';
 import { epochSeconds } from '../platform/time.js';
 import {
@@ -12,7 +13,7 @@ import {
   tokenTypeOf,
 } from './access-tokens/access-tokens.js';
 import type { ActiveToken } from './access-tokens/token-verifier.js';
-import { accessClaimsAmong, ClaimsService, pickClaims } from './claims.service.js';
+import { accessClaimsAmong, ClaimsService, pickClaims } from '../claims/claims.service.js';
 import { type Binding, invalidGrant } from './grants/grant-handler.js';
 import type { Spender } from './grants/grant.repository.js';
 import type { LiveGrant } from './grants/grant.statements.js';
@@ -56,7 +57,7 @@ export class TokenIssuer {
 
   async forClient(client: LiveClient, reach: Reach): Promise<TokenResponse> {
     const names = accessClaimsAmong(client.catalog.claimsOf(reach.scopes));
-    const claims = await this.claims.ofClient(client.id, names);
+    const claims = await this.claims.ofClient(ClientRole, client.id, names);
     return this.access(client, reach, { sub: client.id, client_uid: client.uid, ...claims });
   }
 
@@ -121,7 +122,7 @@ export class TokenIssuer {
     const caller = {
       ...(await (user
         ? this.claims.ofUser(user, client.id, names)
-        : this.claims.ofClient(parent.sub, names))),
+        : this.claims.ofClient(ClientRole, parent.sub, names))),
       sub: user ? await this.subjects.of(client, user.id) : parent.sub,
       client_uid: client.uid,
       act: { sub: client.id, act: parent.act },

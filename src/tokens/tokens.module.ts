@@ -3,10 +3,13 @@
  * access keys, userinfo, introspection, revocation and discovery.
  */
 import { Module } from '@nestjs/common';
+import { AppsModule } from '../apps/apps.module.js';
 import { AuditModule } from '../audit/audit.module.js';
+import { ClaimsModule } from '../claims/claims.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { Losses } from '../console/removal.js';
-import { SessionsModule } from '../sessions/sessions.module.js';
+import { ScopesModule } from '../scopes/scopes.module.js';
+import { SignInModule } from '../sign-in/sign-in.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AccessKeyRepository } from './access-keys/access-key.repository.js';
 import { AccessKeyStrategy } from './access-keys/access-key.strategy.js';
@@ -18,9 +21,8 @@ import { AccessTokenStrategy } from './access-tokens/access-token.strategy.js';
 import { AccessTokens } from './access-tokens/access-tokens.js';
 import { TokenStatusRepository } from './access-tokens/token-status.repository.js';
 import { TokenVerifier } from './access-tokens/token-verifier.js';
-import { ClaimsService } from './claims.service.js';
 import { DiscoveryController } from './discovery/discovery.controller.js';
-import { DiscoveryService } from './discovery/discovery.service.js';
+import { MetadataService } from './discovery/metadata.service.js';
 import { DpopProofs } from './dpop/dpop-proofs.js';
 import { Exchanges } from './exchange/exchanges.js';
 import { TokenExchangeGrant } from './exchange/token-exchange.grant.js';
@@ -63,7 +65,15 @@ const shared = [
 
 @Losses(TOKEN_LOSSES)
 @Module({
-  imports: [AuditModule, UsersModule, SessionsModule, ClientsModule],
+  imports: [
+    AuditModule,
+    UsersModule,
+    SignInModule,
+    ScopesModule,
+    ClaimsModule,
+    AppsModule,
+    ClientsModule,
+  ],
   controllers: [
     DiscoveryController,
     TokenController,
@@ -84,9 +94,8 @@ const shared = [
     AccessTokenStrategy,
     AuthorizationCodeGrant,
     ClaimsPreview,
-    ClaimsService,
     ClientCredentialsGrant,
-    DiscoveryService,
+    MetadataService,
     Exchanges,
     IntrospectionService,
     KeyFiles,

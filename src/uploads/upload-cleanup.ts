@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LessThan } from 'typeorm';
 import { Database, Statement } from '../platform/database/database.js';
-import { Maintenance, type MaintenanceContext } from '../platform/jobs/maintenance.js';
+import { type MaintenanceContext, Nightly } from '../platform/jobs/maintenance.js';
 import { ByteStore } from './stores/byte-store.js';
 import { Upload, UploadReservation } from './upload.entity.js';
 import { UNUSED_SECONDS, UploadsService } from './uploads.service.js';
@@ -24,22 +24,23 @@ export class UploadCleanup {
     private readonly database: Database,
     private readonly uploads: UploadsService,
     private readonly store: ByteStore,
-    ownUsages: OwnUsages,
-    maintenance: Maintenance,
-  ) {
-    maintenance.add('unusedUploads', ({ signal }) =>
-      this.remove(
-        `usage_type IS NULL AND created_at < now() - make_interval(secs => ${UNUSED_SECONDS})`,
-        signal,
-      ),
+    private readonly ownUsages: OwnUsages,
+  ) {}
+
+  @Nightly({ name: 'unusedUploads' })
+  removeUnused({ signal }: MaintenanceContext): Promise<number> {
+    return this.remove(
+      `usage_type IS NULL AND created_at < now() - make_interval(secs => ${UNUSED_SECONDS})`,
+      signal,
     );
-    maintenance.add('unwantedUploads', ({ signal }) => {
-      const unwanted = [...ownUsages].map(
-        ([name, { wantedSql }]) => `usage_type = '${name}' AND NOT (${wantedSql})`,
-      );
-      return this.remove(unwanted.join(' OR '), signal);
-    });
-    maintenance.add('strayBytes', (context) => this.removeStrays(context), { last: true });
+  }
+
+  @Nightly({ name: 'unwantedUploads' })
+  removeUnwanted({ signal }: MaintenanceContext): Promise<number> {
+    const unwanted = this.ownUsages
+      .all()
+      .map(({ name, wantedSql }) => `usage_type = '${name}' AND NOT (${wantedSql})`);
+    return this.remove(unwanted.join(' OR '), signal);
   }
 
   private async remove(condition: string, signal: AbortSignal): Promise<number> {
@@ -51,7 +52,11 @@ export class UploadCleanup {
     }
   }
 
-  private async removeStrays({ signal, force, warn }: MaintenanceContext): Promise<number> {
+  @Nightly({ name: 'strayBytes', last: true }) async removeStrays({
+    signal,
+    force,
+    warn,
+  }: MaintenanceContext): Promise<number> {
     await this.database.manager.delete(UploadReservation, { expiresAt: LessThan(new Date()) });
     const strays: string[] = [];
     const batch: string[] = [];

@@ -1,4 +1,5 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { Swept } from '../platform/jobs/sweep.repository.js';
 import { UploadUsage } from './usages/upload-usage.entity.js';
 
 /** A file. Its bytes are in the store under its id, from before this row until after it. */
@@ -39,6 +40,7 @@ export class Upload {
 
 /** Bytes are being written under this id, so they are not strays, and they count towards a quota. */
 @Entity('upload_reservations')
+@Swept()
 export class UploadReservation {
   @PrimaryColumn('uuid') id!: string;
   @Column('text', { nullable: true }) uploaderId!: string | null;

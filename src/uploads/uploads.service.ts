@@ -9,7 +9,6 @@ import { Refusal } from '../platform/errors/refusal.js';
 import { messageOf } from '../platform/errors/system.error.js';
 import { fileTooLarge } from '../platform/http/file-routes.js';
 import { SentFile } from '../platform/http/multipart.js';
-import { Sweeper } from '../platform/jobs/sweeper.js';
 import { Logger } from '../platform/logger.js';
 import { epochSeconds, secondsFromNow } from '../platform/time.js';
 import { phrase } from '../platform/translations/translate.js';
@@ -38,10 +37,7 @@ export class UploadsService {
     private readonly store: ByteStore,
     private readonly settings: Settings,
     private readonly logger: Logger,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('upload_reservations');
-  }
+  ) {}
 
   async upload(actor: Actor, uploaderId: string, file: SentFile): Promise<Upload> {
     if (file.bytes.length > this.settings.uploadLimit)

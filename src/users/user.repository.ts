@@ -67,15 +67,15 @@ export class UserRepository {
   }
 
   /** Locks an account that `actor` is about to change, unless it holds more than they do. */
-  takeCharge(tx: EntityManager, actor: Actor, id: string): Promise<User> {
+  lockToChange(tx: EntityManager, actor: Actor, id: string): Promise<User> {
     return this.lockFor(tx, actor, id, (holdings) => holdings);
   }
 
   /**
-   * As `takeCharge`, for a change that cannot give the account to `actor`, such as disabling it.
+   * As `lockToChange`, for a change that cannot give the account to `actor`, such as disabling it.
    * Only rights over Postern itself count then.
    */
-  takeChargeOfAccess(tx: EntityManager, actor: Actor, id: string): Promise<User> {
+  lockToRestrict(tx: EntityManager, actor: Actor, id: string): Promise<User> {
     return this.lockFor(tx, actor, id, adminPartOf);
   }
 

@@ -1,14 +1,11 @@
 /**
- * Accounts: their names, passwords, profiles and verification marks, and the roles, groups and
+ * Accounts: their names, passwords, profiles and verification marks, and the roles and
  * regions that they belong to.
  */
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../audit/audit.module.js';
 import { Losses } from '../console/removal.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
-import { GroupPagesController } from './groups/group-pages.controller.js';
-import { GroupsController } from './groups/groups.controller.js';
-import { GroupsService } from './groups/groups.service.js';
 import { USER_LOSSES } from './losses.js';
 import { MembershipRepository } from './membership.repository.js';
 import { OwnAccountController } from './own-account.controller.js';
@@ -50,16 +47,14 @@ const shared = [
   controllers: [
     PhotoController,
     UsersController,
-    GroupsController,
     RegionsController,
     RolesController,
     OwnAccountController,
     UserPagesController,
     RolePagesController,
-    GroupPagesController,
     RegionPagesController,
   ],
-  providers: [...shared, GroupsService, RegionsService, VerificationService],
-  exports: [...shared, GroupsService],
+  providers: [...shared, RegionsService, VerificationService],
+  exports: shared,
 })
 export class UsersModule {}

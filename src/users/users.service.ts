@@ -93,7 +93,7 @@ export class UsersService {
 
   /** The user has shown that they read mail at this address, which may be a new one. */
   async confirmEmail(tx: EntityManager, actor: Actor, id: string, email: string): Promise<void> {
-    let user = await this.users.takeCharge(tx, actor, id);
+    let user = await this.users.lockToChange(tx, actor, id);
     if (user.email !== email) user = await this.apply(tx, actor, id, { email });
     if (user.verifications.email) return;
     await tx.update(
@@ -122,7 +122,7 @@ export class UsersService {
     id: string,
     changes: UserChanges,
   ): Promise<User> {
-    const before = await this.users.takeCharge(tx, actor, id);
+    const before = await this.users.lockToChange(tx, actor, id);
     const user: User = { ...before, ...changes, updatedAt: new Date() };
     if (user.username !== before.username || user.email !== before.email) {
       if (isSelf(actor, id)) requireFreshSignIn(actor);
@@ -141,7 +141,7 @@ export class UsersService {
 
   setRoles(actor: Actor, id: string, roles: string[]): Promise<User> {
     return this.database.transaction(async (tx) => {
-      const user = await this.users.takeCharge(tx, actor, id);
+      const user = await this.users.lockToChange(tx, actor, id);
       const change = await this.assignments.replace(
         tx,
         actor,
@@ -160,7 +160,7 @@ export class UsersService {
   /** Disabling ends the user's sessions and tokens; enabling does not bring them back. */
   setDisabled(actor: Actor, id: string, disabled: boolean): Promise<User> {
     return this.database.transaction(async (tx) => {
-      const user = await this.users.takeChargeOfAccess(tx, actor, id);
+      const user = await this.users.lockToRestrict(tx, actor, id);
       if (user.disabled === disabled) return user;
       if (!disabled) await this.users.checkTakeover(tx, actor, user, 'enable the account');
       if (disabled) {
@@ -175,7 +175,7 @@ export class UsersService {
 
   remove(actor: Actor, id: string): Promise<void> {
     return this.database.transaction(async (tx) => {
-      const user = await this.users.takeCharge(tx, actor, id);
+      const user = await this.users.lockToChange(tx, actor, id);
       await this.users.refuseLastOwner(tx, user);
       if (isSelf(actor, id)) requireFreshSignIn(actor);
       await this.events.emit(tx, new UserAccessEnded(actor, id, 'deleted'));

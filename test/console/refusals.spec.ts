@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { signInFailureOf } from '../../src/clients/refusals/sign-in-failure.js';
+import { signInFailureOf } from '../../src/refusals/sign-in-failure.js';
 import { App } from '../kit/app.js';
 import { basic } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';

@@ -1,17 +1,15 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdtempSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import pg from 'pg';
-import { codeCacheFor } from '../../dist/src/cli/bundle.js';
 import { EmbeddedPostgres } from '../../dist/src/platform/database/embedded/embedded-postgres.js';
 import { Logger } from '../../dist/src/platform/logger.js';
 import { SHORT_LIVED } from './node-flags.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
-const CODE_CACHE = fileURLToPath(new URL('../../scripts/code-cache.js', import.meta.url));
 
 /** The cluster is deleted after the run, so nothing in it has to reach the disk or be tidied. */
 const THROWAWAY = ['fsync = off', 'full_page_writes = off', 'autovacuum = off'];
@@ -37,16 +35,6 @@ async function startPostgres() {
   );
 }
 
-/** The build's cache is for Node without flags. A read-only checkout goes without this one. */
-function cacheCode() {
-  if (existsSync(codeCacheFor(SHORT_LIVED))) return;
-  spawnSync(process.execPath, [...SHORT_LIVED, CODE_CACHE, 'openapi'], {
-    cwd: process.env.TEST_SCRATCH,
-    env: {},
-    stdio: 'ignore',
-  });
-}
-
 async function migrateTemplate() {
   const name = `test_${randomBytes(8).toString('hex')}`;
   await run(`CREATE DATABASE ${name}`);
@@ -63,6 +51,6 @@ async function migrateTemplate() {
 export default async function setup() {
   process.env.TEST_SCRATCH = mkdtempSync(join(tmpdir(), 'postern-test-'));
   if (!process.env.TEST_DATABASE_URL) await startPostgres();
-  cacheCode();
+
   await migrateTemplate();
 }

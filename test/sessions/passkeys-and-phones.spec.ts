@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { decodeJwt } from 'jose';
-import { readPasskeyAnswer } from '../../dist/src/sessions/factors/passkey-answer.js';
+import { readPasskeyAnswer } from '../../src/sign-in/factors/passkey-answer.js';
 import { describeInChromium, problemsOf, signInAt } from '../kit/chromium.js';
 import { SoftPasskey, totp } from '../kit/factors.js';
 import { listen } from '../kit/http.js';

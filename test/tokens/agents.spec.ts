@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { decodeJwt } from 'jose';
-import { resourceKey, tidyResource } from '../../dist/src/clients/resources/resource-uri.js';
+import { resourceKey, tidyResource } from '../../src/scopes/resources/resource-uri.js';
 import { documentHost } from '../clients/document-host.js';
 import { App, DEVICE_CODE } from '../kit/app.js';
 import { outcome, succeeded } from '../kit/http.js';

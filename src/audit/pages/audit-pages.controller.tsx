@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { Get, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
+import { MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -11,18 +12,17 @@ import { auditCsv } from './audit-csv.js';
 import { AUDIT_PATH, AuditPage } from './audit.page.js';
 
 @ConsoleController(AUDIT_PATH)
+@MenuItem({
+  group: 'Activity',
+  label: 'Audit log',
+  path: AUDIT_PATH,
+  permission: 'audit:read',
+})
 export class AuditPagesController {
   constructor(
     private readonly events: AuditSearch,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'Activity',
-      label: 'Audit log',
-      path: AUDIT_PATH,
-      permission: 'audit:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['audit:read'] })

@@ -3,9 +3,9 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Database, Statement } from '../../platform/database/database.js';
 import { messageOf } from '../../platform/errors/system.error.js';
-import { Events } from '../../platform/events.js';
+import { OnEvent } from '../../platform/events.js';
 import { isSuccess, postTo } from '../../platform/http/outbound.js';
-import { type Attempt, JobKind, Jobs } from '../../platform/jobs/jobs.js';
+import { type Attempt, JobKind, Jobs, OnJob } from '../../platform/jobs/jobs.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { patternsFor } from '../audit-actions.js';
 import { AuditEvent } from '../audit-event.entity.js';
@@ -30,17 +30,13 @@ export class WebhookDeliveries {
     private readonly database: Database,
     private readonly jobs: Jobs,
     private readonly sealer: Sealer,
-    events: Events,
-  ) {
-    events.on(Audited, ({ event }, tx) => this.fanOut(tx, event));
-    jobs.handle(DELIVERY, ({ id }, attempt) => this.attempt(id, attempt));
-  }
+  ) {}
 
   enqueue(tx: EntityManager, id: string): Promise<void> {
     return this.jobs.enqueue(tx, DELIVERY, { id });
   }
 
-  private async fanOut(tx: EntityManager, event: AuditEvent): Promise<void> {
+  @OnEvent(Audited) async fanOut({ event }: Audited, tx: EntityManager): Promise<void> {
     for (const webhook of await this.database.run(WANTING, [patternsFor(event.action)], tx)) {
       const delivery = tx.create(WebhookDelivery, {
         webhookId: webhook.id,
@@ -54,7 +50,7 @@ export class WebhookDeliveries {
     }
   }
 
-  private async attempt(id: string, { isLast }: Attempt): Promise<void> {
+  @OnJob(DELIVERY) async attempt({ id }: { id: string }, { isLast }: Attempt): Promise<void> {
     const { manager } = this.database;
     const delivery = await manager.findOneBy(WebhookDelivery, { id, state: 'pending' });
     if (!delivery) return;

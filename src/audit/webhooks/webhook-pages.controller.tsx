@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -17,18 +17,17 @@ import { WEBHOOK_FIELDS, WebhookPage, WEBHOOKS_PATH, WebhooksPage } from './webh
 import { WebhooksService } from './webhooks.service.js';
 
 @ConsoleController(WEBHOOKS_PATH)
+@MenuItem({
+  group: 'Server',
+  label: 'Webhooks',
+  path: WEBHOOKS_PATH,
+  permission: 'webhooks:read',
+})
 export class WebhookPagesController {
   constructor(
     private readonly webhooks: WebhooksService,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'Server',
-      label: 'Webhooks',
-      path: WEBHOOKS_PATH,
-      permission: 'webhooks:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['webhooks:read'] })

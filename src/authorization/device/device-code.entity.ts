@@ -1,7 +1,10 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { Client } from '../../clients/client.entity.js';
+import { Swept } from '../../platform/jobs/sweep.repository.js';
 
 @Entity('device_codes')
+// Kept a little longer, so that a device hears that its code has expired.
+@Swept(`expires_at < now() - interval '10 minutes'`)
 export class DeviceCode {
   @PrimaryColumn('bytea') codeHash!: Buffer;
   @Column('bytea', { unique: true }) userCodeHash!: Buffer;

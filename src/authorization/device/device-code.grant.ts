@@ -6,16 +6,17 @@ import { checkResources } from '../../tokens/grants/check-binding.js';
 import {
   type GrantHandler,
   invalidGrant,
+  TokenGrant,
   type TokenRequest,
 } from '../../tokens/grants/grant-handler.js';
 import { GrantRepository } from '../../tokens/grants/grant.repository.js';
-import { TokenEndpoint } from '../../tokens/token-endpoint.js';
 import { TokenIssuer } from '../../tokens/token-issuer.js';
 import type { TokenResponse } from '../../tokens/token.dto.js';
 import { DeviceCodeRepository, POLL_INTERVAL } from './device-code.repository.js';
 
 /** RFC 8628 §3.4 and §3.5: the device polls until its user has decided. */
 @Injectable()
+@TokenGrant()
 export class DeviceCodeGrant implements GrantHandler {
   readonly type = DEVICE_CODE;
 
@@ -23,11 +24,7 @@ export class DeviceCodeGrant implements GrantHandler {
     private readonly codes: DeviceCodeRepository,
     private readonly grants: GrantRepository,
     private readonly tokens: TokenIssuer,
-
-    endpoint: TokenEndpoint,
-  ) {
-    endpoint.register(this);
-  }
+  ) {}
 
   async exchange(request: TokenRequest): Promise<TokenResponse> {
     const { client, parameters } = request;

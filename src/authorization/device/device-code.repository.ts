@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Database, Statement } from '../../platform/database/database.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import type { DeviceCode } from './device-code.entity.js';
 
@@ -47,13 +46,7 @@ const POLL = new Statement<Poll>(`
 
 @Injectable()
 export class DeviceCodeRepository {
-  constructor(
-    private readonly database: Database,
-    sweeper: Sweeper,
-  ) {
-    // Kept a little longer, so that a device hears that its code has expired.
-    sweeper.register('device_codes', `expires_at < now() - interval '10 minutes'`);
-  }
+  constructor(private readonly database: Database) {}
 
   /** False when the user code happens to be in use. */
   async create(

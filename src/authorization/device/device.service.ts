@@ -6,8 +6,8 @@ import {
 } from '../../clients/authentication/client-authenticator.js';
 import { DEVICE_CODE } from '../../clients/client.entity.js';
 import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
-import { readResources } from '../../clients/resources/read-resources.js';
-import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { readResources } from '../../scopes/resources/read-resources.js';
+import { ScopePolicy } from '../../clients/scope-policy.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';

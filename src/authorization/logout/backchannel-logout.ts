@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { isOperators } from '../../clients/client.entity.js';
 import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
 import { Database, Statement } from '../../platform/database/database.js';
-import { Events } from '../../platform/events.js';
+import { OnEvent } from '../../platform/events.js';
 import { isSuccess, postTo } from '../../platform/http/outbound.js';
-import { JobKind, Jobs } from '../../platform/jobs/jobs.js';
+import { JobKind, Jobs, OnJob } from '../../platform/jobs/jobs.js';
 import { SessionEnding } from '../../sessions/sessions.service.js';
 import { Jwts } from '../../tokens/keys/jwts.js';
 import { Subjects } from '../../tokens/subjects/subjects.js';
@@ -38,15 +39,13 @@ export class BackchannelLogout {
     private readonly clients: ClientRepository,
     private readonly jwts: Jwts,
     private readonly subjects: Subjects,
-    jobs: Jobs,
-    events: Events,
-  ) {
-    jobs.handle(DELIVERY, (delivery) => this.deliver(delivery));
-    events.on(SessionEnding, async ({ session }, tx) => {
-      for (const { clientId } of await database.run(TO_TELL, [session.id], tx)) {
-        await jobs.enqueue(tx, DELIVERY, { clientId, sub: session.userId, sid: session.id });
-      }
-    });
+    private readonly jobs: Jobs,
+  ) {}
+
+  @OnEvent(SessionEnding)
+  async tellClients({ session }: SessionEnding, tx: EntityManager): Promise<void> {
+    for (const { clientId } of await this.database.run(TO_TELL, [session.id], tx))
+      await this.jobs.enqueue(tx, DELIVERY, { clientId, sub: session.userId, sid: session.id });
   }
 
   async noteSignIn(sessionId: string, client: LiveClient): Promise<void> {
@@ -68,7 +67,7 @@ export class BackchannelLogout {
   }
 
   /** §2.4. Each attempt gets a token of its own, so a late one has not expired. */
-  private async deliver({ clientId, sub, sid }: Delivery): Promise<void> {
+  @OnJob(DELIVERY) async deliver({ clientId, sub, sid }: Delivery): Promise<void> {
     const client = await this.clients.find(clientId);
     if (!client?.backchannelLogoutUri) return;
     const claims = {

@@ -12,7 +12,7 @@ import { askedLanguage } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
 import { SessionsService } from '../../sessions/sessions.service.js';
-import { SignedOutPage, SignOutPage } from '../../sessions/sign-in/sign-out.page.js';
+import { SignedOutPage, SignOutPage } from '../../sign-in/sign-out.page.js';
 import { Subjects } from '../../tokens/subjects/subjects.js';
 import { IdTokenHints } from '../id-token-hints.js';
 import { isRegistered } from '../request/find-target.js';

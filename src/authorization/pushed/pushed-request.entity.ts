@@ -1,8 +1,10 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { Client } from '../../clients/client.entity.js';
+import { Swept } from '../../platform/jobs/sweep.repository.js';
 import type { Carried } from '../request/pending-request.js';
 
 @Entity('pushed_requests')
+@Swept()
 export class PushedRequest {
   /** Of the `request_uri`. */
   @PrimaryColumn('bytea') hash!: Buffer;

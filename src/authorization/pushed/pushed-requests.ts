@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, Statement } from '../../platform/database/database.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import { type Carried, pendingFrom, type PendingRequest } from '../request/pending-request.js';
 
@@ -36,12 +35,7 @@ function unusable(): OAuthError {
  */
 @Injectable()
 export class PushedRequests {
-  constructor(
-    private readonly database: Database,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('pushed_requests');
-  }
+  constructor(private readonly database: Database) {}
 
   async keep(requestUri: string, clientId: string, request: Carried): Promise<void> {
     await this.database.run(CREATE, [digest(requestUri), clientId, request]);

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { readResources } from '../../clients/resources/read-resources.js';
-import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { readResources } from '../../scopes/resources/read-resources.js';
+import { ScopePolicy } from '../../clients/scope-policy.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import type { RequestedClaims } from '../../tokens/grants/grant.entity.js';

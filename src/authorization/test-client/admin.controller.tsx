@@ -7,6 +7,7 @@ import { requirePermission } from '../../access/authority.js';
 import { holds, type Permission, PERMISSIONS } from '../../access/permissions.js';
 import { SignInCounts } from '../../audit/sign-in-counts.js';
 import { TEST_CLIENT } from '../../clients/built-in/built-in-clients.js';
+import { MenuItem } from '../../console/console-context.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Parameters } from '../../platform/http/parameters.js';
@@ -21,6 +22,12 @@ const CHART_DAYS = 14;
 @Controller()
 @Surface('page')
 @ApiExcludeController()
+@MenuItem({
+  group: 'Home',
+  label: 'Overview',
+  path: '/admin',
+  permission: 'clients:read',
+})
 export class AdminController {
   constructor(
     private readonly testClient: TestClient,
@@ -28,14 +35,7 @@ export class AdminController {
     private readonly issuer: Issuer,
     private readonly signIns: SignInCounts,
     private readonly consolePages: ConsolePages,
-  ) {
-    consolePages.addToMenu({
-      group: 'Home',
-      label: 'Overview',
-      path: '/admin',
-      permission: 'clients:read',
-    });
-  }
+  ) {}
 
   @Get('/admin') @Access({ permissions: Object.keys(PERMISSIONS) as Permission[] }) async home(
     @Acting() actor: Actor,

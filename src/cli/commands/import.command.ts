@@ -15,7 +15,6 @@ import {
 } from '../../provisioning/import/report.js';
 import type { ImportOptions } from '../../provisioning/import/storing/import-context.js';
 import { withApplication } from '../application.js';
-import { collectSooner } from '../heap.js';
 import type { Terminal } from '../terminal.js';
 
 const BAR = 24;
@@ -73,7 +72,7 @@ export function addImportCommand(program: Command, terminal: Terminal): void {
           subPrefix: choices.subPrefix ?? undefined,
           encoding: choices.encoding ?? undefined,
         };
-        collectSooner();
+
         const files = await filesAt(paths);
         const problems = new ProblemSpool(new Settings(readEnvironment()).dataDirectory);
         const summary = await withApplication((app) =>

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
-import { NewResource } from '../../clients/resources/resource.dto.js';
-import { ResourcesService } from '../../clients/resources/resources.service.js';
+import { NewResource } from '../../scopes/resources/resource.dto.js';
+import { ResourcesService } from '../../scopes/resources/resources.service.js';
 import { allPages } from '../../platform/paging/paging.js';
 import { validate } from '../../platform/validation/validate.js';
 import { withApplication } from '../application.js';

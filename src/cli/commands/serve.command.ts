@@ -12,13 +12,13 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { codeOf, messageOf } from '../../platform/errors/system.error.js';
 import { watchConnections } from '../../platform/http/graceful-close.js';
 import { createServer } from '../../platform/http/server.js';
+import { Jobs } from '../../platform/jobs/jobs.js';
 import { Periodic } from '../../platform/jobs/periodic.js';
 import { ApiDocument } from '../../platform/openapi/api-document.js';
 import type { Foundation } from '../../platform/platform.module.js';
-import { SetupService } from '../../sessions/setup/setup.service.js';
+import { SetupService } from '../../sign-in/setup/setup.service.js';
 import { KeysService } from '../../tokens/keys/keys.service.js';
 import { withFoundation } from '../foundation.js';
-import { collectSooner, withSmallHeap } from '../heap.js';
 import { stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
 import { isWorker, type Ready, runAsWorker, Workers } from '../workers.js';
@@ -61,8 +61,7 @@ async function serve(
   onReady: (ready: Ready) => void,
 ): Promise<void> {
   const { settings, database, logger } = foundation;
-  collectSooner();
-  const app = await withSmallHeap(() => createServer(AppModule.on(foundation), settings));
+  const app = await createServer(AppModule.on(foundation), settings);
   try {
     await app.get(KeysService).prepare();
     await app.get(BuiltInClients).synchronize();
@@ -73,6 +72,7 @@ async function serve(
     database.pool.limitWaits(settings.databaseTimeout);
     await listen(app, settings);
     app.get(Periodic).start();
+    await app.get(Jobs).start();
 
     onReady({ setup });
     logger.info('Stopping', { signal: await stopping });

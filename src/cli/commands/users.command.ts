@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
 import { allPages } from '../../platform/paging/paging.js';
 import { validate } from '../../platform/validation/validate.js';
-import { AccountRecovery } from '../../sessions/account-recovery.js';
+import { AccountRecovery } from '../../sign-in/account-recovery.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { UserDirectory } from '../../users/user-directory.js';
 import { NewPassword, NewUser } from '../../users/user.dto.js';

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Events } from '../../platform/events.js';
+import { Events, OnEvent } from '../../platform/events.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { Client } from '../client.entity.js';
 import { ClientRemoving, ClientsService, type IssuedClient } from '../clients.service.js';
@@ -18,23 +19,23 @@ export class ApplicationsService {
   constructor(
     private readonly clients: ClientsService,
     private readonly settings: Settings,
-    audit: AuditLog,
-    events: Events,
-  ) {
-    // A disabled owner's apps stop. A deleted one's rows go by themselves, and are put on the record.
-    events.on(UserAccessEnded, async ({ actor, userId, cause }, tx) => {
-      if (cause === 'disabled') {
-        for (const { id } of await tx.findBy(Client, { ownerId: userId, active: true })) {
-          await tx.update(Client, { id }, { active: false });
-          await audit.record(tx, actor, 'client.updated', id, { active: false });
-        }
+    private readonly audit: AuditLog,
+    private readonly events: Events,
+  ) {}
+
+  /** A disabled owner's apps stop. A deleted one's rows go by themselves, and are put on the record. */
+  @OnEvent(UserAccessEnded)
+  async followOwner({ actor, userId, cause }: UserAccessEnded, tx: EntityManager): Promise<void> {
+    if (cause !== 'disabled' && cause !== 'deleted') return;
+    for (const { id, name, active } of await tx.findBy(Client, { ownerId: userId })) {
+      if (cause === 'deleted') {
+        await this.events.emit(tx, new ClientRemoving(id));
+        await this.audit.record(tx, actor, 'client.deleted', id, { name });
+      } else if (active) {
+        await tx.update(Client, { id }, { active: false });
+        await this.audit.record(tx, actor, 'client.updated', id, { active: false });
       }
-      if (cause !== 'deleted') return;
-      for (const { id, name } of await tx.findBy(Client, { ownerId: userId })) {
-        await events.emit(tx, new ClientRemoving(id));
-        await audit.record(tx, actor, 'client.deleted', id, { name });
-      }
-    });
+    }
   }
 
   async create(actor: Actor, ownerId: string, input: NewApplication): Promise<IssuedClient> {

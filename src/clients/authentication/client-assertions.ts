@@ -4,7 +4,7 @@ import { Issuer } from '../../platform/config/issuer.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { isStorable, type Parameters } from '../../platform/http/parameters.js';
 import { epochSeconds } from '../../platform/time.js';
-import { SpentChallenges } from '../../sessions/challenges/spent-challenges.js';
+import { SpentChallenges } from '../../sign-in/challenges/spent-challenges.js';
 import type { LiveClient } from '../client.repository.js';
 import { BadJwt, ClientSignatures, CLOCK_SKEW } from '../keys/client-signatures.js';
 import { invalidClient } from './client-credentials.js';

@@ -16,8 +16,8 @@ import { ClientRepository, type LiveClient } from '../client.repository.js';
 import { ClientsService } from '../clients.service.js';
 import { asMetadataError, invalidMetadata, Metadata } from '../registration/client-metadata.js';
 import { checkRoom } from '../registration/registration.service.js';
-import { ScopeCatalogs } from '../scopes/scope-catalogs.js';
-import { ScopePolicy } from '../scopes/scope-policy.js';
+import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
+import { ScopePolicy } from '../scope-policy.js';
 import {
   documentAddressProblem,
   freshnessOf,

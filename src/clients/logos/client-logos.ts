@@ -1,30 +1,31 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
-import { Events } from '../../platform/events.js';
+import { OnEvent } from '../../platform/events.js';
 import { UploadLinks } from '../../uploads/upload-links.js';
 import { UploadsService } from '../../uploads/uploads.service.js';
-import { OwnUsages } from '../../uploads/usages/own-usages.js';
+import { OwnUsage } from '../../uploads/usages/own-usages.js';
 import { Client } from '../client.entity.js';
 import { type ClientKey, ClientRemoving, ClientsService } from '../clients.service.js';
 
 /** The logo that the consent page shows, and the end of an app's files with the app. */
 @Injectable()
+@OwnUsage({
+  name: 'client_logo',
+  wantedSql: 'EXISTS (SELECT FROM clients c WHERE c.id = usage_id AND c.logo_id = uploads.id)',
+})
 export class ClientLogos {
   constructor(
     private readonly clients: ClientsService,
     private readonly links: UploadLinks,
     private readonly audit: AuditLog,
-    uploads: UploadsService,
-    ownUsages: OwnUsages,
-    events: Events,
-  ) {
-    ownUsages.set('client_logo', {
-      wantedSql: 'EXISTS (SELECT FROM clients c WHERE c.id = usage_id AND c.logo_id = uploads.id)',
-    });
-    events.on(ClientRemoving, ({ clientId }, tx) =>
-      uploads.removeWhere(tx, 'client_id = $1', [clientId]),
-    );
+    private readonly uploads: UploadsService,
+  ) {}
+
+  @OnEvent(ClientRemoving)
+  removeFiles({ clientId }: ClientRemoving, tx: EntityManager): Promise<number> {
+    return this.uploads.removeWhere(tx, 'client_id = $1', [clientId]);
   }
 
   set(actor: Actor, key: ClientKey, uuid: string | null): Promise<Client> {

@@ -8,8 +8,8 @@ import { Issuer } from '../../platform/config/issuer.js';
 import { ClientDirectory } from '../client-directory.js';
 import { Client } from '../client.entity.js';
 import { type ClientKey, ClientsService, type IssuedClient } from '../clients.service.js';
-import { ScopeCatalogs } from '../scopes/scope-catalogs.js';
-import { ScopePolicy } from '../scopes/scope-policy.js';
+import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
+import { ScopePolicy } from '../scope-policy.js';
 import { ConnectPage } from './connect.page.js';
 
 /** The steps that the console and the developer portal share. `list` says which of them asks. */

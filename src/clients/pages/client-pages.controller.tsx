@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -28,6 +28,12 @@ import { ClientPage, ClientsPage } from './client.page.js';
 import { ADMIN_SECURITY_FIELDS } from './security-forms.js';
 
 @ConsoleController(CLIENTS_PATH)
+@MenuItem({
+  group: 'Apps',
+  label: 'Clients',
+  path: CLIENTS_PATH,
+  permission: 'clients:read',
+})
 export class ClientPagesController {
   constructor(
     private readonly clients: ClientsService,
@@ -35,14 +41,7 @@ export class ClientPagesController {
     private readonly roles: RolesService,
     private readonly dialogs: ClientDialogs,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'Apps',
-      label: 'Clients',
-      path: CLIENTS_PATH,
-      permission: 'clients:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['clients:read'] })

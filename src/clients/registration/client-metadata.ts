@@ -8,7 +8,7 @@ import { AUTHENTICATION_METHODS } from '../authentication/client-credentials.js'
 import { NewClient } from '../client.dto.js';
 import { type Client, GRANT_TYPES, TOKEN_EXCHANGE } from '../client.entity.js';
 import { endpointProblem } from '../redirect-uri.js';
-import type { ScopeOffer } from '../scopes/scope-policy.js';
+import type { ScopeOffer } from '../scope-policy.js';
 
 const LINKS = ['client_uri', 'logo_uri', 'tos_uri', 'policy_uri', 'sector_identifier_uri'];
 const ECHOED = [...LINKS, 'software_id', 'software_version', 'application_type'];

@@ -3,6 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
+import { MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -21,19 +22,18 @@ import {
 import { RegistrationTokensService } from './registration-tokens.service.js';
 
 @ConsoleController(TOKENS_PATH)
+@MenuItem({
+  group: 'Apps',
+  label: 'Registration tokens',
+  path: TOKENS_PATH,
+  permission: 'clients:read',
+})
 export class RegistrationTokenPagesController {
   constructor(
     private readonly tokens: RegistrationTokensService,
     private readonly settings: Settings,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'Apps',
-      label: 'Registration tokens',
-      path: TOKENS_PATH,
-      permission: 'clients:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['clients:read'] })

@@ -6,7 +6,6 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { bearerError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
 import type { PageQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
@@ -32,10 +31,7 @@ export class RegistrationTokensService {
   constructor(
     private readonly database: Database,
     private readonly audit: AuditLog,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('registration_tokens');
-  }
+  ) {}
 
   async list(query: PageQuery): Promise<Page<RegistrationTokenView>> {
     const page = await paginate(

@@ -4,7 +4,7 @@ import { OPERATOR } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Maintenance, type MaintenanceContext } from '../../platform/jobs/maintenance.js';
+import { type MaintenanceContext, Nightly } from '../../platform/jobs/maintenance.js';
 import type { LiveClient } from '../client.repository.js';
 import { ClientsService } from '../clients.service.js';
 
@@ -38,16 +38,13 @@ export class UnusedClients {
     private readonly database: Database,
     private readonly clients: ClientsService,
     private readonly settings: Settings,
-    maintenance: Maintenance,
-  ) {
-    maintenance.add('unusedClients', (context) => this.sweep(context));
-  }
+  ) {}
 
   async noteUse({ id }: LiveClient): Promise<void> {
     await this.database.run(NOTE, [id]);
   }
 
-  private async sweep({ signal }: MaintenanceContext): Promise<number> {
+  @Nightly({ name: 'unusedClients' }) async sweep({ signal }: MaintenanceContext): Promise<number> {
     let removed = 0;
     for (const { id } of await this.findUnused(null)) {
       signal.throwIfAborted();

@@ -1,7 +1,9 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Swept } from '../../platform/jobs/sweep.repository.js';
 
 /** A step that a browser has begun, and that only it can finish. */
 @Entity('federation_attempts')
+@Swept(`expires_at < now() - interval '20 minutes'`)
 export class Attempt {
   @PrimaryColumn('bytea') tokenHash!: Buffer;
   @Column('bytea') browserHash!: Buffer;

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Database, Statement } from '../../platform/database/database.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
@@ -22,10 +21,7 @@ export class Attempts {
     private readonly database: Database,
     private readonly browsers: BrowserKeys,
     private readonly sealer: Sealer,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('federation_attempts', `expires_at < now() - interval '20 minutes'`);
-  }
+  ) {}
 
   /** Returns the token by which this browser, and no other, gets `value` back. */
   async keep<T>(reply: FastifyReply, kind: Seal<T>, value: T): Promise<string> {

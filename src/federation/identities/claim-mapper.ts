@@ -2,13 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
-import { Group, GroupMember } from '../../users/groups/group.entity.js';
+import { Group, GroupMember } from '../../groups/group.entity.js';
 import { Role } from '../../users/roles/role.entity.js';
 import { UserRole } from '../../users/roles/user-role.entity.js';
 import { applies, namesOf, parseMapping } from '../providers/mapping.js';
 import { Provider } from '../providers/provider.entity.js';
 import { Identity } from './identity.entity.js';
-import { vouchedDomain } from './newcomers.js';
+import { vouchedDomain } from './account-creator.js';
 
 type Mapped = Pick<Identity, 'mappedRoles' | 'mappedGroups'>;
 

@@ -8,7 +8,7 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Events } from '../../platform/events.js';
+import { OnEvent } from '../../platform/events.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { UserAccountClaimed } from '../../users/user.events.js';
 import { accountChanged, UserRepository } from '../../users/user.repository.js';
@@ -28,13 +28,13 @@ export class IdentitiesService {
     private readonly users: UserRepository,
     private readonly mapper: ClaimMapper,
     private readonly audit: AuditLog,
-    events: Events,
-  ) {
-    // Whoever put someone else's address on the account must not keep a way into it.
-    events.on(UserAccountClaimed, async ({ actor, userId }, tx) => {
-      for (const identity of await tx.findBy(Identity, { userId }))
-        await this.drop(tx, actor, identity);
-    });
+  ) {}
+
+  /** Whoever put someone else's address on the account must not keep a way into it. */
+  @OnEvent(UserAccountClaimed)
+  async unlinkAll({ actor, userId }: UserAccountClaimed, tx: EntityManager): Promise<void> {
+    for (const identity of await tx.findBy(Identity, { userId }))
+      await this.drop(tx, actor, identity);
   }
 
   async list(userId: string): Promise<IdentitiesView> {
@@ -154,7 +154,7 @@ export class IdentitiesService {
   unlink(actor: Actor, userId: string, id: string): Promise<void> {
     if (isSelf(actor, userId)) requireFreshSignIn(actor);
     return this.database.transaction(async (tx) => {
-      const user = await this.users.takeCharge(tx, actor, userId);
+      const user = await this.users.lockToChange(tx, actor, userId);
       await this.drop(
         tx,
         actor,

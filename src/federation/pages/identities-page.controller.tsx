@@ -8,8 +8,8 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { AccountPages } from '../../sessions/account/account-controller.decorator.js';
-import { AccountSections } from '../../sessions/account/account-sections.js';
+import { AccountPages } from '../../account/account-controller.decorator.js';
+import { AccountSection } from '../../account/account-sections.js';
 import { FederationFlow } from '../federation-flow.js';
 import { IdentitiesService } from '../identities/identities.service.js';
 import { ProviderDirectory } from '../providers/provider-directory.js';
@@ -17,20 +17,21 @@ import { LINK_WALLET_ROUTE } from '../wallet/wallet-sign-in.js';
 import { IDENTITIES_ROUTE, IdentitiesPage } from './identities.page.js';
 
 @AccountPages()
+@AccountSection({
+  route: IDENTITIES_ROUTE,
+  title: phrase('Linked accounts'),
+  summary: phrase('Other services that sign you in here'),
+})
 export class IdentitiesPageController {
   constructor(
     private readonly identities: IdentitiesService,
     private readonly providers: ProviderDirectory,
     private readonly flow: FederationFlow,
     private readonly pages: Pages,
-    sections: AccountSections,
-  ) {
-    sections.add({
-      route: IDENTITIES_ROUTE,
-      title: phrase('Linked accounts'),
-      summary: phrase('Other services that sign you in here'),
-      dataOf: async (userId) => (await identities.list(userId)).identities,
-    });
+  ) {}
+
+  async dataOf(userId: string): Promise<unknown> {
+    return (await this.identities.list(userId)).identities;
   }
 
   @Get(IDENTITIES_ROUTE)

@@ -11,7 +11,7 @@ import { Removal } from '../../console/removal.js';
 import { Time } from '../../console/values.js';
 import { USERS_PATH } from '../../users/pages/user-forms.js';
 import { tabPath, type UserTab } from '../../users/pages/user-frame.js';
-import { UserTabs } from '../../users/pages/user-tabs.js';
+import { UserTabPages, UserTabs } from '../../users/pages/user-tabs.js';
 import { IdentitiesService } from '../identities/identities.service.js';
 import { IdentitiesView, IdentityView } from '../identities/identity.dto.js';
 
@@ -42,14 +42,13 @@ function IdentitiesTab({ route, identities }: IdentitiesView & { route: string }
 }
 
 @ConsoleController(`${USERS_PATH}/:id/${TAB.segment}`)
+@UserTabPages(TAB)
 export class IdentitiesTabController {
   constructor(
     private readonly identities: IdentitiesService,
     private readonly tabs: UserTabs,
     private readonly pages: ConsolePages,
-  ) {
-    tabs.add(TAB);
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: [TAB.permission] })

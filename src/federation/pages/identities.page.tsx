@@ -3,7 +3,7 @@ import { Alert } from '../../platform/pages/alert.js';
 import { Form } from '../../platform/pages/form.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { Sentence } from '../../platform/pages/sentence.js';
-import { AccountLayout, Entries, When } from '../../sessions/account/account-layout.js';
+import { AccountLayout, Entries, When } from '../../account/account-layout.js';
 import { IdentitiesView } from '../identities/identity.dto.js';
 import { Provider } from '../providers/provider.entity.js';
 import { textOf } from '../upstream/upstream-profile.js';

@@ -2,7 +2,7 @@ import { Get, Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -18,20 +18,19 @@ import { ProviderPage, PROVIDERS_PATH, ProvidersPage } from './provider.pages.js
 import { ProvidersService } from './providers.service.js';
 
 @ConsoleController(PROVIDERS_PATH)
+@MenuItem({
+  group: 'People',
+  label: 'Sign-in providers',
+  path: PROVIDERS_PATH,
+  permission: 'providers:read',
+})
 export class ProviderPagesController {
   constructor(
     private readonly providers: ProvidersService,
     private readonly directory: ProviderDirectory,
     private readonly settings: Settings,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'People',
-      label: 'Sign-in providers',
-      path: PROVIDERS_PATH,
-      permission: 'providers:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['providers:read'] })

@@ -13,36 +13,33 @@ import { requireKnown } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { foldCase } from '../../platform/validation/fields.js';
-import { Group, GroupRole } from '../../users/groups/group.entity.js';
+import { Group, GroupRole } from '../../groups/group.entity.js';
 import { holdingsOf, RoleAssignments } from '../../users/roles/role-assignments.js';
 import { Role } from '../../users/roles/role.entity.js';
 import { DEFAULT_ROLE } from '../../users/users.service.js';
+import { IdentityRepository } from '../identities/identity.repository.js';
 import { readAppleKey } from '../upstream/dialects/apple.dialect.js';
 import { admitsAnyTenant } from '../upstream/dialects/entra.dialect.js';
 import { tidyDomain } from './domains.js';
 import { namesOf, parseMapping } from './mapping.js';
 import { Provider, PROVIDER_SECRET } from './provider.entity.js';
 
-const ROLES_OF_LINKED = `
-  r.name IN (SELECT role FROM user_roles JOIN identities ON user_id = holder_id WHERE provider_id = :id
-             UNION
-             SELECT role FROM identities
-               JOIN group_members USING (user_id)
-               JOIN groups ON groups.name = group_name
-               JOIN group_roles ON holder_id IN (groups.name, groups.organisation)
-              WHERE provider_id = :id)`;
-
 /** What must hold between a provider's settings, and who may choose them. */
 @Injectable()
 export class ProviderRules {
   constructor(
     private readonly assignments: RoleAssignments,
+    private readonly identities: IdentityRepository,
     private readonly sealer: Sealer,
   ) {}
 
   /** Whoever can change a provider can sign in as each of its users. */
-  async requireCharge(tx: EntityManager, actor: Actor, { id, name }: Provider): Promise<Holdings> {
-    const roles = await tx.createQueryBuilder(Role, 'r').where(ROLES_OF_LINKED, { id }).getMany();
+  async requireAuthorityOver(
+    tx: EntityManager,
+    actor: Actor,
+    { id, name }: Provider,
+  ): Promise<Holdings> {
+    const roles = await this.identities.rolesOfLinked(tx, id);
     requireAuthority(actor, holdingsOf(roles), `change "${name}", given who has linked it`);
     return holdingsOf(roles);
   }

@@ -116,7 +116,7 @@ export class ProvidersService {
   ): Promise<T> {
     return this.database.transaction(async (tx) => {
       const provider = await this.directory.get(id, tx);
-      return work(tx, provider, await this.rules.requireCharge(tx, actor, provider));
+      return work(tx, provider, await this.rules.requireAuthorityOver(tx, actor, provider));
     });
   }
 }

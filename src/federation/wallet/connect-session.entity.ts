@@ -1,7 +1,9 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Swept } from '../../platform/jobs/sweep.repository.js';
 
 /** The SDK's `PostgresStorage` reads and writes these rows. The entity puts them in the schema. */
 @Entity('did_connect_sessions')
+@Swept(`expires_at < now() - interval '10 minutes'`)
 export class ConnectSession {
   @PrimaryColumn('text') token!: string;
   @Column('text') action!: string;

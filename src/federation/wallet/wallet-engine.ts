@@ -6,7 +6,6 @@ import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { postJson } from '../../platform/http/outbound.js';
 import { toRefusal } from '../../platform/http/to-refusal.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { Logger } from '../../platform/logger.js';
 import { CurrentBrand } from '../../platform/pages/brand.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
@@ -14,9 +13,9 @@ import type { Language } from '../../platform/translations/languages.js';
 import { translateMessage } from '../../platform/translations/translate-message.js';
 import { translatorFor } from '../../platform/translations/translate.js';
 import type * as DidConnect from '../../sdk/did-connect/index.js';
-import type { SignInRequest } from '../../sessions/sign-in/sign-in-link.js';
+import type { SignInRequest } from '../../sign-in/sign-in-link.js';
 import { Identity } from '../identities/identity.entity.js';
-import { notLinked } from '../identities/newcomers.js';
+import { notLinked } from '../identities/account-creator.js';
 import { ProviderDirectory } from '../providers/provider-directory.js';
 import { Provider } from '../providers/provider.entity.js';
 import { WALLET_KEY, WalletKey } from './wallet-key.entity.js';
@@ -57,10 +56,7 @@ export class WalletEngine {
     private readonly settings: Settings,
     private readonly brand: CurrentBrand,
     private readonly logger: Logger,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('did_connect_sessions', `expires_at < now() - interval '10 minutes'`);
-  }
+  ) {}
 
   /** Refuses while the operator has switched wallets off. */
   async open(): Promise<Engine & { provider: Provider }> {

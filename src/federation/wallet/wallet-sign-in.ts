@@ -15,9 +15,9 @@ import { translatorFor } from '../../platform/translations/translate.js';
 import type { SessionResult, SessionView, StartedSession } from '../../sdk/did-connect/index.js';
 import { deviceName } from '../../sessions/device-name.js';
 import type { LiveSession } from '../../sessions/session.repository.js';
-import { SECOND_STEP_ROUTE, type SignInRequest } from '../../sessions/sign-in/sign-in-link.js';
+import { SECOND_STEP_ROUTE, type SignInRequest } from '../../sign-in/sign-in-link.js';
 import { STARTS } from '../federation-flow.js';
-import { Arrivals } from '../identities/arrivals.js';
+import { AccountLinker } from '../identities/account-linker.js';
 import { IdentitiesService } from '../identities/identities.service.js';
 import { overAlready } from '../pages/detour.page.js';
 import type { Json } from '../upstream/dialect.js';
@@ -54,7 +54,7 @@ function profileOf({ userDid, claims }: SessionResult): UpstreamProfile {
 export class WalletSignIn {
   constructor(
     private readonly engine: WalletEngine,
-    private readonly arrivals: Arrivals,
+    private readonly linker: AccountLinker,
     private readonly identities: IdentitiesService,
     private readonly cookies: Cookies,
     private readonly sealer: Sealer,
@@ -107,7 +107,7 @@ export class WalletSignIn {
     if (!result) return { status };
     this.cookies.clear(reply, cookieOf(token));
     try {
-      const next = await this.arrivals.receive(
+      const next = await this.linker.receive(
         reply,
         provider,
         profileOf(result),

@@ -3,7 +3,7 @@ import { ApiBody, ApiQuery, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isRecord, Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
-import { SignInLink } from '../../sessions/sign-in/sign-in-link.js';
+import { SignInLink } from '../../sign-in/sign-in-link.js';
 import type { Json } from '../upstream/dialect.js';
 import { WalletEngine } from './wallet-engine.js';
 import { WalletSignIn } from './wallet-sign-in.js';

@@ -2,7 +2,7 @@ import { Form, Submit } from '../../platform/pages/form.js';
 import { Layout, Link } from '../../platform/pages/layout.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { AccountLayout } from '../../sessions/account/account-layout.js';
+import { AccountLayout } from '../../account/account-layout.js';
 import { CONFIRM_WALLET_ROUTE } from './wallet-sign-in.js';
 
 export const WALLET_ROUTE = '/login/wallet';

@@ -1,4 +1,4 @@
-import type { Requirements } from '../../clients/admission.js';
+import { Requirements } from '../../apps/requirements.js';
 
 /** A host's rules in a few words each, for lists. A user must meet all of them. */
 export function describeRules(rules: Requirements): string[] {

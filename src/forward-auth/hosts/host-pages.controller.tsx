@@ -1,9 +1,9 @@
-import { Get, type OnModuleInit, Param, Post, Res } from '@nestjs/common';
+import { Get, Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -16,21 +16,17 @@ import { HOST_FIELDS, HostPage, HOSTS_PATH, HostsPage, NEW_HOST_FIELDS } from '.
 import { HostsService } from './hosts.service.js';
 
 @ConsoleController(HOSTS_PATH)
-export class HostPagesController implements OnModuleInit {
+@MenuItem({
+  group: 'Apps',
+  label: 'Protected hosts',
+  path: HOSTS_PATH,
+  permission: 'hosts:read',
+})
+export class HostPagesController {
   constructor(
     private readonly hosts: HostsService,
     private readonly pages: ConsolePages,
   ) {}
-
-  /** Later than the constructors, so that the entry follows that of the clients. */
-  onModuleInit(): void {
-    this.pages.addToMenu({
-      group: 'Apps',
-      label: 'Protected hosts',
-      path: HOSTS_PATH,
-      permission: 'hosts:read',
-    });
-  }
 
   @Get()
   @Access({ permissions: ['hosts:read'] })

@@ -1,4 +1,4 @@
-import { isRestricted } from '../../clients/admission.js';
+import { isRestricted } from '../../apps/admission.js';
 import { POLICY_FIELDS } from '../../clients/pages/client-forms.js';
 import { itemPath, useConsole } from '../../console/console-context.js';
 import { ConsoleLayout } from '../../console/console.layout.js';

@@ -6,7 +6,7 @@ import { type Host, HostRepository, unknownHost } from '../hosts/host.repository
 import { entryRoute, UNKNOWN_HOST_ROUTE } from '../sign-in/entry-routes.js';
 import { HandOvers } from '../sign-in/hand-overs.js';
 import { HostCookies } from '../sign-in/host-cookies.js';
-import { Gate } from './gate.js';
+import { HostAccess } from './host-access.js';
 import {
   CALLBACK_PATH,
   type OriginalRequest,
@@ -19,7 +19,7 @@ import {
 export class ProxyFlow {
   constructor(
     private readonly hosts: HostRepository,
-    private readonly gate: Gate,
+    private readonly access: HostAccess,
     private readonly cookies: HostCookies,
     private readonly handOvers: HandOvers,
     private readonly pages: Pages,
@@ -37,7 +37,7 @@ export class ProxyFlow {
     }
     if (original.isReserved) return this.serve(reply, host, original);
 
-    const verdict = await this.gate.judge(reply.request, host);
+    const verdict = await this.access.judge(reply.request, host);
     if (!verdict.refusal) return verdict.headers;
     if (!original.isNavigation) throw verdict.refusal;
     // A browser keeps its cookies from another site's POST, and sends them with this GET.

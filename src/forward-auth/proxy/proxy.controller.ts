@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Public } from '../../platform/http/route-access.js';
 import { HostRepository } from '../hosts/host.repository.js';
-import { Gate } from './gate.js';
+import { HostAccess } from './host-access.js';
 import { originalRequestOf } from './original-request.js';
 import { ProxyFlow } from './proxy-flow.js';
 
@@ -15,7 +15,7 @@ export class ProxyController {
   constructor(
     private readonly flow: ProxyFlow,
     private readonly hosts: HostRepository,
-    private readonly gate: Gate,
+    private readonly access: HostAccess,
   ) {}
 
   /** For Traefik and Caddy, which pass any reply but a 2xx on to the caller. */
@@ -33,7 +33,7 @@ export class ProxyController {
     const host = await this.hosts.namedBy(request);
     if (!host) return void reply.code(403).send();
     if (originalRequestOf(request).isReserved) return void reply.code(401).send();
-    const verdict = await this.gate.judge(request, host);
+    const verdict = await this.access.judge(request, host);
     if (verdict.refusal) reply.code(verdict.refusal.status).send();
     else reply.headers(verdict.headers).send();
   }

@@ -1,8 +1,10 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { Swept } from '../../platform/jobs/sweep.repository.js';
 import { ProtectedHost } from '../hosts/protected-host.entity.js';
 
 /** A sign-in on its way from Postern's host to a protected one. */
 @Entity('hand_overs')
+@Swept()
 export class HandOver {
   @PrimaryColumn('bytea') codeHash!: Buffer;
   @Column('text')

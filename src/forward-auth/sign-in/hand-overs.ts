@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { visitor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database, Statement } from '../../platform/database/database.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { digest, matchesDigest, newSecret } from '../../platform/sealing/secrets.js';
 import type { LiveSession } from '../../sessions/session.repository.js';
@@ -38,10 +37,7 @@ export class HandOvers {
     private readonly sealer: Sealer,
     private readonly signIns: SignInRepository,
     private readonly audit: AuditLog,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('hand_overs');
-  }
+  ) {}
 
   ticketFor(host: Host, key: string, returnTo: string): string {
     return this.sealer.seal(TICKET, {

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Periodic } from '../../platform/jobs/periodic.js';
+import { Every } from '../../platform/jobs/periodic.js';
 import { Logger } from '../../platform/logger.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { SealingKey } from '../../platform/sealing/sealing-key.js';
@@ -20,14 +20,12 @@ export class KeyFileWatcher {
     private readonly settings: Settings,
     private readonly sealer: Sealer,
     private readonly logger: Logger,
-    periodic: Periodic,
-  ) {
-    if (!settings.encryptionKeys)
-      periodic.every(WATCH_SECONDS, 'read the encryption keys', () => this.follow());
-  }
+  ) {}
 
   /** A file that is missing, half saved or another database's changes nothing. */
-  private async follow(): Promise<void> {
+  @Every({ seconds: WATCH_SECONDS, name: 'read the encryption keys' })
+  async follow(): Promise<void> {
+    if (this.settings.encryptionKeys) return;
     try {
       const ids = this.sealer.configured().map((key) => new SealingKey(key).id);
       if (ids.join() !== this.sealer.ids().join()) {

@@ -1,13 +1,13 @@
 import { WEBHOOK_SECRET } from '../../audit/webhooks/webhook-signature.js';
 import { ROUND_TRIP } from '../../federation/federation-flow.js';
-import { WAITING_LINK } from '../../federation/identities/arrivals.js';
+import { WAITING_LINK } from '../../federation/identities/account-linker.js';
 import { PROVIDER_SECRET } from '../../federation/providers/provider.entity.js';
 import { WALLET_KEY } from '../../federation/wallet/wallet-key.entity.js';
 import { MAIL } from '../../platform/mail/mailer.js';
 import type { Seal } from '../../platform/sealing/sealer.js';
-import { KEY as TOTP_KEY } from '../../sessions/factors/authenticator-apps.js';
-import { REQUEST as LINK_REQUEST } from '../../sessions/links/link-requests.js';
-import { CODE as PHONE_CODE } from '../../sessions/phone/phone.service.js';
+import { KEY as TOTP_KEY } from '../../sign-in/factors/authenticator-apps.js';
+import { REQUEST as LINK_REQUEST } from '../../sign-in/links/link-requests.js';
+import { CODE as PHONE_CODE } from '../../account/phone/phone.service.js';
 import { PRIVATE_KEY } from '../../tokens/keys/key-ring.js';
 
 export interface SealedColumn {

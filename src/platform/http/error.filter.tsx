@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import { type ArgumentsHost, Catch, type ExceptionFilter, Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { errorDescription, OAuthError } from '../errors/oauth.error.js';
 import { redact } from '../errors/redact.js';
 import { Refusal, type RefusalKind } from '../errors/refusal.js';
+import { Extensions } from '../extensions.js';
 import { Logger } from '../logger.js';
 import { ErrorPage } from '../pages/error.page.js';
 import { Pages } from '../pages/pages.js';
@@ -41,21 +43,18 @@ declare module 'fastify' {
 
 type Observer = (request: FastifyRequest, refusal: Refusal, reference: string) => void;
 
+/** On a method that hears of each refusal, with the reference that its caller gets. */
+export const OnRefusal = DiscoveryService.createDecorator<object>();
+
 /** Answers every error in the form of its route's surface, and logs the private reason. */
 @Catch()
 @Injectable()
 export class ErrorFilter implements ExceptionFilter {
-  private readonly observers: Observer[] = [];
-
   constructor(
     private readonly pages: Pages,
     private readonly logger: Logger,
+    private readonly extensions: Extensions,
   ) {}
-
-  /** Lets a later module hear of each refusal, with the reference that its caller gets. */
-  observe(observer: Observer): void {
-    this.observers.push(observer);
-  }
 
   catch(error: unknown, host: ArgumentsHost): void {
     this.answer(error, host.switchToHttp().getResponse<FastifyReply>());
@@ -154,7 +153,8 @@ export class ErrorFilter implements ExceptionFilter {
       this.logger.debug('Refused', why);
     else this.logger.info('Refused', why);
     if (!ROUTINE_CODES.has(code))
-      for (const observer of this.observers) observer(request, refusal, reference);
+      for (const { target } of this.extensions.methods<object, Observer>(OnRefusal))
+        target(request, refusal, reference);
     return reference;
   }
 }

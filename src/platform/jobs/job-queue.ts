@@ -4,7 +4,10 @@ import PgBoss from 'pg-boss';
 /** One queue for every kind of job, so that an idle server polls once. */
 export const QUEUE = 'postern';
 
-export function jobQueue(pool: Pool, options: PgBoss.ConstructorOptions = {}): PgBoss {
+export function jobQueue(
+  pool: { query(text: string, values: unknown[]): Promise<{ rows: unknown[] }> },
+  options: PgBoss.ConstructorOptions = {},
+): PgBoss {
   return new PgBoss({
     db: { executeSql: (text, values) => pool.query(text, values) },
     migrate: false,

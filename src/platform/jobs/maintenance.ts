@@ -1,15 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { Database, Statement } from '../database/database.js';
+import { DiscoveryService } from '@nestjs/core';
+import { Raw } from 'typeorm';
+import { Database } from '../database/database.js';
 import { Refusal } from '../errors/refusal.js';
 import { messageOf } from '../errors/system.error.js';
+import { Extensions } from '../extensions.js';
 import { Logger } from '../logger.js';
-import { Periodic } from './periodic.js';
+import { MaintenanceRun } from './maintenance-run.entity.js';
+import { Every, Periodic } from './periodic.js';
 
-// From 03:00 UTC, or as soon after as a server runs.
-const CLAIM = new Statement(`
-  UPDATE maintenance_runs SET started_at = now()
-   WHERE started_at < date_bin('1 day', now(), '2000-01-01 03:00Z')
-  RETURNING 1`);
+/** On a method of the nightly job. A `last` one tidies up after the others. */
+export const Nightly = DiscoveryService.createDecorator<{ name: string; last?: boolean }>();
 
 export interface MaintenanceOptions {
   /** Also do what looks like the result of a wrong setting. */
@@ -34,31 +35,39 @@ export interface MaintenanceReport {
 /** The nightly job: clean-ups that are too slow for every minute. */
 @Injectable()
 export class Maintenance {
-  private readonly tasks = new Map<string, { task: Task; last: boolean }>();
-
   constructor(
-    database: Database,
+    private readonly database: Database,
+    private readonly extensions: Extensions,
     private readonly periodic: Periodic,
-    logger: Logger,
-  ) {
-    periodic.every(600, 'run the nightly maintenance', async () => {
-      if ((await database.run(CLAIM)).length === 0) return;
-      const { removed, problems } = await database.pool.patiently(() => this.run());
-      logger.info('The nightly maintenance has run', removed);
-      for (const problem of problems)
-        logger.warn('The nightly maintenance left something undone', { problem });
-    });
-  }
+    private readonly logger: Logger,
+  ) {}
 
-  /** A `last` task tidies up after the others. */
-  add(name: string, task: Task, { last = false } = {}): void {
-    this.tasks.set(name, { task, last });
+  /** From 03:00 UTC, or as soon after as a server runs. */
+  @Every({ seconds: 600, name: 'run the nightly maintenance' })
+  async runIfDue(): Promise<void> {
+    const isDue = Raw((column) => `${column} < date_bin('1 day', now(), '2000-01-01 03:00Z')`);
+    const { affected } = await this.database.manager.update(
+      MaintenanceRun,
+      { startedAt: isDue },
+      { startedAt: () => 'now()' },
+    );
+    if (!affected) return;
+    const { removed, problems } = await this.database.pool.patiently(() => this.run());
+    this.logger.info('The nightly maintenance has run', removed);
+    for (const problem of problems)
+      this.logger.warn('The nightly maintenance left something undone', { problem });
   }
 
   /** A task that fails does not stop the others. */
   async run(options: MaintenanceOptions = {}): Promise<MaintenanceReport> {
     const report: MaintenanceReport = { removed: {}, problems: [] };
-    for (const [name, { task }] of [...this.tasks].toSorted(([, a], [, b]) => +a.last - +b.last)) {
+    const tasks = this.extensions
+      .methods<{ name: string; last?: boolean }, Task>(Nightly)
+      .toSorted((a, b) => Number(a.metadata.last ?? 0) - Number(b.metadata.last ?? 0));
+    for (const {
+      metadata: { name },
+      target: task,
+    } of tasks) {
       const warn = (problem: string) => void report.problems.push(`${name}: ${problem}`);
       try {
         report.removed[name] = await task({ ...options, warn, signal: this.periodic.signal });

@@ -1,35 +1,41 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
 import { isDatabaseAway } from '../database/database-errors.js';
 import { messageOf } from '../errors/system.error.js';
+import { Extensions, type Marked } from '../extensions.js';
 import { Logger } from '../logger.js';
 
-interface Task {
-  name: string;
+interface Schedule {
   seconds: number;
-  work: () => Promise<unknown>;
+  /** Completes "Could not …" in the log. */
+  name: string;
 }
 
-/** Work that every serving replica repeats. Commands never start it. */
+/** On a method that every serving replica repeats. */
+export const Every = DiscoveryService.createDecorator<Schedule>();
+
+type Task = Marked<Schedule, () => Promise<unknown>>;
+
+/** Runs the methods marked `@Every()`. Commands never start it. */
 @Injectable()
 export class Periodic implements BeforeApplicationShutdown {
-  private readonly tasks: Task[] = [];
   private readonly stopping = new AbortController();
   private loops: Promise<void>[] = [];
 
-  constructor(private readonly logger: Logger) {}
+  constructor(
+    private readonly extensions: Extensions,
+    private readonly logger: Logger,
+  ) {}
 
   /** Set once the application is stopping. */
   get signal(): AbortSignal {
     return this.stopping.signal;
   }
 
-  every(seconds: number, name: string, work: Task['work']): void {
-    this.tasks.push({ name, seconds, work });
-  }
-
   start(): void {
-    this.loops = this.tasks.map((task) => this.repeat(task));
+    const tasks: Task[] = this.extensions.methods(Every);
+    this.loops = tasks.map((task) => this.repeat(task));
   }
 
   async beforeApplicationShutdown(): Promise<void> {
@@ -37,7 +43,7 @@ export class Periodic implements BeforeApplicationShutdown {
     await Promise.all(this.loops);
   }
 
-  private async repeat({ name, seconds, work }: Task): Promise<void> {
+  private async repeat({ metadata: { name, seconds }, target: work }: Task): Promise<void> {
     const { signal } = this.stopping;
     do {
       try {

@@ -6,7 +6,7 @@ import type { EntityManager } from 'typeorm';
 import { Settings } from '../config/settings.js';
 import { messageOf } from '../errors/system.error.js';
 import { mailTlsAdvice } from '../errors/tls-advice.js';
-import { JobKind, Jobs } from '../jobs/jobs.js';
+import { JobKind, Jobs, OnJob } from '../jobs/jobs.js';
 import { Logger } from '../logger.js';
 import { Seal, Sealer } from '../sealing/sealer.js';
 
@@ -31,16 +31,14 @@ export class Mailer {
     private readonly sealer: Sealer,
     private readonly settings: Settings,
     private readonly logger: Logger,
-  ) {
-    jobs.handle(SEND, ({ sealed }) => this.deliver(sealed));
-  }
+  ) {}
 
   /** The mail goes out only if `tx` commits. */
   send(tx: EntityManager, mail: Mail): Promise<void> {
     return this.jobs.enqueue(tx, SEND, { sealed: this.sealer.seal(MAIL, mail) });
   }
 
-  private async deliver(sealed: string): Promise<void> {
+  @OnJob(SEND) async deliver({ sealed }: { sealed: string }): Promise<void> {
     const mail = this.sealer.open(MAIL, sealed);
     if (!mail) throw new Error('The encryption key does not open the mail.');
     const { smtpUrl, mailFrom, dataDirectory } = this.settings;

@@ -1,26 +1,33 @@
 import cluster from 'node:cluster';
 import { Injectable } from '@nestjs/common';
-import type { FastifyInstance } from 'fastify';
-import type { Registry } from 'prom-client';
-import { Database, Statement } from '../database/database.js';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { Counter, Registry } from 'prom-client';
+import { Database } from '../database/database.js';
 import { OAuthError } from '../errors/oauth.error.js';
-import { ErrorFilter } from '../http/error.filter.js';
+import { Refusal } from '../errors/refusal.js';
+import { OnRefusal } from '../http/error.filter.js';
+import { JobRepository } from '../jobs/job.repository.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10];
-
-const BACKLOG = new Statement<{ jobs: number; maintenance: number }>(`
-  SELECT (SELECT count(*) FROM pgboss.job WHERE state < 'active')::int AS jobs,
-         (SELECT date_part('epoch', started_at) FROM maintenance_runs) AS maintenance`);
 
 /** Prometheus metrics. Without a token for them nothing is loaded or counted. */
 @Injectable()
 export class Metrics {
   private registry?: Registry;
+  private refusals?: Counter;
 
   constructor(
     private readonly database: Database,
-    private readonly errors: ErrorFilter,
+    private readonly jobs: JobRepository,
   ) {}
+
+  @OnRefusal()
+  count({ routeOptions }: FastifyRequest, refusal: Refusal): void {
+    this.refusals?.inc({
+      route: routeOptions.url ?? '',
+      error: refusal instanceof OAuthError ? refusal.code : refusal.kind,
+    });
+  }
 
   /** Labels are routes' patterns and our own codes, so no caller can add a series. */
   async watch(fastify: FastifyInstance): Promise<void> {
@@ -47,18 +54,12 @@ export class Metrics {
       done();
     });
 
-    const refusals = new Counter({
+    this.refusals = new Counter({
       name: 'postern_refusals_total',
       help: 'Refusals, also by redirect',
       labelNames: ['route', 'error'],
       registers,
     });
-    this.errors.observe(({ routeOptions }, refusal) =>
-      refusals.inc({
-        route: routeOptions.url ?? '',
-        error: refusal instanceof OAuthError ? refusal.code : refusal.kind,
-      }),
-    );
 
     const gauge = (name: string, help: string) =>
       new Gauge({ name: `postern_${name}`, help, registers });
@@ -68,7 +69,7 @@ export class Metrics {
     const maintenance = gauge('maintenance_timestamp_seconds', 'When the nightly job last began');
     this.measure = async () => {
       waiting.set(this.database.pool.waitingCount);
-      const [backlog] = await this.database.run(BACKLOG).catch(() => []);
+      const backlog = await this.jobs.backlog().catch(() => undefined);
       up.set(backlog ? 1 : 0);
       if (!backlog) return;
       jobs.set(backlog.jobs);

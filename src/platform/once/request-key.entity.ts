@@ -1,7 +1,9 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Swept } from '../jobs/sweep.repository.js';
 
 /** A request that takes effect only once, however often it is sent. */
 @Entity('request_keys')
+@Swept()
 export class RequestKey {
   /** A digest of the caller and their key. */
   @PrimaryColumn('bytea') id!: Buffer;

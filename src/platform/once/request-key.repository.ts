@@ -2,8 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Database, Statement } from '../database/database.js';
 import { Refusal } from '../errors/refusal.js';
-import { Periodic } from '../jobs/periodic.js';
-import { Sweeper } from '../jobs/sweeper.js';
+import { Every } from '../jobs/periodic.js';
 import { RequestKey } from './request-key.entity.js';
 
 /** An attempt's right to carry a request out. */
@@ -46,15 +45,11 @@ const FORGET_REPLIES = new Statement(
 
 @Injectable()
 export class RequestKeyRepository {
-  constructor(
-    private readonly database: Database,
-    sweeper: Sweeper,
-    periodic: Periodic,
-  ) {
-    sweeper.register('request_keys');
-    periodic.every(60, 'forget old replies', async () => {
-      await database.run(FORGET_REPLIES);
-    });
+  constructor(private readonly database: Database) {}
+
+  @Every({ seconds: 60, name: 'forget old replies' })
+  async forgetReplies(): Promise<void> {
+    await this.database.run(FORGET_REPLIES);
   }
 
   /** False while another attempt has the request, or has carried it out. */

@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { extname } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { Controller, Get, Param, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Refusal } from '../errors/refusal.js';
 import { Public } from '../http/route-access.js';
 import { Surface } from '../http/surface.js';
+import { PACKAGE_ROOT } from '../package-root.js';
 
 const TYPES: Record<string, string> = {
   '.css': 'text/css; charset=utf-8',
@@ -15,7 +17,6 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 };
 
-// Relative to the compiled file, in dist/src/platform/pages.
 const SOURCES = new Map([
   ...[
     'postern.css',
@@ -26,7 +27,7 @@ const SOURCES = new Map([
     'upload.js',
     'passkey.js',
     'wallet.js',
-  ].map((name) => [name, `../../../../assets/${name}`] as const),
+  ].map((name) => [name, fileURLToPath(new URL(`assets/${name}`, PACKAGE_ROOT))] as const),
   ...['swagger-ui.css', 'swagger-ui-bundle.js', 'oauth2-redirect.js'].map(
     (name) => [name, `swagger-ui-dist/${name}`] as const,
   ),

@@ -1,6 +1,8 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Swept } from '../jobs/sweep.repository.js';
 
 @Entity('throttle_counters')
+@Swept()
 export class ThrottleCounter {
   /** A digest, because people type passwords into the user name field. */
   @PrimaryColumn('bytea') key!: Buffer;

@@ -4,7 +4,6 @@ import { Settings } from '../config/settings.js';
 import { Database, Statement } from '../database/database.js';
 import { Lookup, Lookups } from '../database/lookups.js';
 import { Refusal } from '../errors/refusal.js';
-import { Sweeper } from '../jobs/sweeper.js';
 import { digest } from '../sealing/secrets.js';
 import { phrase } from '../translations/translate.js';
 
@@ -58,10 +57,7 @@ export class Throttle {
     private readonly database: Database,
     private readonly lookups: Lookups,
     private readonly settings: Settings,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('throttle_counters');
-  }
+  ) {}
 
   /** Refuses while `who` has to wait. Returns whether they have any strikes. */
   async check(limit: Limit, who: string): Promise<boolean> {

@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { PACKAGE_ROOT } from '../package-root.js';
 import type { Language } from './languages.js';
 
 // Relative to the compiled file, in dist/src/platform/translations.
-const LOCALES = new URL('../../../../locales/', import.meta.url);
+const LOCALES = new URL('locales/', PACKAGE_ROOT);
 
 /** Translations by their English text. */
 export type Catalog = ReadonlyMap<string, string>;

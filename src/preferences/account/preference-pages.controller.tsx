@@ -7,8 +7,8 @@ import { MAX_BODY_BYTES } from '../../platform/http/body-parsers.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { AccountPages } from '../../sessions/account/account-controller.decorator.js';
-import { AccountSections } from '../../sessions/account/account-sections.js';
+import { AccountPages } from '../../account/account-controller.decorator.js';
+import { AccountSection } from '../../account/account-sections.js';
 import { Calling } from '../api/parameters.js';
 import type { Atom } from '../atoms/atom.entity.js';
 import { AtomRepository } from '../atoms/atom.repository.js';
@@ -31,6 +31,11 @@ const NOTICES = new Map([
 ]);
 
 @AccountPages()
+@AccountSection({
+  route: PREFERENCES_ROUTE,
+  title: phrase('Preferences'),
+  summary: phrase('What apps know about your tastes'),
+})
 export class PreferencePagesController {
   constructor(
     private readonly own: OwnPreferences,
@@ -38,14 +43,10 @@ export class PreferencePagesController {
     private readonly domains: DomainsService,
     private readonly writer: PreferenceWriter,
     private readonly pages: Pages,
-    sections: AccountSections,
-  ) {
-    sections.add({
-      route: PREFERENCES_ROUTE,
-      title: phrase('Preferences'),
-      summary: phrase('What apps know about your tastes'),
-      dataOf: (userId) => own.of(userId),
-    });
+  ) {}
+
+  dataOf(userId: string): Promise<unknown> {
+    return this.own.of(userId);
   }
 
   @Get(PREFERENCES_ROUTE)

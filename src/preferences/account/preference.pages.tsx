@@ -5,7 +5,7 @@ import { Layout, Link } from '../../platform/pages/layout.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { Sentence } from '../../platform/pages/sentence.js';
 import type { Translate } from '../../platform/translations/translate.js';
-import { AccountLayout, Entries, When } from '../../sessions/account/account-layout.js';
+import { AccountLayout, Entries, When } from '../../account/account-layout.js';
 import type { Atom } from '../atoms/atom.entity.js';
 import type { Domain } from '../domains/domain.entity.js';
 import type { OwnAtom } from './own-preferences.js';

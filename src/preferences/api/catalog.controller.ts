@@ -1,6 +1,6 @@
 import { Get, Param } from '@nestjs/common';
 import { Access } from '../../access/access.decorator.js';
-import { READ_PREFERENCES, WRITE_PREFERENCES } from '../../clients/scopes/preference-scopes.js';
+import { READ_PREFERENCES, WRITE_PREFERENCES } from '../../scopes/preference-scopes.js';
 import { PreferenceReader } from '../atoms/preference-reader.js';
 import type { Caller } from '../preference-access.js';
 import { DomainList, DomainSchema, DomainStats } from './catalog.dto.js';

@@ -1,7 +1,7 @@
 import { Body, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiBody } from '@nestjs/swagger';
 import { Access } from '../../access/access.decorator.js';
-import { READ_PREFERENCES, WRITE_PREFERENCES } from '../../clients/scopes/preference-scopes.js';
+import { READ_PREFERENCES, WRITE_PREFERENCES } from '../../scopes/preference-scopes.js';
 import { PreferenceReader } from '../atoms/preference-reader.js';
 import { PreferenceWriter } from '../atoms/preference-writer.js';
 import type { Caller } from '../preference-access.js';

@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -38,18 +38,17 @@ function withParsedSchema(form: Record<string, unknown>): Record<string, unknown
 }
 
 @ConsoleController(DOMAINS_PATH)
+@MenuItem({
+  group: 'Apps',
+  label: 'Preference domains',
+  path: DOMAINS_PATH,
+  permission: 'domains:read',
+})
 export class DomainPagesController {
   constructor(
     private readonly domains: DomainsService,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'Apps',
-      label: 'Preference domains',
-      path: DOMAINS_PATH,
-      permission: 'domains:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['domains:read'] })

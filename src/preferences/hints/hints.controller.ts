@@ -1,6 +1,6 @@
 import { Get, Query } from '@nestjs/common';
 import { Access } from '../../access/access.decorator.js';
-import { AGENT_HINTS } from '../../clients/scopes/preference-scopes.js';
+import { AGENT_HINTS } from '../../scopes/preference-scopes.js';
 import { ApiEnvelope, type Envelope, envelope, EnvelopeController } from '../api/envelope.js';
 import { Calling } from '../api/parameters.js';
 import type { Caller } from '../preference-access.js';

@@ -5,13 +5,14 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../../audit/audit.module.js';
 import { ClientsModule } from '../../clients/clients.module.js';
+import { ScopesModule } from '../../scopes/scopes.module.js';
 import { UsersModule } from '../../users/users.module.js';
 import { ImportService } from './import.service.js';
 import { CheckedUploads } from './pages/checked-uploads.js';
 import { ImportPagesController } from './pages/import-pages.controller.js';
 
 @Module({
-  imports: [AuditModule, UsersModule, ClientsModule],
+  imports: [AuditModule, UsersModule, ScopesModule, ClientsModule],
   controllers: [ImportPagesController],
   providers: [CheckedUploads, ImportService],
 })

@@ -5,7 +5,7 @@ import { requireAuthority, requirePermission } from '../../access/authority.js';
 import { EVERY_PERMISSION, OWNER } from '../../access/permissions.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { ClientRules } from '../../clients/client-rules.js';
-import { ScopesService } from '../../clients/scopes/scopes.service.js';
+import { ScopesService } from '../../scopes/scopes.service.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { Events } from '../../platform/events.js';
 import { Sealer } from '../../platform/sealing/sealer.js';

@@ -1,5 +1,5 @@
 import type { NewClient } from '../../clients/client.dto.js';
-import type { TotpKey } from '../../sessions/factors/authenticator-apps.js';
+import type { TotpKey } from '../../sign-in/factors/authenticator-apps.js';
 import type { ForeignHash } from '../../users/passwords/foreign/foreign-hash.js';
 import type { ProfileFields } from '../../users/profile.js';
 import type { Place } from './report.js';

@@ -9,21 +9,20 @@ import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { USERS_PATH } from '../../users/pages/user-forms.js';
 import { tabPath, type UserTab } from '../../users/pages/user-frame.js';
-import { UserTabs } from '../../users/pages/user-tabs.js';
+import { UserTabPages, UserTabs } from '../../users/pages/user-tabs.js';
 import { SessionsService } from '../sessions.service.js';
 import { DevicesTab } from './devices-tab.page.js';
 
 const TAB: UserTab = { label: 'Devices', segment: 'devices', permission: 'users:read' };
 
 @ConsoleController(`${USERS_PATH}/:id/${TAB.segment}`)
+@UserTabPages(TAB)
 export class DevicesTabController {
   constructor(
     private readonly sessions: SessionsService,
     private readonly tabs: UserTabs,
     private readonly pages: ConsolePages,
-  ) {
-    tabs.add(TAB);
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: [TAB.permission] })

@@ -1,9 +1,12 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { Client } from '../../clients/client.entity.js';
+import { Swept } from '../../platform/jobs/sweep.repository.js';
 import { User } from '../../users/user.entity.js';
 
 /** A long-lived, personal credential for scripts. */
 @Entity('access_keys')
+// An expired key stays in its owner's list for a while, to explain why a script has stopped.
+@Swept(`expires_at < now() - interval '30 days'`)
 export class AccessKey {
   @PrimaryColumn('text') id!: string;
   @Column('bytea', { unique: true }) keyHash!: Buffer;

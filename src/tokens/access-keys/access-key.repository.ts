@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { MFA } from '../../access/assurance.js';
-import { SCOPE_REVISION_SQL } from '../../clients/scopes/scope-catalogs.js';
+import { SCOPE_REVISION_SQL } from '../../scopes/scope-catalogs.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';

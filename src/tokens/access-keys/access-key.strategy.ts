@@ -3,7 +3,7 @@ import { PassportStrategy } from '@nestjs/passport';
 import type { FastifyRequest } from 'fastify';
 import { Strategy } from 'passport-custom';
 import type { Principal } from '../../access/principal.js';
-import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
+import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
 import { bearerError } from '../../platform/errors/oauth.error.js';
 import { credentialsOf } from '../../platform/http/authorization-header.js';
 import { MembershipRepository } from '../../users/membership.repository.js';

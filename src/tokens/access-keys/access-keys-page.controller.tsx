@@ -10,8 +10,8 @@ import { Pages } from '../../platform/pages/pages.js';
 import { allPages } from '../../platform/paging/paging.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
-import { AccountPages } from '../../sessions/account/account-controller.decorator.js';
-import { AccountSections } from '../../sessions/account/account-sections.js';
+import { AccountPages } from '../../account/account-controller.decorator.js';
+import { AccountSection } from '../../account/account-sections.js';
 import { type AccessKeyView, NewAccessKey } from './access-key.dto.js';
 import { AccessKeysPage, KEYS_ROUTE } from './access-keys.page.js';
 import { AccessKeysService } from './access-keys.service.js';
@@ -34,18 +34,19 @@ function inputOf({
 }
 
 @AccountPages()
+@AccountSection({
+  route: KEYS_ROUTE,
+  title: phrase('Access keys'),
+  summary: phrase('For scripts that act as you'),
+})
 export class AccessKeysPageController {
   constructor(
     private readonly keys: AccessKeysService,
     private readonly pages: Pages,
-    sections: AccountSections,
-  ) {
-    sections.add({
-      route: KEYS_ROUTE,
-      title: phrase('Access keys'),
-      summary: phrase('For scripts that act as you'),
-      dataOf: (userId) => this.keysOf(userId),
-    });
+  ) {}
+
+  dataOf(userId: string): Promise<unknown> {
+    return this.keysOf(userId);
   }
 
   @Get(KEYS_ROUTE)

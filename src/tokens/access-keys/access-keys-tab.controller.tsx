@@ -9,21 +9,20 @@ import { Removal } from '../../console/removal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { USERS_PATH } from '../../users/pages/user-forms.js';
 import { tabPath, type UserTab } from '../../users/pages/user-frame.js';
-import { UserTabs } from '../../users/pages/user-tabs.js';
+import { UserTabPages, UserTabs } from '../../users/pages/user-tabs.js';
 import { AccessKeysTab } from './access-keys-tab.page.js';
 import { AccessKeysService } from './access-keys.service.js';
 
 const TAB: UserTab = { label: 'Access keys', segment: 'access-keys', permission: 'users:read' };
 
 @ConsoleController(`${USERS_PATH}/:id/${TAB.segment}`)
+@UserTabPages(TAB)
 export class AccessKeysTabController {
   constructor(
     private readonly keys: AccessKeysService,
     private readonly tabs: UserTabs,
     private readonly pages: ConsolePages,
-  ) {
-    tabs.add(TAB);
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: [TAB.permission] })

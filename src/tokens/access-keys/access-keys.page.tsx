@@ -2,7 +2,7 @@ import type { Refusal } from '../../platform/errors/refusal.js';
 import { Field, Form, Submit } from '../../platform/pages/form.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { Sentence } from '../../platform/pages/sentence.js';
-import { AccountLayout, Entries, When } from '../../sessions/account/account-layout.js';
+import { AccountLayout, Entries, When } from '../../account/account-layout.js';
 import type { AccessKeyView } from './access-key.dto.js';
 
 export const KEYS_ROUTE = '/account/access-keys';

@@ -6,15 +6,14 @@ import { isSelf, requireFreshSignIn } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { isConfidential } from '../../clients/client.entity.js';
 import { ClientRepository } from '../../clients/client.repository.js';
-import { ScopeCatalogs } from '../../clients/scopes/scope-catalogs.js';
-import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
-import { ScopeWithdrawn } from '../../clients/scopes/scopes.service.js';
-import { withdrawScope } from '../../clients/scopes/withdraw-scope.js';
+import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
+import { ScopePolicy } from '../../clients/scope-policy.js';
+import { ScopeWithdrawn } from '../../scopes/scopes.service.js';
+import { withdrawScope } from '../../scopes/withdraw-scope.js';
 import { Database } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Events } from '../../platform/events.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
+import { OnEvent } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
@@ -38,17 +37,18 @@ export class AccessKeysService {
     private readonly catalogs: ScopeCatalogs,
     private readonly policy: ScopePolicy,
     private readonly audit: AuditLog,
-    events: Events,
-    sweeper: Sweeper,
-  ) {
-    // An expired key stays in its owner's list for a while, to explain why a script has stopped.
-    sweeper.register('access_keys', `expires_at < now() - interval '30 days'`);
-    events.on(UserAccessEnded, async ({ actor, userId, cause }, tx) => {
-      if (cause !== 'password_reset') return;
-      for (const { id } of await tx.findBy(AccessKey, { userId }))
-        await this.delete(tx, actor, userId, id);
-    });
-    events.on(ScopeWithdrawn, ({ name }, tx) => withdrawScope(tx, 'access_keys', name));
+  ) {}
+
+  @OnEvent(UserAccessEnded)
+  async endAtReset({ actor, userId, cause }: UserAccessEnded, tx: EntityManager): Promise<void> {
+    if (cause !== 'password_reset') return;
+    for (const { id } of await tx.findBy(AccessKey, { userId }))
+      await this.delete(tx, actor, userId, id);
+  }
+
+  @OnEvent(ScopeWithdrawn)
+  takeScope({ name }: ScopeWithdrawn, tx: EntityManager): Promise<unknown> {
+    return withdrawScope(tx, 'access_keys', name);
   }
 
   async list(userId: string, query: SearchQuery): Promise<Page<AccessKeyView>> {
@@ -86,7 +86,7 @@ export class AccessKeysService {
       lastUsedAt: null,
     };
     return this.database.transaction(async (tx) => {
-      await this.users.takeCharge(tx, actor, userId);
+      await this.users.lockToChange(tx, actor, userId);
 
       if ((await tx.countBy(AccessKey, { userId })) >= MAX_PER_USER) {
         throw new Refusal(
@@ -113,7 +113,7 @@ export class AccessKeysService {
   remove(actor: Actor, userId: string, id: string): Promise<void> {
     return this.database.transaction(async (tx) => {
       if (isSelf(actor, userId)) requireFreshSignIn(actor);
-      await this.users.takeChargeOfAccess(tx, actor, userId);
+      await this.users.lockToRestrict(tx, actor, userId);
       await this.delete(tx, actor, userId, id);
     });
   }

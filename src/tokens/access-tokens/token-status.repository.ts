@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
 import { Lookup, Lookups } from '../../platform/database/lookups.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
 import { satisfiesRolesSql } from '../../users/roles/second-factor-rule.js';
 import type { RequestedClaims } from '../grants/grant.entity.js';
@@ -34,11 +33,7 @@ export class TokenStatusRepository {
   constructor(
     private readonly database: Database,
     private readonly lookups: Lookups,
-    sweeper: Sweeper,
-  ) {
-    // A replica whose clock is behind takes the token for unexpired a little longer.
-    sweeper.register('revoked_tokens', `expires_at < now() - interval '5 minutes'`);
-  }
+  ) {}
 
   /** Undefined once the token, its grant, its user or its client has been ended. */
   find({ jti, grant_id, client_uid }: TokenLink): Promise<TokenStatus | undefined> {

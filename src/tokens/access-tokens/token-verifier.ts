@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Admission, isRestricted } from '../../clients/admission.js';
+import { Admission, isRestricted } from '../../apps/admission.js';
 import type { ClientRequest } from '../../clients/authentication/client-authenticator.js';
 import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
-import { ScopeCatalog } from '../../clients/scopes/scope-catalog.js';
-import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { ScopeCatalog } from '../../scopes/scope-catalog.js';
+import { ScopePolicy } from '../../clients/scope-policy.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { bearerError } from '../../platform/errors/oauth.error.js';
 import { credentialsOf } from '../../platform/http/authorization-header.js';

@@ -6,7 +6,7 @@ import { ProtocolController } from '../../platform/openapi/protocol.decorator.js
 import { KeyRing } from '../keys/key-ring.js';
 import { KeySet } from '../keys/key.dto.js';
 import { ServerMetadata } from './discovery.dto.js';
-import { DiscoveryService } from './discovery.service.js';
+import { MetadataService } from './metadata.service.js';
 
 /** Shorter than the time for which a new key is published before it signs. */
 const CACHED = 'public, max-age=60';
@@ -14,7 +14,7 @@ const CACHED = 'public, max-age=60';
 @ProtocolController()
 export class DiscoveryController {
   constructor(
-    private readonly discovery: DiscoveryService,
+    private readonly discovery: MetadataService,
     private readonly ring: KeyRing,
   ) {}
 

@@ -11,7 +11,7 @@ import { Settings } from '../../platform/config/settings.js';
 import { errorDescription, OAuthError } from '../../platform/errors/oauth.error.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { epochSeconds } from '../../platform/time.js';
-import { SpentChallenges } from '../../sessions/challenges/spent-challenges.js';
+import { SpentChallenges } from '../../sign-in/challenges/spent-challenges.js';
 import { s256 } from '../grants/pkce.js';
 
 /** In seconds. */

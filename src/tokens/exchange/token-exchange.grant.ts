@@ -1,18 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { Admission } from '../../clients/admission.js';
+import { Admission } from '../../apps/admission.js';
 import { TOKEN_EXCHANGE } from '../../clients/client.entity.js';
-import { invalidTarget, readResources } from '../../clients/resources/read-resources.js';
-import { SIGN_IN_SCOPES } from '../../clients/scopes/scope-catalog.js';
-import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { invalidTarget, readResources } from '../../scopes/resources/read-resources.js';
+import { SIGN_IN_SCOPES } from '../../scopes/scope-catalog.js';
+import { ScopePolicy } from '../../clients/scope-policy.js';
 import { splitList } from '../../platform/config/setting-types.js';
 import { Settings } from '../../platform/config/settings.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import { type AccessTokenClaims, audiencesOf } from '../access-tokens/access-tokens.js';
 import { type ActiveToken, TokenVerifier } from '../access-tokens/token-verifier.js';
-import type { GrantHandler, TokenRequest } from '../grants/grant-handler.js';
+import { type GrantHandler, TokenGrant, type TokenRequest } from '../grants/grant-handler.js';
 import { MAX_TOKEN_LENGTH } from '../introspection.service.js';
-import { TokenEndpoint } from '../token-endpoint.js';
 import { TokenIssuer } from '../token-issuer.js';
 import { TokenResponse } from '../token.dto.js';
 import { Exchanges } from './exchanges.js';
@@ -30,6 +29,7 @@ function refuse(description: string): never {
 
 /** RFC 8693: a service or agent gets a narrower, shorter token for another resource. */
 @Injectable()
+@TokenGrant()
 export class TokenExchangeGrant implements GrantHandler {
   readonly type = TOKEN_EXCHANGE;
 
@@ -40,10 +40,7 @@ export class TokenExchangeGrant implements GrantHandler {
     private readonly tokens: TokenIssuer,
     private readonly exchanges: Exchanges,
     private readonly settings: Settings,
-    endpoint: TokenEndpoint,
-  ) {
-    endpoint.register(this);
-  }
+  ) {}
 
   async exchange(request: TokenRequest): Promise<TokenResponse> {
     const { client, parameters } = request;

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { visitor } from '../../access/actor.js';
-import { isRestricted } from '../../clients/admission.js';
+import { isRestricted } from '../../apps/admission.js';
 import { hasUnboundPort } from '../../clients/redirect-uri.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import { TokenIssuer } from '../token-issuer.js';
 import type { TokenResponse } from '../token.dto.js';
 import { checkDpopKey, checkResources } from './check-binding.js';
 import { GrantEndings } from './grant-endings.js';
-import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
+import { type GrantHandler, invalidGrant, TokenGrant, type TokenRequest } from './grant-handler.js';
 import { GrantRepository, type Redemption } from './grant.repository.js';
 import type { InspectedGrant } from './grant.statements.js';
 import { ACCEPTED_VERIFIER, s256 } from './pkce.js';
@@ -16,6 +16,7 @@ const BAD_CODE = 'Invalid or expired code. A code works once, and only for a few
 
 /** RFC 6749 §4.1.3. A request that is refused leaves the code as it was. */
 @Injectable()
+@TokenGrant()
 export class AuthorizationCodeGrant implements GrantHandler {
   readonly type = 'authorization_code';
 

@@ -1,4 +1,4 @@
-import { invalidTarget } from '../../clients/resources/read-resources.js';
+import { invalidTarget } from '../../scopes/resources/read-resources.js';
 import { type Binding, invalidGrant, type TokenRequest } from './grant-handler.js';
 import { Grant } from './grant.entity.js';
 import type { InspectedGrant } from './grant.statements.js';

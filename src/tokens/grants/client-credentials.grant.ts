@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { ScopePolicy } from '../../clients/scope-policy.js';
 import { TokenIssuer } from '../token-issuer.js';
 import type { TokenResponse } from '../token.dto.js';
-import type { GrantHandler, TokenRequest } from './grant-handler.js';
+import { type GrantHandler, TokenGrant, type TokenRequest } from './grant-handler.js';
 
 /** RFC 6749 §4.4. Only a confidential client can be given this grant type. */
 @Injectable()
+@TokenGrant()
 export class ClientCredentialsGrant implements GrantHandler {
   readonly type = 'client_credentials';
 

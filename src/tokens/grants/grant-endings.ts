@@ -1,15 +1,14 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { And, ArrayContains, ArrayOverlap, type EntityManager, Not } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
-import { ResourceRemoving } from '../../clients/resources/resources.service.js';
-import { OFFLINE_ACCESS } from '../../clients/scopes/scope-catalog.js';
-import { catalogIn } from '../../clients/scopes/scope-catalogs.js';
-import { ScopeWithdrawn } from '../../clients/scopes/scopes.service.js';
-import { withdrawScope } from '../../clients/scopes/withdraw-scope.js';
+import { ResourceRemoving } from '../../scopes/resources/resources.service.js';
+import { OFFLINE_ACCESS } from '../../scopes/scope-catalog.js';
+import { catalogIn } from '../../scopes/scope-catalogs.js';
+import { ScopeWithdrawn } from '../../scopes/scopes.service.js';
+import { withdrawScope } from '../../scopes/withdraw-scope.js';
 import { Database } from '../../platform/database/database.js';
-import { Events } from '../../platform/events.js';
-import { Sweeper } from '../../platform/jobs/sweeper.js';
+import { OnEvent } from '../../platform/events.js';
 import { SessionEnding } from '../../sessions/sessions.service.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { Grant } from './grant.entity.js';
@@ -19,27 +18,30 @@ type Cause = 'code_reused' | 'refresh_token_reused' | 'grant_revoked';
 
 /** The ways in which a grant ends, and with it every token that it issued. */
 @Injectable()
-export class GrantEndings implements OnModuleInit {
+export class GrantEndings {
   constructor(
     private readonly database: Database,
-    private readonly events: Events,
     private readonly audit: AuditLog,
-    sweeper: Sweeper,
-  ) {
-    sweeper.register('grants');
+  ) {}
+
+  /** The user's sessions have ended before this, so none can issue a new code. */
+  @OnEvent(UserAccessEnded)
+  endOfUser({ userId }: UserAccessEnded, tx: EntityManager): Promise<unknown> {
+    return tx.delete(Grant, { userId });
   }
 
-  /** Later than the constructors: a user's sessions end first, so none can issue a new code. */
-  onModuleInit(): void {
-    this.events.on(UserAccessEnded, ({ userId }, tx) => tx.delete(Grant, { userId }));
-    this.events.on(SessionEnding, (event, tx) => this.endWithSession(event, tx));
-    this.events.on(ResourceRemoving, ({ uri }, tx) =>
-      tx.delete(Grant, { resources: ArrayContains([uri]) }),
-    );
-    this.events.on(ScopeWithdrawn, ({ name }, tx) => withdrawScope(tx, 'grants', name));
+  @OnEvent(ResourceRemoving)
+  endForResource({ uri }: ResourceRemoving, tx: EntityManager): Promise<unknown> {
+    return tx.delete(Grant, { resources: ArrayContains([uri]) });
   }
 
-  private async endWithSession({ session, how }: SessionEnding, tx: EntityManager): Promise<void> {
+  @OnEvent(ScopeWithdrawn)
+  takeScope({ name }: ScopeWithdrawn, tx: EntityManager): Promise<unknown> {
+    return withdrawScope(tx, 'grants', name);
+  }
+
+  @OnEvent(SessionEnding)
+  async endWithSession({ session, how }: SessionEnding, tx: EntityManager): Promise<void> {
     const ofSession = { userId: session.userId, sessionId: session.id };
     if (how === 'revoked') {
       await tx.delete(Grant, ofSession);

@@ -1,3 +1,4 @@
+import { DiscoveryService } from '@nestjs/core';
 import type { GrantType } from '../../clients/client.entity.js';
 import type { LiveClient } from '../../clients/client.repository.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
@@ -10,6 +11,9 @@ export interface TokenRequest extends Binding {
   parameters: Parameters;
   ip: string;
 }
+
+/** On a `GrantHandler`, which the token endpoint then serves. */
+export const TokenGrant = DiscoveryService.createDecorator<object>();
 
 /** One grant type. The token endpoint has run the steps that all of them share. */
 export interface GrantHandler {

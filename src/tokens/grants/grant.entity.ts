@@ -1,5 +1,6 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { Client } from '../../clients/client.entity.js';
+import { Swept } from '../../platform/jobs/sweep.repository.js';
 import { User } from '../../users/user.entity.js';
 
 /** Single claims from the `claims` parameter (OpenID Connect Core §5.5). */
@@ -15,6 +16,7 @@ export interface RequestedClaims {
  * behind every token that follows. Deleting the row ends them all.
  */
 @Entity('grants')
+@Swept()
 export class Grant {
   @PrimaryColumn('uuid') id!: string;
   @Column('text') @Index() @ForeignKey(() => Client, { onDelete: 'CASCADE' }) clientId!: string;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { isConfidential } from '../../clients/client.entity.js';
-import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import { ScopePolicy } from '../../clients/scope-policy.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { JoinedWrites } from '../../platform/database/joined-writes.js';

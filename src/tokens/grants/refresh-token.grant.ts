@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { visitor } from '../../access/actor.js';
-import { isRestricted } from '../../clients/admission.js';
+import { isRestricted } from '../../apps/admission.js';
 import type { LiveClient } from '../../clients/client.repository.js';
-import { OFFLINE_ACCESS } from '../../clients/scopes/scope-catalog.js';
+import { OFFLINE_ACCESS } from '../../scopes/scope-catalog.js';
 import { splitList } from '../../platform/config/setting-types.js';
 import { Settings } from '../../platform/config/settings.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
@@ -10,7 +10,7 @@ import { TokenIssuer } from '../token-issuer.js';
 import type { TokenResponse } from '../token.dto.js';
 import { checkDpopKey, checkResources } from './check-binding.js';
 import { GrantEndings } from './grant-endings.js';
-import { type GrantHandler, invalidGrant, type TokenRequest } from './grant-handler.js';
+import { type GrantHandler, invalidGrant, TokenGrant, type TokenRequest } from './grant-handler.js';
 import { GrantRepository } from './grant.repository.js';
 import type { InspectedGrant, LiveGrant } from './grant.statements.js';
 import { type RefreshToken, RefreshTokens } from './refresh-tokens.js';
@@ -19,6 +19,7 @@ const BAD_TOKEN = 'The refresh token is invalid, expired or revoked. Sign the us
 
 /** RFC 6749 §6, with rotation and reuse detection (RFC 9700 §4.14.2). */
 @Injectable()
+@TokenGrant()
 export class RefreshTokenGrant implements GrantHandler {
   readonly type = 'refresh_token';
 

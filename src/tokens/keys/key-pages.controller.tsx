@@ -2,24 +2,24 @@ import { Get, Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
+import { MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { KEYS_PATH, KeysPage } from './keys.page.js';
 import { KeysService } from './keys.service.js';
 
 @ConsoleController(KEYS_PATH)
+@MenuItem({
+  group: 'Server',
+  label: 'Signing keys',
+  path: KEYS_PATH,
+  permission: 'keys:read',
+})
 export class KeyPagesController {
   constructor(
     private readonly keys: KeysService,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'Server',
-      label: 'Signing keys',
-      path: KEYS_PATH,
-      permission: 'keys:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['keys:read'] })

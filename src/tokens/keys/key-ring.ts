@@ -6,7 +6,7 @@ import type { SigningAlgorithm } from '../../clients/client.entity.js';
 import { Batches } from '../../platform/database/batches.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Periodic } from '../../platform/jobs/periodic.js';
+import { Every } from '../../platform/jobs/periodic.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { isPublished, ringOf, signerOf, stateOf } from './key-states.js';
 import { SigningKey } from './signing-key.entity.js';
@@ -37,11 +37,9 @@ export class KeyRing {
   constructor(
     private readonly database: Database,
     private readonly sealer: Sealer,
-    periodic: Periodic,
-  ) {
-    periodic.every(REFRESH_SECONDS, 'read the signing keys', () => this.refresh());
-  }
+  ) {}
 
+  @Every({ seconds: REFRESH_SECONDS, name: 'read the signing keys' })
   async refresh(): Promise<void> {
     await this.reload.add();
   }

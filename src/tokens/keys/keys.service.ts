@@ -9,8 +9,8 @@ import { ClientSaved } from '../../clients/clients.service.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database, lock, Statement } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { Events } from '../../platform/events.js';
-import { Periodic } from '../../platform/jobs/periodic.js';
+import { OnEvent } from '../../platform/events.js';
+import { Every } from '../../platform/jobs/periodic.js';
 import type { PageQuery } from '../../platform/paging/paging.dto.js';
 import { decodeCursor, DEFAULT_LIMIT, type Page, pageOf } from '../../platform/paging/paging.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
@@ -53,17 +53,17 @@ export class KeysService {
     private readonly sealer: Sealer,
     private readonly settings: Settings,
     private readonly audit: AuditLog,
-    periodic: Periodic,
-    events: Events,
-  ) {
-    events.on(ClientSaved, async ({ client: { signingAlgorithm } }, tx) => {
-      if (signingAlgorithm === 'RS256') return;
-      const ring = await this.lockRing(tx);
-      // Before the first start there is nothing to seal a key with, and `prepare` makes it.
-      if (ring.length > 0) await this.provide(tx, ring, signingAlgorithm);
-    });
-    if (settings.keyRotation !== 'off')
-      periodic.every(60, 'rotate the signing key', () => this.rotateIfDue());
+  ) {}
+
+  @OnEvent(ClientSaved)
+  async provideFor(
+    { client: { signingAlgorithm } }: ClientSaved,
+    tx: EntityManager,
+  ): Promise<void> {
+    if (signingAlgorithm === 'RS256') return;
+    const ring = await this.lockRing(tx);
+    // Before the first start there is nothing to seal a key with, and `prepare` makes it.
+    if (ring.length > 0) await this.provide(tx, ring, signingAlgorithm);
   }
 
   /** Makes the first keys, takes in a key that the operator has put in `keys/`, and opens the ring. */
@@ -121,7 +121,8 @@ export class KeysService {
   }
 
   /** Every replica asks. The one that gets the lock first adds the key, which the others see. */
-  private async rotateIfDue(): Promise<void> {
+  @Every({ seconds: 60, name: 'rotate the signing key' }) async rotateIfDue(): Promise<void> {
+    if (this.settings.keyRotation === 'off') return;
     const keys = await ringIn(this.database.manager);
     for (const algorithm of algorithmsIn(keys)) {
       const isDue = (ring: SigningKey[]) =>

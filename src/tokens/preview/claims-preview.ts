@@ -1,15 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { IsOptional } from 'class-validator';
-import { Admission } from '../../clients/admission.js';
+import { Admission } from '../../apps/admission.js';
 import type { LiveClient } from '../../clients/client.repository.js';
-import type { Claims } from '../../clients/scopes/claims.js';
-import { ScopePolicy } from '../../clients/scopes/scope-policy.js';
+import type { Claims } from '../../claims/claim-values.js';
+import { ScopePolicy } from '../../clients/scope-policy.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { epochSeconds } from '../../platform/time.js';
 import { Text } from '../../platform/validation/fields.js';
 import { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
-import { accessClaimsAmong, ClaimsService, pickClaims } from '../claims.service.js';
+import { accessClaimsAmong, ClaimsService, pickClaims } from '../../claims/claims.service.js';
 import { Subjects } from '../subjects/subjects.js';
 
 export class PreviewQuery {

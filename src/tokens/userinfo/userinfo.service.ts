@@ -3,7 +3,7 @@ import type { ClientRequest } from '../../clients/authentication/client-authenti
 import { bearerError, missingCredentials, OAuthError } from '../../platform/errors/oauth.error.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { accessTokenIn, TokenVerifier } from '../access-tokens/token-verifier.js';
-import { ClaimsService } from '../claims.service.js';
+import { ClaimsService } from '../../claims/claims.service.js';
 import { MAX_TOKEN_LENGTH } from '../introspection.service.js';
 import type { UserEmail, UserInfo } from '../token.dto.js';
 

@@ -1,7 +1,7 @@
 import type { Sharp } from 'sharp';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Semaphore } from '../../platform/semaphore.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { Turns } from '../../platform/turns.js';
 
 export const MAX_PIXELS = 25_000_000;
 /** A baseline JPEG, as phones make, is shrunk while it is read, and so needs little memory. */
@@ -18,7 +18,7 @@ const FORMATS = new Map<string, 'jpeg' | 'png' | 'webp' | 'gif' | 'avif'>([
 ]);
 
 /** One at a time bounds the memory, and leaves Node's other threads to sign-ins and tokens. */
-const turns = new Turns(1);
+const turns = new Semaphore(1);
 
 export interface Image {
   bytes: Buffer;

@@ -55,7 +55,8 @@ export class UploadReadGuard implements CanActivate {
   }
 
   private async admit(caller: Principal, ip: string, upload: Upload): Promise<void> {
-    const admit = this.ownUsages.get(upload.usageType ?? '')?.admit;
+    const owner = this.ownUsages.get(upload.usageType ?? '');
+    const admit = owner?.admit?.bind(owner);
     if (admit) return admit({ ...caller, ip }, upload);
     const rule = ruleFor(caller, upload);
     if (!rule)

@@ -1,16 +1,35 @@
 import { Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
 import type { Actor } from '../../access/actor.js';
 import type { Principal } from '../../access/principal.js';
+import { Extensions } from '../../platform/extensions.js';
 import { Upload } from '../upload.entity.js';
 
-/** A usage whose entities are Postern's own. No app can link a file to it. */
-export interface OwnUsage {
+interface Usage {
+  name: string;
   /** SQL that is true while the entity of the row `uploads` exists and wants its file. */
   wantedSql: string;
-  /** For a private file, in place of the usual rule. It throws to refuse. */
-  admit?: (caller: Principal & Actor, upload: Upload) => Promise<void>;
 }
 
-/** Filled by the modules that have such entities. */
+/** On the provider that owns a usage whose entities are Postern's own. No app can link a file to it. */
+export const OwnUsage = DiscoveryService.createDecorator<Usage>();
+
+export interface UsageOwner {
+  /** For a private file, in place of the usual rule. It throws to refuse. */
+  admit?(caller: Principal & Actor, upload: Upload): Promise<void>;
+}
+
 @Injectable()
-export class OwnUsages extends Map<string, OwnUsage> {}
+export class OwnUsages {
+  constructor(private readonly extensions: Extensions) {}
+
+  all(): Usage[] {
+    return this.extensions.classes(OwnUsage).map(({ metadata }) => metadata);
+  }
+
+  get(name: string): UsageOwner | undefined {
+    return this.extensions
+      .classes<Usage, UsageOwner>(OwnUsage)
+      .find(({ metadata }) => metadata.name === name)?.target;
+  }
+}

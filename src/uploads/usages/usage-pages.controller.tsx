@@ -2,7 +2,7 @@ import { Get, Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { ConsoleLayout, Permitted } from '../../console/console.layout.js';
@@ -81,18 +81,17 @@ function UsagesPage({ page }: { page: Page<UsageView> }) {
 }
 
 @ConsoleController(PATH)
+@MenuItem({
+  group: 'Server',
+  label: 'Upload types',
+  path: PATH,
+  permission: 'uploads:read',
+})
 export class UsagePagesController {
   constructor(
     private readonly usages: UsagesService,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'Server',
-      label: 'Upload types',
-      path: PATH,
-      permission: 'uploads:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['uploads:read'] })

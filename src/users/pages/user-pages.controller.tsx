@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -28,6 +28,12 @@ import { UserTabs } from './user-tabs.js';
 import { UserPage, UsersPage } from './user.page.js';
 
 @ConsoleController(USERS_PATH)
+@MenuItem({
+  group: 'People',
+  label: 'Users',
+  path: USERS_PATH,
+  permission: 'users:read',
+})
 export class UserPagesController {
   constructor(
     private readonly users: UsersService,
@@ -37,14 +43,7 @@ export class UserPagesController {
     private readonly verification: VerificationService,
     private readonly tabs: UserTabs,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'People',
-      label: 'Users',
-      path: USERS_PATH,
-      permission: 'users:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['users:read'] })

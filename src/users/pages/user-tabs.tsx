@@ -1,25 +1,29 @@
 import { Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
 import type { VNode } from 'preact';
 import type { Actor } from '../../access/actor.js';
 import { requirePermission } from '../../access/authority.js';
+import { Extensions } from '../../platform/extensions.js';
 import { UserDirectory } from '../user-directory.js';
 import type { UserView } from '../user.dto.js';
 import { UserFrame, type UserTab } from './user-frame.js';
 
+export const UserTabPages = DiscoveryService.createDecorator<UserTab>();
+
 /** The tabs that later modules add to a user's page. Each module serves its tab's routes itself. */
 @Injectable()
 export class UserTabs {
-  private readonly tabs: UserTab[] = [];
-
-  constructor(private readonly directory: UserDirectory) {}
-
-  add(tab: UserTab): void {
-    this.tabs.push(tab);
-  }
+  constructor(
+    private readonly directory: UserDirectory,
+    private readonly extensions: Extensions,
+  ) {}
 
   /** By label, so that the order in which modules start does not show. */
   all(): UserTab[] {
-    return this.tabs.toSorted((a, b) => a.label.localeCompare(b.label, 'en'));
+    return this.extensions
+      .classes(UserTabPages)
+      .map(({ metadata }) => metadata)
+      .toSorted((a, b) => a.label.localeCompare(b.label, 'en'));
   }
 
   /**

@@ -1,9 +1,9 @@
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Semaphore } from '../../platform/semaphore.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { Turns } from '../../platform/turns.js';
 
 /** Node has four threads for hashing, signing and files together. Passwords may take three. */
-const turns = new Turns(3);
+const turns = new Semaphore(3);
 const MAX_WAITING = 500;
 
 /** Runs `work` in its turn, so that a burst of sign-ins never holds up the signing of tokens. */

@@ -92,7 +92,7 @@ export class PasswordsService {
     if (isSelf(actor, userId)) requireFreshSignIn(actor);
     const passwordHash = await hashNewPassword(password, await this.users.get(userId));
     return this.database.transaction(async (tx) => {
-      const user = await this.users.takeCharge(tx, actor, userId);
+      const user = await this.users.lockToChange(tx, actor, userId);
       await this.users.checkTakeover(tx, actor, user, 'set the password');
       await precondition?.(tx);
       await tx.update(User, { id: userId }, { passwordHash });

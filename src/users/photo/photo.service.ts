@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Database } from '../../platform/database/database.js';
-import { Events } from '../../platform/events.js';
+import { OnEvent } from '../../platform/events.js';
 import { UploadLinks, type UploadTarget } from '../../uploads/upload-links.js';
 import { routeOfUpload } from '../../uploads/upload.entity.js';
 import { UploadsService } from '../../uploads/uploads.service.js';
-import { OwnUsages } from '../../uploads/usages/own-usages.js';
+import { OwnUsage } from '../../uploads/usages/own-usages.js';
 import { User } from '../user.entity.js';
 import { UserAccessEnded, UserPictureChanged } from '../user.events.js';
 import { UserRepository } from '../user.repository.js';
@@ -18,6 +19,10 @@ export function photoOf(userId: string): UploadTarget {
 
 /** A user's uploaded picture, and the end of their files with their account. */
 @Injectable()
+@OwnUsage({
+  name: 'profile_photo',
+  wantedSql: 'EXISTS (SELECT FROM users WHERE users.id = usage_id)',
+})
 export class PhotoService {
   constructor(
     private readonly database: Database,
@@ -25,22 +30,22 @@ export class PhotoService {
     private readonly links: UploadLinks,
     private readonly issuer: Issuer,
     private readonly audit: AuditLog,
-    uploads: UploadsService,
-    ownUsages: OwnUsages,
-    events: Events,
-  ) {
-    ownUsages.set('profile_photo', {
-      wantedSql: 'EXISTS (SELECT FROM users WHERE users.id = usage_id)',
-    });
-    events.on(UserPictureChanged, ({ userId }, tx) => links.set(tx, photoOf(userId), []));
-    events.on(UserAccessEnded, async ({ userId, cause }, tx) => {
-      if (cause === 'deleted') await uploads.removeWhere(tx, 'uploader_id = $1', [userId]);
-    });
+    private readonly uploads: UploadsService,
+  ) {}
+
+  @OnEvent(UserPictureChanged)
+  unlink({ userId }: UserPictureChanged, tx: EntityManager): Promise<unknown> {
+    return this.links.set(tx, photoOf(userId), []);
+  }
+
+  @OnEvent(UserAccessEnded)
+  async removeFiles({ userId, cause }: UserAccessEnded, tx: EntityManager): Promise<void> {
+    if (cause === 'deleted') await this.uploads.removeWhere(tx, 'uploader_id = $1', [userId]);
   }
 
   set(actor: Actor, userId: string, uuid: string | null): Promise<User> {
     return this.database.transaction(async (tx) => {
-      const user = await this.users.takeCharge(tx, actor, userId);
+      const user = await this.users.lockToChange(tx, actor, userId);
       const [photo] = await this.links.set(tx, photoOf(userId), uuid ? [uuid] : [], actor);
       const changes = {
         picture: photo ? this.issuer.url(routeOfUpload(photo.id)) : null,

@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -24,19 +24,18 @@ import {
 import { RegionsService } from './regions.service.js';
 
 @ConsoleController(REGIONS_PATH)
+@MenuItem({
+  group: 'People',
+  label: 'Regions',
+  path: REGIONS_PATH,
+  permission: 'regions:read',
+})
 export class RegionPagesController {
   constructor(
     private readonly regions: RegionsService,
     private readonly users: UserRepository,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'People',
-      label: 'Regions',
-      path: REGIONS_PATH,
-      permission: 'regions:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['regions:read'] })

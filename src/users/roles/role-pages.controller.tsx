@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath } from '../../console/console-context.js';
+import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -16,18 +16,17 @@ import { NEW_ROLE_FIELDS, readRoleChanges, RolePage, ROLES_PATH, RolesPage } fro
 import { RolesService } from './roles.service.js';
 
 @ConsoleController(ROLES_PATH)
+@MenuItem({
+  group: 'People',
+  label: 'Roles',
+  path: ROLES_PATH,
+  permission: 'roles:read',
+})
 export class RolePagesController {
   constructor(
     private readonly roles: RolesService,
     private readonly pages: ConsolePages,
-  ) {
-    pages.addToMenu({
-      group: 'People',
-      label: 'Roles',
-      path: ROLES_PATH,
-      permission: 'roles:read',
-    });
-  }
+  ) {}
 
   @Get()
   @Access({ permissions: ['roles:read'] })

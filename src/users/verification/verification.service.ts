@@ -20,7 +20,7 @@ export class VerificationService {
     const mark = KYC_MARKS.find((known) => known === name);
     if (!mark) throw Refusal.field('mark', `mark must be one of ${KYC_MARKS.join(', ')}.`);
     return this.database.transaction(async (tx) => {
-      const user = await this.users.takeCharge(tx, actor, id);
+      const user = await this.users.lockToChange(tx, actor, id);
       const verifications = verified
         ? withMark(actor, user, mark)
         : withoutMark(user.verifications, mark);

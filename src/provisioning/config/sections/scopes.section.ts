@@ -1,11 +1,11 @@
 import { OPERATOR } from '../../../access/actor.js';
-import { resourceKey } from '../../../clients/resources/resource-uri.js';
-import { NewResource, ResourceChanges } from '../../../clients/resources/resource.dto.js';
-import { ResourcesService } from '../../../clients/resources/resources.service.js';
-import { ADMIN_SCOPES } from '../../../clients/scopes/scope-catalog.js';
-import { catalogIn } from '../../../clients/scopes/scope-catalogs.js';
-import { NewScope, ScopeChanges } from '../../../clients/scopes/scope.dto.js';
-import { ScopesService } from '../../../clients/scopes/scopes.service.js';
+import { resourceKey } from '../../../scopes/resources/resource-uri.js';
+import { NewResource, ResourceChanges } from '../../../scopes/resources/resource.dto.js';
+import { ResourcesService } from '../../../scopes/resources/resources.service.js';
+import { ADMIN_SCOPES } from '../../../scopes/scope-catalog.js';
+import { catalogIn } from '../../../scopes/scope-catalogs.js';
+import { NewScope, ScopeChanges } from '../../../scopes/scope.dto.js';
+import { ScopesService } from '../../../scopes/scopes.service.js';
 import { Database } from '../../../platform/database/database.js';
 import { allPages } from '../../../platform/paging/paging.js';
 import { validate } from '../../../platform/validation/validate.js';

@@ -1,4 +1,4 @@
-import type { TotpKey } from '../../../sessions/factors/authenticator-apps.js';
+import type { TotpKey } from '../../../sign-in/factors/authenticator-apps.js';
 import type { ForeignUser } from '../records.js';
 
 const BASE_32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';

@@ -1,7 +1,8 @@
-import { Get, type OnModuleInit, Post, Res } from '@nestjs/common';
+import { Get, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../../access/access.decorator.js';
 import { Acting, type Actor } from '../../../access/actor.js';
+import { MenuItem } from '../../../console/console-context.js';
 import { ConsoleController } from '../../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../../console/console-pages.js';
 import { Refusal } from '../../../platform/errors/refusal.js';
@@ -37,22 +38,18 @@ function uploadOf({ request }: FastifyReply): Upload {
 }
 
 @ConsoleController(IMPORT_PATH)
-export class ImportPagesController implements OnModuleInit {
+@MenuItem({
+  group: 'People',
+  label: 'Import',
+  path: IMPORT_PATH,
+  permission: 'users:write',
+})
+export class ImportPagesController {
   constructor(
     private readonly imports: ImportService,
     private readonly checked: CheckedUploads,
     private readonly pages: ConsolePages,
   ) {}
-
-  /** Later than the other entries of its group, which it follows. */
-  onModuleInit(): void {
-    this.pages.addToMenu({
-      group: 'People',
-      label: 'Import',
-      path: IMPORT_PATH,
-      permission: 'users:write',
-    });
-  }
 
   @Get()
   @Access({ permissions: ['users:write'] })

@@ -1,7 +1,7 @@
 import { requireAuthority, requirePermission } from '../../../access/authority.js';
 import { isAdmin } from '../../../access/permissions.js';
 import { foldCase } from '../../../platform/validation/fields.js';
-import { Group, GroupRole } from '../../../users/groups/group.entity.js';
+import { Group, GroupRole } from '../../../groups/group.entity.js';
 import type { RoleAssignments } from '../../../users/roles/role-assignments.js';
 import type { ForeignGroup } from '../records.js';
 import { fitGroup, FittedNames, HARMLESS, KEPT_APART, quoted } from './fitted-names.js';

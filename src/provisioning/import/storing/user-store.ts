@@ -1,8 +1,8 @@
 import { IsNull } from 'typeorm';
 import { requirePermission } from '../../../access/authority.js';
 import type { Sealer } from '../../../platform/sealing/sealer.js';
-import { KEY, type TotpKey } from '../../../sessions/factors/authenticator-apps.js';
-import { Factor } from '../../../sessions/factors/factor.entity.js';
+import { KEY, type TotpKey } from '../../../sign-in/factors/authenticator-apps.js';
+import { Factor } from '../../../sessions/factor.entity.js';
 import { SigningKey } from '../../../tokens/keys/signing-key.entity.js';
 import { storeForeignHash } from '../../../users/passwords/foreign/foreign-hash.js';
 import { inTurn } from '../../../users/passwords/hashing-queue.js';

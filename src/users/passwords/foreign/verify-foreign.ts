@@ -1,13 +1,13 @@
 import { createHash, createHmac, pbkdf2, scrypt, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
 import { hashRaw } from '@node-rs/argon2';
-import { Turns } from '../../../platform/turns.js';
+import { Semaphore } from '../../../platform/semaphore.js';
 import type { ForeignHash } from './foreign-hash.js';
 import { ARGON2_TYPES, foreignHashProblem, MEBIBYTE, memoryOf } from './hash-limits.js';
 
 /** Hashes that take more memory than this are verified one at a time. */
 const LARGE = 32 * MEBIBYTE;
-const large = new Turns(1);
+const large = new Semaphore(1);
 
 const bytesOf = (base64 = '') => Buffer.from(base64, 'base64');
 

@@ -1,0 +1,75 @@
+import { Injectable } from '@nestjs/common';
+import { Like } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { AuditEvent } from '../audit/audit-event.entity.js';
+import { Database, Statement } from '../platform/database/database.js';
+import { allPages } from '../platform/paging/paging.js';
+import { UploadsService } from '../uploads/uploads.service.js';
+import { UserDirectory } from '../users/user-directory.js';
+import { SessionsService } from '../sessions/sessions.service.js';
+import { AccountSections } from './account-sections.js';
+
+const MAX_EXPORTED_EVENTS = 10_000;
+
+export type Activity = Pick<AuditEvent, 'at' | 'action' | 'clientId' | 'ip'> & {
+  byAdmin: boolean;
+  appName?: string;
+};
+
+const APP_NAMES = new Statement<{ id: string; name: string }>(
+  'SELECT id, name FROM clients WHERE id = ANY($1)',
+);
+
+/** What Postern holds about one user, for that user. */
+@Injectable()
+export class AccountData {
+  constructor(
+    private readonly database: Database,
+    private readonly directory: UserDirectory,
+    private readonly sessions: SessionsService,
+    private readonly uploads: UploadsService,
+    private readonly sections: AccountSections,
+  ) {}
+
+  /** Newest first. An admin's own name and address are not the user's to see. */
+  async activity(userId: string, limit: number): Promise<Activity[]> {
+    const events = await this.database.manager.find(AuditEvent, {
+      where: { targetId: userId, action: Like('user.%') },
+      order: { id: 'DESC' },
+      take: limit,
+    });
+    const activity = events.map(({ at, action, actorType, actorId, clientId, ip, details }) => {
+      const isOwnApp = /_reused$|_revoked$/.test(action);
+      const byAdmin = !isOwnApp && (actorType === 'operator' || (actorId ?? userId) !== userId);
+      const app =
+        'clientId' in details && typeof details.clientId === 'string' ? details.clientId : null;
+      return {
+        at,
+        action,
+        byAdmin,
+        ip: byAdmin ? null : ip,
+        clientId: app ?? (byAdmin ? null : clientId),
+      };
+    });
+    const apps = await this.database.run(APP_NAMES, [
+      [...new Set(activity.map(({ clientId }) => clientId))],
+    ]);
+    return activity.map((event) => ({
+      ...event,
+      appName: apps.find(({ id }) => id === event.clientId)?.name,
+    }));
+  }
+
+  async export(actor: Actor, userId: string): Promise<object> {
+    const data: Record<string, unknown> = {
+      account: await this.directory.get(userId),
+      memberships: await this.directory.membershipsOf(userId),
+      sessions: await allPages((query) => this.sessions.list(actor, { ...query, userId })),
+      files: await this.uploads.listOf(userId),
+      activity: await this.activity(userId, MAX_EXPORTED_EVENTS),
+    };
+    for (const { route, dataOf } of this.sections.all())
+      data[route.split('/').at(-1)!] = await dataOf?.(userId);
+    return data;
+  }
+}

@@ -1,0 +1,34 @@
+import { Module } from '@nestjs/common';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { SignInModule } from '../sign-in/sign-in.module.js';
+import { UploadsModule } from '../uploads/uploads.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { AccountChangesController } from './account-changes.controller.js';
+import { AccountData } from './account-data.js';
+import { AccountSections } from './account-sections.js';
+import { AccountController } from './account.controller.js';
+import { FactorsPageController } from './factors/factors-page.controller.js';
+import { FactorsTabController } from './factors/factors-tab.controller.js';
+import { OwnProfileController } from './own-profile.controller.js';
+import { PhonePageController } from './phone/phone-page.controller.js';
+import { PhoneController } from './phone/phone.controller.js';
+import { PhoneService } from './phone/phone.service.js';
+import { SmsGateway } from './phone/sms-gateway.js';
+import { PhotoPageController } from './photo-page.controller.js';
+
+/** The pages of one's own account, under /account. Later modules add sections to them. */
+@Module({
+  imports: [UploadsModule, UsersModule, SessionsModule, SignInModule],
+  controllers: [
+    AccountChangesController,
+    AccountController,
+    FactorsPageController,
+    FactorsTabController,
+    OwnProfileController,
+    PhoneController,
+    PhonePageController,
+    PhotoPageController,
+  ],
+  providers: [AccountData, AccountSections, PhoneService, SmsGateway],
+})
+export class AccountModule {}

@@ -1,0 +1,32 @@
+import type { Permission } from '../access/permissions.js';
+import type { LossQuery, Removed } from '../console/removal.js';
+import { GROUPS_KEPT_SQL, GROUPS_LEFT_SQL } from '../groups/losses.js';
+
+/** For a table whose rows have `Requirements`. */
+export function admissionLosses(
+  table: string,
+  things: string,
+  permission: Permission,
+): LossQuery[] {
+  const where = (when: Removed, label: string, condition: string): LossQuery => ({
+    when,
+    label: `${things} ${label}`,
+    permission,
+    sql: `SELECT name FROM ${table} WHERE ${condition}`,
+  });
+  return [
+    where(
+      'group member',
+      'that close to them',
+      `required_groups && ARRAY(${GROUPS_LEFT_SQL}) AND NOT required_groups && ARRAY(${GROUPS_KEPT_SQL})`,
+    ),
+    where(
+      'group',
+      'that ask for it',
+      'required_groups && ARRAY(SELECT name FROM groups WHERE $1 IN (name, organisation))',
+    ),
+    where('role', 'that ask for it', '$1 = ANY(required_roles)'),
+    where('region', 'that ask for it', '$1 = ANY(required_regions::text[])'),
+    where('region member', 'that ask for it', '$1 = ANY(required_regions::text[])'),
+  ];
+}

@@ -1,0 +1,129 @@
+import { randomInt } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, In } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { Settings } from '../../platform/config/settings.js';
+import { lock } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { foldCase } from '../../platform/validation/fields.js';
+import { MailLinks } from '../../sign-in/links/mail-links.js';
+import { Role } from '../../users/roles/role.entity.js';
+import { User } from '../../users/user.entity.js';
+import { UserRepository } from '../../users/user.repository.js';
+import { UsersService } from '../../users/users.service.js';
+import { domainOf } from '../providers/domains.js';
+import { Provider } from '../providers/provider.entity.js';
+import { textOf, UpstreamProfile, validPartOf } from '../upstream/upstream-profile.js';
+
+const MAX_STEM_LENGTH = 40;
+
+/** Google vouches for a company's address only with `hd`; without it, it was checked once. */
+export function vouchedDomain(
+  { kind }: Provider,
+  { email, emailVerified, extraData }: UpstreamProfile,
+): string | undefined {
+  const domain = domainOf(email);
+  const isManaged = kind !== 'google' || domain === 'gmail.com' || typeof extraData.hd === 'string';
+  return emailVerified && isManaged ? domain : undefined;
+}
+
+export function isAllowed(provider: Provider, profile: UpstreamProfile): boolean {
+  const { allowedDomains } = provider;
+  return (
+    allowedDomains.length === 0 || allowedDomains.includes(vouchedDomain(provider, profile) ?? '')
+  );
+}
+
+/** What a user name may hold of the person's handle, address or name. */
+export function usernameStem({ extraData, email, name }: UpstreamProfile): string {
+  const stems = [
+    extraData.preferred_username,
+    extraData.login,
+    extraData.username,
+    email,
+    name,
+  ].map((text) => {
+    const word = (textOf(text) ?? '').normalize('NFKC').split('@')[0]!.replace(/\s+/g, '.');
+    return Array.from(word.replace(/[^\p{L}\p{M}\p{N}._-]/gu, '').replace(/^[^\p{L}\p{N}_]+/u, ''))
+      .slice(0, MAX_STEM_LENGTH)
+      .join('');
+  });
+  return stems.find(Boolean) ?? 'user';
+}
+
+export function notLinked(provider: Provider): Refusal {
+  return new Refusal(
+    'forbidden',
+    phrase(
+      'No account here is linked to this {provider} account, and you cannot create one by yourself. If you have one, sign in another way and link it there.',
+      { provider: provider.name },
+    ),
+  );
+}
+
+/** Makes an account at a first sign-in, where the provider's policy allows one. */
+@Injectable()
+export class AccountCreator {
+  constructor(
+    private readonly repository: UserRepository,
+    private readonly users: UsersService,
+    private readonly links: MailLinks,
+    private readonly settings: Settings,
+  ) {}
+
+  async admit(
+    tx: EntityManager,
+    actor: Actor,
+    provider: Provider,
+    profile: UpstreamProfile,
+  ): Promise<User> {
+    await this.checkPolicy(tx, provider, profile);
+    const { name, email, picture, emailVerified, extraData } = profile;
+    const roles = await tx.findBy(Role, { name: In(provider.defaultRoles) });
+    return this.users.createIn(tx, actor, {
+      ...validPartOf({
+        name,
+        picture,
+        givenName: extraData.given_name,
+        familyName: extraData.family_name,
+        locale: extraData.locale,
+      }),
+      username: await this.freeName(tx, usernameStem(profile)),
+      email,
+      emailVerified,
+      roles: roles.map((role) => role.name),
+    });
+  }
+
+  private async checkPolicy(
+    tx: EntityManager,
+    provider: Provider,
+    profile: UpstreamProfile,
+  ): Promise<void> {
+    if (!isAllowed(provider, profile))
+      throw new Refusal(
+        'forbidden',
+        phrase('An account here needs a verified address at {anyOf}.', {
+          anyOf: provider.allowedDomains.join(' or '),
+        }),
+      );
+    const policy = provider.signUp ?? this.settings.signUp;
+    if (policy === 'open') return;
+    if (
+      policy === 'invite' &&
+      profile.emailVerified &&
+      (await this.links.spendInvitation(tx, profile.email!))
+    )
+      return;
+    throw notLinked(provider);
+  }
+
+  private async freeName(tx: EntityManager, stem: string): Promise<string> {
+    await lock(tx, `names like ${foldCase(stem)}`);
+    let name = stem;
+    while (await this.repository.findByLogin(name, tx))
+      name = `${stem}-${randomInt(1000, 1_000_000)}`;
+    return name;
+  }
+}

@@ -1,0 +1,182 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { WALLET } from '../../access/assurance.js';
+import { isAdmin } from '../../access/permissions.js';
+import { withQuery } from '../../platform/config/issuer.js';
+import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Pages } from '../../platform/pages/pages.js';
+import { Seal } from '../../platform/sealing/sealer.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { actorOf, BrowserSessions } from '../../sessions/browser-sessions.js';
+import { SignInSteps } from '../../sign-in/sign-in-steps.js';
+import { SignInLink, type SignInRequest } from '../../sign-in/sign-in-link.js';
+import { disabledAccount } from '../../sign-in/sign-in.service.js';
+import { withUnicodeDomain } from '../../users/addresses.js';
+import { MembershipRepository } from '../../users/membership.repository.js';
+import { accountChanged, UserRepository } from '../../users/user.repository.js';
+import { Attempts } from '../attempts/attempts.js';
+import { DetourPage, overAlready } from '../pages/detour.page.js';
+import { ProviderDirectory } from '../providers/provider-directory.js';
+import { Provider, providerActor } from '../providers/provider.entity.js';
+import { UpstreamProfile } from '../upstream/upstream-profile.js';
+import { IdentitiesService } from './identities.service.js';
+import { Identity } from './identity.entity.js';
+import { isAllowed, AccountCreator, vouchedDomain } from './account-creator.js';
+
+export const LINK_ROUTE = '/federation/link';
+
+/** A person whose address an account here has. Signing in to that account links the two. */
+interface WaitingLink {
+  providerId: string;
+  profile: UpstreamProfile;
+  userId: string;
+  signIn: SignInRequest;
+  since: number;
+}
+
+export const WAITING_LINK = new Seal<WaitingLink>('waiting link');
+
+/** Takes someone whom a provider has vouched for to their account. */
+@Injectable()
+export class AccountLinker {
+  constructor(
+    private readonly database: Database,
+    private readonly identities: IdentitiesService,
+    private readonly creator: AccountCreator,
+    private readonly providers: ProviderDirectory,
+    private readonly users: UserRepository,
+    private readonly memberships: MembershipRepository,
+    private readonly attempts: Attempts,
+    private readonly sessions: BrowserSessions,
+    private readonly steps: SignInSteps,
+    private readonly signInLink: SignInLink,
+    private readonly pages: Pages,
+  ) {}
+
+  /** Returns where the browser goes on. */
+  async receive(
+    reply: FastifyReply,
+    provider: Provider,
+    profile: UpstreamProfile,
+    signIn: SignInRequest,
+  ): Promise<string> {
+    const actor = providerActor(reply.request.ip);
+    const { user, isLinked } = await this.database.transaction((tx) =>
+      this.accountOf(tx, actor, provider, profile),
+    );
+    // The kind, never the id: an operator's word must not pass for `mfa`.
+    if (isLinked) return this.steps.admit(reply, user, [provider.kind], signIn);
+
+    const token = await this.attempts.keep(reply, WAITING_LINK, {
+      providerId: provider.id,
+      profile,
+      userId: user.id,
+      signIn,
+      since: Date.now(),
+    });
+    return this.signInLink.to({
+      ...signIn,
+      returnTo: withQuery(LINK_ROUTE, { token }),
+      linking: provider.name,
+      loginHint: profile.email!,
+      again: true,
+    });
+  }
+
+  /** Where the sign-in that `receive` asked for leads. */
+  async finishLink(reply: FastifyReply, token: string): Promise<void> {
+    const waiting = await this.attempts.find(reply.request, WAITING_LINK, token);
+    try {
+      if (!waiting) throw overAlready();
+      await this.linkWaiting(reply.request, waiting, token);
+      this.pages.goTo(reply, waiting.signIn.returnTo);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const next = this.signInLink.to({
+        ...(waiting?.signIn ?? { returnTo: '/account' }),
+        loginHint: undefined,
+      });
+      this.pages.show(reply, <DetourPage refusal={error} next={next} />, error.status);
+    }
+  }
+
+  private async linkWaiting(
+    request: FastifyRequest,
+    waiting: WaitingLink,
+    token: string,
+  ): Promise<void> {
+    const session = await this.sessions.current(request);
+    if (session?.userId !== waiting.userId || session.authTime.getTime() < waiting.since)
+      throw new Refusal(
+        'forbidden',
+        phrase(
+          'Nothing was linked: that takes a new sign-in to the account with the same address.',
+        ),
+      );
+    if (!(await this.attempts.spend(token))) throw overAlready();
+    const provider = await this.providers.getActive(waiting.providerId);
+    await this.identities.link(
+      actorOf(request, session),
+      session.userId,
+      provider,
+      waiting.profile,
+    );
+  }
+
+  /** In one transaction, so that no account is left without its link. */
+  private async accountOf(
+    tx: EntityManager,
+    actor: Actor,
+    provider: Provider,
+    profile: UpstreamProfile,
+  ) {
+    let identity = await this.identities.find(tx, provider, profile);
+    if (!identity) {
+      const holder =
+        profile.email === null ? null : await this.users.findByLogin(profile.email, tx);
+      // Anyone can type any address into a wallet, so it leads to no account.
+      const namesake = provider.kind === WALLET ? null : holder;
+      if (namesake && !(await this.linksByItself(tx, provider, profile, namesake.id)))
+        return { user: namesake, isLinked: false };
+      const { id } =
+        namesake ??
+        (await this.creator.admit(
+          tx,
+          actor,
+          provider,
+          holder ? { ...profile, email: null } : profile,
+        ));
+      identity = await this.identities.add(tx, actor, id, provider, profile);
+    }
+    const user = await this.users.get(identity.userId, tx);
+    if (user.disabled) throw disabledAccount(user);
+    // An unlinking that got the user's lock first must win.
+    if (!(await tx.existsBy(Identity, { id: identity.id }))) throw accountChanged();
+    await this.identities.refresh(tx, actor, provider, identity, profile);
+    return { user, isLinked: true };
+  }
+
+  /** Never to an account with permissions, which would make the provider's admin one of ours. */
+  private async linksByItself(
+    tx: EntityManager,
+    provider: Provider,
+    profile: UpstreamProfile,
+    userId: string,
+  ): Promise<boolean> {
+    if (!provider.trusted || !vouchedDomain(provider, profile) || !isAllowed(provider, profile))
+      return false;
+    const { email, verifications } = await this.users.get(userId, tx);
+    if (isAdmin(await this.memberships.of(userId, tx))) return false;
+    return verifications.email !== undefined && isSameAddress(email ?? '', profile.email!);
+  }
+}
+
+/** Letter case aside, and in ASCII alone: Unicode's folding joins addresses that differ. */
+function isSameAddress(a: string, b: string): boolean {
+  const fold = (address: string) =>
+    withUnicodeDomain(address).replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  return fold(a) === fold(b);
+}

@@ -1,0 +1,153 @@
+import { randomBytes } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { isSelf } from '../access/authority.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { Settings } from '../platform/config/settings.js';
+import { Database } from '../platform/database/database.js';
+import { findOrRefuse } from '../platform/database/find.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { Mailer } from '../platform/mail/mailer.js';
+import { CurrentBrand } from '../platform/pages/brand.js';
+import { type Limit, Throttle } from '../platform/throttle/throttle.js';
+import { secondsFromNow } from '../platform/time.js';
+import { firstLanguage } from '../platform/translations/languages.js';
+import { phrase, translatorFor } from '../platform/translations/translate.js';
+import { siteName } from '../sign-in/links/link-mails.js';
+import { UploadLinks } from '../uploads/upload-links.js';
+import { User } from '../users/user.entity.js';
+import { UserRepository } from '../users/user.repository.js';
+import { IDENTITY_FIELDS, withMark } from '../users/verification/verifications.js';
+import { documentOf } from './identity-documents.js';
+import { type ClaimedIdentity, IdentityReview, statusOf } from './identity-review.entity.js';
+import { SUBMISSION_ROUTE } from './pages/submission.page.js';
+import { nameOf } from './review-directory.js';
+import { ReviewApproval, ReviewRejection } from './review.dto.js';
+
+const SUBMISSIONS: Limit = { name: phrase('documents'), allowance: 10, window: 86_400 };
+
+function claimedBy(source: ClaimedIdentity): ClaimedIdentity {
+  return Object.fromEntries(
+    IDENTITY_FIELDS.map((field) => [field, source[field]]),
+  ) as ClaimedIdentity;
+}
+
+type Decision = Pick<IdentityReview, 'status' | 'reason' | 'validUntil'>;
+
+@Injectable()
+export class ReviewsService {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly links: UploadLinks,
+    private readonly throttle: Throttle,
+    private readonly mailer: Mailer,
+    private readonly brand: CurrentBrand,
+    private readonly settings: Settings,
+    private readonly audit: AuditLog,
+  ) {}
+
+  /** It takes the place of a submission that still waits. */
+  async submit(actor: Actor, userId: string, uuid: string): Promise<IdentityReview> {
+    await this.throttle.strike(SUBMISSIONS, userId);
+    return this.database.transaction(async (tx) => {
+      const claimed = claimedBy(await this.users.lockToChange(tx, actor, userId));
+      if (nameOf(claimed) === '')
+        throw new Refusal(
+          'conflict',
+          phrase('First put your name into your profile, as the document has it.'),
+        );
+      for (const waiting of await tx.findBy(IdentityReview, { userId, status: 'pending' })) {
+        await this.links.set(tx, documentOf(waiting), []);
+        await tx.delete(IdentityReview, { id: waiting.id });
+      }
+
+      const id = Date.now().toString(16).padStart(12, '0') + randomBytes(8).toString('hex');
+      const [document] = await this.links.set(tx, documentOf({ id }), [uuid], actor);
+      if (document!.width === null && document!.mimeType !== 'application/pdf')
+        throw Refusal.field('uuid', phrase('The document must be an image or a PDF.'));
+      await tx.insert(IdentityReview, {
+        id,
+        userId,
+        claimed,
+        status: 'pending',
+        uploadId: document!.id,
+        documentUntil: secondsFromNow(this.settings.identityDocumentTtl),
+        submittedAt: new Date(),
+      });
+      await this.audit.record(tx, actor, 'user.identity_submitted', userId, { reviewId: id });
+      return tx.findOneByOrFail(IdentityReview, { id });
+    });
+  }
+
+  async approve(actor: Actor, id: string, input: ReviewApproval): Promise<IdentityReview> {
+    const validUntil = new Date(`${input.validUntil}T23:59:59Z`);
+    if (validUntil < new Date())
+      throw Refusal.field('validUntil', 'validUntil must not be in the past.');
+    return this.decide(actor, id, { status: 'approved', reason: input.reason ?? null, validUntil });
+  }
+
+  reject(actor: Actor, id: string, { reason }: ReviewRejection): Promise<IdentityReview> {
+    return this.decide(actor, id, { status: 'rejected', reason, validUntil: null });
+  }
+
+  private async decide(actor: Actor, id: string, decision: Decision): Promise<IdentityReview> {
+    const find = (manager: EntityManager) =>
+      findOrRefuse(manager, IdentityReview, { id }, ['review', id]);
+    const { userId } = await find(this.database.manager);
+    if (isSelf(actor, userId)) throw new Refusal('forbidden', 'Nobody reviews their own identity.');
+
+    return this.database.transaction(async (tx) => {
+      // The user is locked before the review, as in a submission. A reviewer needs none of the user's rights.
+      const user = await this.users.get(userId, tx);
+      const review = await find(tx);
+      if (statusOf(review) !== 'pending')
+        throw new Refusal('conflict', `This review is ${statusOf(review)} already.`);
+      if (decision.validUntil) await this.mark(tx, actor, user, review, decision.validUntil);
+
+      const changes = { ...decision, reviewerId: actor.id ?? actor.type, decidedAt: new Date() };
+      await tx.update(IdentityReview, { id }, changes);
+      await this.audit.record(
+        tx,
+        actor,
+        decision.validUntil ? 'user.identity_approved' : 'user.identity_rejected',
+        userId,
+        { reviewId: id, validUntil: decision.validUntil },
+      );
+      await this.tell(tx, user);
+      return { ...review, ...changes };
+    });
+  }
+
+  private async mark(
+    tx: EntityManager,
+    actor: Actor,
+    user: User,
+    { claimed }: IdentityReview,
+    until: Date,
+  ): Promise<void> {
+    if (IDENTITY_FIELDS.some((field) => user[field] !== claimed[field]))
+      throw new Refusal(
+        'conflict',
+        'The user has changed their name or date of birth since submitting. Reject this, so that they submit again.',
+      );
+    const verifications = withMark(actor, user, 'identity');
+    verifications.identity!.until = until.toISOString();
+    await tx.update(User, { id: user.id }, { verifications, updatedAt: new Date() });
+    await this.audit.record(tx, actor, 'user.verified', user.id, { mark: 'identity' });
+  }
+
+  private async tell(tx: EntityManager, { email, verifications, locale }: User): Promise<void> {
+    if (email === null || !verifications.email) return;
+    const { issuer } = this.settings;
+    const t = translatorFor(firstLanguage(locale) ?? 'en');
+    await this.mailer.send(tx, {
+      to: email,
+      subject: t('Your document has been reviewed at {site}', {
+        site: siteName(this.brand.value.name, issuer.id),
+      }),
+      text: `${t('You can see the result here:')}\n\n${issuer.url(SUBMISSION_ROUTE)}\n`,
+    });
+  }
+}

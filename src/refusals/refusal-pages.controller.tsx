@@ -1,0 +1,110 @@
+import { Get, Param, Post, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { Access } from '../access/access.decorator.js';
+import { Acting, type Actor, UserId } from '../access/actor.js';
+import { requirePermission } from '../access/authority.js';
+import { holds } from '../access/permissions.js';
+import { itemPath, MenuItem } from '../console/console-context.js';
+import { ConsoleController } from '../console/console-controller.decorator.js';
+import { ConsolePages } from '../console/console-pages.js';
+import { filtersOf } from '../console/filters.js';
+import { SearchQuery } from '../platform/paging/paging.dto.js';
+import { ClientDirectory } from '../clients/client-directory.js';
+import { APPLICATIONS_PATH, CLIENTS_PATH } from '../clients/pages/client-forms.js';
+import { ClientFrame } from '../clients/pages/client-frame.js';
+import { RefusalQuery } from './refusal.dto.js';
+import {
+  FaultsPage,
+  RefusalList,
+  RefusalPage,
+  REFUSALS_PATH,
+  RefusalsPage,
+} from './refusal.page.js';
+import { RefusalsService } from './refusals.service.js';
+
+@ConsoleController('/')
+@MenuItem({
+  group: 'Activity',
+  label: 'Refusals',
+  path: REFUSALS_PATH,
+  permission: 'audit:read',
+})
+export class RefusalPagesController {
+  constructor(
+    private readonly refusals: RefusalsService,
+    private readonly clients: ClientDirectory,
+    private readonly pages: ConsolePages,
+  ) {}
+
+  @Get(REFUSALS_PATH)
+  @Access({ permissions: ['audit:read'] })
+  async list(@Res() reply: FastifyReply): Promise<void> {
+    this.pages.show(
+      reply,
+      <RefusalsPage page={await this.refusals.list(filtersOf(RefusalQuery, reply))} />,
+    );
+  }
+
+  @Get(`${REFUSALS_PATH}/:reference`)
+  @Access({ permissions: ['audit:read'] })
+  async one(@Param('reference') reference: string, @Res() reply: FastifyReply): Promise<void> {
+    this.pages.show(reply, <RefusalPage refusal={await this.refusals.get(reference)} />);
+  }
+
+  @Post(`${REFUSALS_PATH}/:reference/allow`)
+  @Access({ permissions: ['clients:write'] })
+  async allow(
+    @Acting() actor: Actor,
+    @Param('reference') reference: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    requirePermission(actor, 'audit:read', 'read a refusal');
+    const { mismatch, clientId } = await this.refusals.get(reference);
+    const question = {
+      title: 'Add this address?',
+      consequence: `The client "${clientId}" may then send its users to ${mismatch?.received}. Anyone can cause a refusal, so add only an address that you know to be the app’s: whoever runs it gets their sign-ins.`,
+      button: 'Add',
+      back: itemPath(REFUSALS_PATH, reference),
+    };
+    await this.pages.confirm(reply, question, async () => {
+      const { id } = await this.refusals.allowAddress(actor, reference);
+      this.pages.done(
+        reply,
+        holds(actor, 'clients:read') ? itemPath(CLIENTS_PATH, id) : question.back,
+        'added',
+      );
+    });
+  }
+
+  @Get(`${CLIENTS_PATH}/:id/refusals`)
+  @Access({ permissions: ['audit:read'] })
+  async ofClient(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    requirePermission(actor, 'clients:read', 'see a client');
+    const client = await this.clients.get({ id });
+    const page = await this.refusals.list({ ...filtersOf(SearchQuery, reply), clientId: id });
+    this.pages.show(
+      reply,
+      <ClientFrame client={client} list={CLIENTS_PATH}>
+        <RefusalList route={`${itemPath(CLIENTS_PATH, id)}/refusals`} page={page} />
+      </ClientFrame>,
+    );
+  }
+
+  @Get(`${APPLICATIONS_PATH}/:id/faults`)
+  @Access()
+  async ofOwnApp(
+    @UserId() ownerId: string,
+    @Param('id') id: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const page = await this.refusals.faultsOf({ id, ownerId }, filtersOf(SearchQuery, reply));
+    this.pages.show(
+      reply,
+      <FaultsPage client={await this.clients.get({ id, ownerId })} page={page} />,
+    );
+  }
+}

@@ -1,0 +1,141 @@
+import { itemPath, useConsole } from '../console/console-context.js';
+import { ConsoleLayout } from '../console/console.layout.js';
+import { ActionButton } from '../console/forms/console-form.js';
+import type { FormField } from '../console/forms/form-fields.js';
+import { Listing } from '../console/listing.js';
+import { Badge, Time } from '../console/values.js';
+import { Facts, Link } from '../platform/pages/layout.js';
+import type { Page } from '../platform/paging/paging.js';
+import { USERS_PATH } from '../users/pages/user-forms.js';
+import { ClientView } from '../clients/client.dto.js';
+import { APPLICATIONS_PATH, CLIENTS_PATH } from '../clients/pages/client-forms.js';
+import { ClientFrame } from '../clients/pages/client-frame.js';
+import { Comparison } from './comparison.js';
+import { refusedAddress } from './diagnosis.js';
+import { FaultView, RefusalView } from './refusal.dto.js';
+import { signInFailureOf } from './sign-in-failure.js';
+
+export const REFUSALS_PATH = '/admin/refusals';
+
+const FILTERS: FormField[] = [{ name: 'search', label: 'Reference or text' }];
+
+function Explanation({ rule, mismatch, fix, cause }: FaultView & { cause?: string }) {
+  return (
+    <>
+      <p>{rule}</p>
+      {cause && (
+        <p>
+          <strong>The cause.</strong> {cause}
+        </p>
+      )}
+      {mismatch && <Comparison {...mismatch} />}
+      <p class="notice">
+        <strong>The fix.</strong> {fix}
+      </p>
+    </>
+  );
+}
+
+export function RefusalList({ route, page }: { route: string; page: Page<RefusalView> }) {
+  return (
+    <Listing
+      route={route}
+      page={page}
+      filters={FILTERS}
+      empty="Nothing has been refused lately."
+      columns={{
+        Reference: ({ reference, at }) => (
+          <>
+            <Link to={itemPath(REFUSALS_PATH, reference)}>
+              <code>{reference}</code>
+            </Link>{' '}
+            <small class="muted">
+              <Time of={at} />
+            </small>
+          </>
+        ),
+        Error: ({ error, clientId }) => (
+          <>
+            <Badge tone="bad">{error}</Badge> <small class="muted">{clientId}</small>
+          </>
+        ),
+        Rule: (refusal) => (
+          <>
+            {refusal.rule} <small class="muted">{signInFailureOf(refusal)?.cause}</small>
+          </>
+        ),
+      }}
+    />
+  );
+}
+
+export function RefusalsPage({ page }: { page: Page<RefusalView> }) {
+  return (
+    <ConsoleLayout
+      title="Refusals"
+      lead="Refused sign-ins and token requests of the last week. Search for the reference that a user or an app was given."
+    >
+      <RefusalList route={REFUSALS_PATH} page={page} />
+    </ConsoleLayout>
+  );
+}
+
+export function RefusalPage({ refusal }: { refusal: RefusalView }) {
+  const { reference, at, route, error, clientId, ip, reason } = refusal;
+  const { cause, userId } = signInFailureOf(refusal) ?? {};
+  const { may } = useConsole();
+  return (
+    <ConsoleLayout title="Why was this refused?">
+      <Explanation {...refusal} cause={cause} />
+      {may('clients:write') && refusedAddress(refusal) && (
+        <ActionButton action={`${itemPath(REFUSALS_PATH, reference)}/allow`}>
+          Add this address
+        </ActionButton>
+      )}
+      <h2>The request</h2>
+      <Facts
+        of={{
+          Reference: <code>{reference}</code>,
+          Time: <Time of={at} />,
+          Route: <code>{route}</code>,
+          Error: <Badge tone="bad">{error}</Badge>,
+          Client:
+            clientId && may('clients:read') ? (
+              <Link to={itemPath(CLIENTS_PATH, clientId)}>{clientId}</Link>
+            ) : (
+              clientId
+            ),
+          User: userId && may('users:read') && (
+            <Link to={itemPath(USERS_PATH, userId)}>{userId}</Link>
+          ),
+          From: ip,
+          'Private reason': reason,
+        }}
+      />
+    </ConsoleLayout>
+  );
+}
+
+export function FaultsPage({ client, page }: { client: ClientView; page: Page<FaultView> }) {
+  return (
+    <ClientFrame client={client} list={APPLICATIONS_PATH}>
+      <Listing
+        route={`${itemPath(APPLICATIONS_PATH, client.id)}/faults`}
+        page={page}
+        filters={FILTERS}
+        empty="No faults lately. A request that is refused because of this app’s settings appears here, with its fix."
+        columns={{
+          Fault: (fault) => (
+            <>
+              <p>
+                <Badge tone="bad">{fault.error}</Badge> <Time of={fault.at} />{' '}
+                <code>{fault.reference}</code>
+              </p>
+              <Explanation {...fault} />
+            </>
+          ),
+        }}
+      />
+    </ClientFrame>
+  );
+}

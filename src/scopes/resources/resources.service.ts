@@ -1,0 +1,95 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { Issuer } from '../../platform/config/issuer.js';
+import { Database } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
+import { SearchQuery } from '../../platform/paging/paging.dto.js';
+import { type Page, paginate } from '../../platform/paging/paging.js';
+import { ADMIN_SCOPES } from '../scope-catalog.js';
+import { catalogIn } from '../scope-catalogs.js';
+import { SCOPE_NAME, SCOPE_NAME_RULE } from '../scope.dto.js';
+import { ScopesService } from '../scopes.service.js';
+import { resourceKey, tidyResource } from './resource-uri.js';
+import { NewResource, ResourceChanges } from './resource.dto.js';
+import { Resource } from './resource.entity.js';
+
+/** The resource is being deleted. Whatever was granted for it ends. */
+export class ResourceRemoving {
+  constructor(readonly uri: string) {}
+}
+
+/** Resources are part of the scope catalog, so each change to one is a new revision of that. */
+@Injectable()
+export class ResourcesService {
+  constructor(
+    private readonly database: Database,
+    private readonly scopes: ScopesService,
+    private readonly issuer: Issuer,
+    private readonly events: Events,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(query: SearchQuery): Promise<Page<Resource>> {
+    return paginate(this.database.manager.createQueryBuilder(Resource, 'r'), query, {
+      by: 'uri',
+      searchIn: ['uri', 'name'],
+    });
+  }
+
+  async get(uri: string, manager = this.database.manager): Promise<Resource> {
+    const resource = (await catalogIn(manager)).resource(uri);
+    if (!resource) throw Refusal.notFound('resource', uri);
+    return resource;
+  }
+
+  create(actor: Actor, input: NewResource): Promise<Resource> {
+    const resource = { name: null, restricted: false, ...input, uri: tidyResource(input.uri)! };
+    return this.scopes.revise(async (tx) => {
+      const { uri } = resource;
+      if (resourceKey(uri) === resourceKey(this.issuer.id))
+        throw Refusal.field('uri', "The issuer stands for Postern's own API, and is no resource.");
+      if ((await catalogIn(tx)).resource(uri))
+        throw Refusal.field('uri', `There is already a resource "${uri}".`, 'conflict');
+      await this.provideScopes(tx, actor, resource);
+      await tx.insert(Resource, resource);
+      await this.audit.record(tx, actor, 'resource.created', uri, input);
+      return resource;
+    });
+  }
+
+  update(actor: Actor, uri: string, changes: ResourceChanges): Promise<Resource> {
+    return this.scopes.revise(async (tx) => {
+      const resource = { ...(await this.get(uri, tx)), ...changes };
+      await this.provideScopes(tx, actor, resource);
+      await tx.save(Resource, resource);
+      await this.audit.record(tx, actor, 'resource.updated', resource.uri, changes);
+      return resource;
+    });
+  }
+
+  /** Its scopes stay. */
+  remove(actor: Actor, named: string): Promise<void> {
+    return this.scopes.revise(async (tx) => {
+      const { uri } = await this.get(named, tx);
+
+      await this.events.emit(tx, new ResourceRemoving(uri));
+      await tx.delete(Resource, { uri });
+      await this.audit.record(tx, actor, 'resource.deleted', uri);
+    });
+  }
+
+  private async provideScopes(tx: EntityManager, actor: Actor, resource: Resource): Promise<void> {
+    const catalog = await catalogIn(tx);
+    for (const name of resource.scopes) {
+      if (ADMIN_SCOPES.includes(name))
+        throw Refusal.field('scopes', `A resource cannot have the admin scope "${name}".`);
+      if (catalog.get(name)) continue;
+      if (!SCOPE_NAME.test(name))
+        throw Refusal.field('scopes', `The scope "${name}" ${SCOPE_NAME_RULE}.`);
+      await this.scopes.add(tx, actor, { name, description: `Use ${name}` });
+    }
+  }
+}

@@ -1,0 +1,40 @@
+import { IsIn, Matches } from 'class-validator';
+import { Names, Omittable, Text } from '../platform/validation/fields.js';
+import { CLAIM_NAMES } from './claim-names.js';
+
+export const SCOPE_NAME = /^\w[\w.:/-]*$/;
+export const SCOPE_NAME_RULE =
+  'may hold letters, digits and . _ - : /, and must start with a letter or digit';
+
+class ScopeContent {
+  /** The claims that it releases, in userinfo and the ID token. */
+  @Omittable() @IsIn(CLAIM_NAMES, { each: true }) @Names() claims?: string[];
+  /** Scopes that come with it. */
+  @Omittable() @Names() implies?: string[];
+}
+
+export class NewScope extends ScopeContent {
+  @Matches(SCOPE_NAME, { message: `$property ${SCOPE_NAME_RULE}` })
+  @Text(100)
+  name!: string;
+
+  /** What the consent page says, such as "Read your invoices". */
+  @Text(300) description!: string;
+}
+
+export class ScopeChanges extends ScopeContent {
+  @Omittable() @Text(300) description?: string;
+}
+
+export class ScopeView {
+  name!: string;
+  description!: string;
+  claims!: string[];
+  implies!: string[];
+  /** For the scope of a preference domain: the scopes that it confines to that domain. */
+  narrows!: string[];
+  /** The name of that domain. */
+  narrowsTo!: string | null;
+  /** A built-in scope cannot be deleted, and what it implies is fixed. */
+  builtIn!: boolean;
+}

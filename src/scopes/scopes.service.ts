@@ -1,0 +1,167 @@
+import { Injectable } from '@nestjs/common';
+import { ArrayContains, type EntityManager, Not } from 'typeorm';
+import type { Actor } from '../access/actor.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { unique } from '../platform/database/database-errors.js';
+import { Database } from '../platform/database/database.js';
+import { findOrRefuse, requireKnown } from '../platform/database/find.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { Events } from '../platform/events.js';
+import type { SearchQuery } from '../platform/paging/paging.dto.js';
+import { type Page, paginate } from '../platform/paging/paging.js';
+import { Resource } from './resources/resource.entity.js';
+import { ADMIN_SCOPES, ScopeCatalog } from './scope-catalog.js';
+import { catalogIn } from './scope-catalogs.js';
+import type { NewScope, ScopeChanges } from './scope.dto.js';
+import { Scope } from './scope.entity.js';
+
+/** The scope is gone, or now opens more than was approved. Whatever was granted it loses it. */
+export class ScopeWithdrawn {
+  constructor(readonly name: string) {}
+}
+
+/** The scope is about to be deleted. Whoever still uses it throws `scopeInUse`. */
+export class ScopeRemoving {
+  constructor(readonly name: string) {}
+}
+
+export function scopeInUse(name: string, user: string): Refusal {
+  return new Refusal('conflict', `The scope "${name}" is in use. Take it from the ${user} first.`);
+}
+
+/** The scope now releases more claims, so users who chose "remember" are asked again. */
+export class ScopeReleasesMore {
+  constructor(readonly name: string) {}
+}
+
+@Injectable()
+export class ScopesService {
+  constructor(
+    private readonly database: Database,
+    private readonly events: Events,
+    private readonly audit: AuditLog,
+  ) {}
+
+  list(query: SearchQuery): Promise<Page<Scope>> {
+    return paginate(this.database.manager.createQueryBuilder(Scope, 's'), query, {
+      by: 'name',
+      searchIn: ['name', 'description'],
+    });
+  }
+
+  get(name: string, manager = this.database.manager): Promise<Scope> {
+    return findOrRefuse(manager, Scope, { name }, ['scope', name]);
+  }
+
+  create(actor: Actor, input: NewScope): Promise<Scope> {
+    return this.revise((tx) => this.add(tx, actor, input));
+  }
+
+  /** Within `revise`. */
+  async add(
+    tx: EntityManager,
+    actor: Actor,
+    input: NewScope & Partial<Pick<Scope, 'narrows' | 'narrowsTo'>>,
+  ): Promise<Scope> {
+    const defaults = { claims: [], implies: [], narrows: [], narrowsTo: null };
+    const scope: Scope = { ...defaults, ...input, builtIn: false };
+    await checkImplied(tx, scope.implies);
+    await unique(tx.insert(Scope, scope), 'name', `There is already a scope "${scope.name}".`);
+    await this.audit.record(tx, actor, 'scope.created', scope.name, input);
+    return scope;
+  }
+
+  update(actor: Actor, name: string, changes: ScopeChanges): Promise<Scope> {
+    return this.revise(async (tx) => {
+      const scope = await this.get(name, tx);
+      if (ADMIN_SCOPES.includes(name)) {
+        throw new Refusal(
+          'conflict',
+          'An admin scope cannot be changed: its consent page must say what it does.',
+        );
+      }
+      const before = await catalogIn(tx);
+      if (changes.implies && changes.implies.join() !== scope.implies.join()) {
+        if (scope.builtIn)
+          throw Refusal.field('implies', 'What a built-in scope implies cannot be changed.');
+        if (before.isRelative(name))
+          throw Refusal.field('implies', 'The scope of a preference domain implies no other.');
+        await checkImplied(tx, changes.implies);
+      }
+      await this.audit.record(tx, actor, 'scope.updated', name, changes);
+      await tx.save(Object.assign(scope, changes));
+      await this.announceGrowth(tx, before, await catalogIn(tx));
+      return scope;
+    });
+  }
+
+  remove(actor: Actor, name: string): Promise<void> {
+    return this.revise(async (tx) => {
+      const { builtIn, narrows } = await this.get(name, tx);
+      if (builtIn)
+        throw new Refusal('conflict', `The scope "${name}" is built in, and cannot be deleted.`);
+      if (narrows.length > 0)
+        throw new Refusal(
+          'conflict',
+          `The scope "${name}" belongs to a preference domain. Delete the domain instead.`,
+        );
+      await this.drop(tx, actor, name);
+    });
+  }
+
+  /** Within `revise`. */
+  async drop(tx: EntityManager, actor: Actor, name: string): Promise<void> {
+    await this.events.emit(tx, new ScopeRemoving(name));
+    const named = ArrayContains([name]);
+
+    const scope = await tx.findOneBy(Scope, { implies: named, name: Not(name) });
+    const resource = await tx.findOneBy(Resource, { scopes: named });
+    if (scope) throw scopeInUse(name, `scope "${scope.name}"`);
+    if (resource) throw scopeInUse(name, `resource "${resource.uri}"`);
+    // Before the row goes: the handlers read what it narrows.
+    await this.events.emit(tx, new ScopeWithdrawn(name));
+    await tx.delete(Scope, { name });
+    await this.audit.record(tx, actor, 'scope.deleted', name);
+  }
+
+  private async announceGrowth(
+    tx: EntityManager,
+    before: ScopeCatalog,
+    after: ScopeCatalog,
+  ): Promise<void> {
+    const hasGrown = (was: Set<string>, is: Set<string>) => [...is].some((item) => !was.has(item));
+    for (const name of after.names) {
+      if (hasGrown(before.expand([name]), after.expand([name])))
+        await this.events.emit(tx, new ScopeWithdrawn(name));
+      else if (hasGrown(before.claimsOf([name]), after.claimsOf([name])))
+        await this.events.emit(tx, new ScopeReleasesMore(name));
+    }
+  }
+
+  /** The new revision tells every replica to read the scopes again, and orders changes. */
+  revise<T>(change: (tx: EntityManager) => Promise<T>): Promise<T> {
+    return this.database.transaction(async (tx) => {
+      await tx.query('UPDATE scope_revision SET revision = revision + 1');
+      return change(tx);
+    });
+  }
+}
+
+async function checkImplied(tx: EntityManager, implies: string[]): Promise<void> {
+  const catalog = await catalogIn(tx);
+  requireKnown('implies', 'scope', implies, catalog.names);
+  // Otherwise a change to the implying scope could lift a limit that a user has approved.
+  const relative = implies.find((name) => catalog.isRelative(name));
+  if (relative) {
+    throw Refusal.field(
+      'implies',
+      `The scope "${relative}" is granted only by its own name; no scope may imply it.`,
+    );
+  }
+  if (implies.some((name) => ADMIN_SCOPES.includes(name))) {
+    throw Refusal.field(
+      'implies',
+      'An admin scope is granted only by its own name; no scope may imply it.',
+    );
+  }
+}

@@ -1,0 +1,74 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { isMultiFactor, WALLET } from '../access/assurance.js';
+import { isAdmin } from '../access/permissions.js';
+import { Database, Statement } from '../platform/database/database.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { phrase } from '../platform/translations/translate.js';
+import { MembershipRepository } from '../users/membership.repository.js';
+import { roleNeedsSecondFactorSql } from '../users/roles/second-factor-rule.js';
+import { Factor } from './factor.entity.js';
+
+const STANDING = new Statement<Standing>(`
+  SELECT EXISTS (SELECT FROM factors WHERE user_id = $1) AS enrolled,
+         ${roleNeedsSecondFactorSql('$1', '$2::text[]')} AS required`);
+
+// WebAuthn §6.1.1: an authenticator that keeps no count always sends 0.
+const ADVANCE = new Statement(`
+  UPDATE factors SET counter = $2, last_used_at = now()
+   WHERE id = $1 AND (counter < $2 OR counter = 0 AND $2 = 0)
+  RETURNING 1`);
+
+export interface Standing {
+  /** The user has a factor, and so is asked for it at every sign-in. */
+  enrolled: boolean;
+  /** One of the user's roles requires one. */
+  required: boolean;
+}
+
+@Injectable()
+export class FactorRepository {
+  constructor(
+    private readonly database: Database,
+    private readonly memberships: MembershipRepository,
+  ) {}
+
+  of(userId: string, kind?: Factor['kind'], manager = this.database.manager): Promise<Factor[]> {
+    return manager.find(Factor, {
+      where: { userId, ...(kind && { kind }) },
+      order: { createdAt: 'ASC' },
+    });
+  }
+
+  findPasskey(credentialId: string): Promise<Factor | null> {
+    return this.database.manager.findOneBy(Factor, { credentialId });
+  }
+
+  async standingOf(userId: string, tx?: EntityManager, amr: string[] = []): Promise<Standing> {
+    return (await this.database.run(STANDING, [userId, amr], tx))[0]!;
+  }
+
+  /** Whoever has shown an admin their own QR code must not be able to bring the second factor too. */
+  async checkMayEnrol(userId: string, amr: string[]): Promise<void> {
+    if (!amr.includes(WALLET) || !isAdmin(await this.memberships.of(userId))) return;
+    if (!(await this.standingOf(userId)).enrolled)
+      throw new Refusal(
+        'forbidden',
+        phrase(
+          'An admin needs a second factor as well as a wallet. Sign in another way, and add one.',
+        ),
+      );
+  }
+
+  /** Whether a sign-in by these methods has yet to show a second factor. */
+  async isDue(userId: string, amr: string[], tx?: EntityManager): Promise<boolean> {
+    if (isMultiFactor(amr)) return false;
+    const { enrolled, required } = await this.standingOf(userId, tx, amr);
+    return enrolled || required;
+  }
+
+  /** False when this count has been reached before, or the factor is gone. */
+  async advance({ id }: Factor, counter: number, tx?: EntityManager): Promise<boolean> {
+    return (await this.database.run(ADVANCE, [id, counter], tx)).length > 0;
+  }
+}

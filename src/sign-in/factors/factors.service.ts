@@ -1,0 +1,170 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, Not } from 'typeorm';
+import type { Actor } from '../../access/actor.js';
+import { isMultiFactor, withSecondFactor } from '../../access/assurance.js';
+import { isSelf, requireFreshSignIn } from '../../access/authority.js';
+import { AuditLog } from '../../audit/audit-log.js';
+import { unique } from '../../platform/database/database-errors.js';
+import { Database } from '../../platform/database/database.js';
+import { findOrRefuse } from '../../platform/database/find.js';
+import { missingCredentials } from '../../platform/errors/oauth.error.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { phrase } from '../../platform/translations/translate.js';
+import { User } from '../../users/user.entity.js';
+import { UserRepository } from '../../users/user.repository.js';
+import { Challenges } from '../challenges/challenges.js';
+import { Session } from '../../sessions/session.entity.js';
+import { SessionsService } from '../../sessions/sessions.service.js';
+import { FactorNotices } from './factor-notices.js';
+import { FactorsView, RecoveryCodesView } from './factor.dto.js';
+import { Factor } from '../../sessions/factor.entity.js';
+import { FactorRepository } from '../../sessions/factor.repository.js';
+import { RecoveryCodes } from './recovery-codes.js';
+
+const MAX_FACTORS = 20;
+
+/** A factor that has just answered its challenge, and is not stored yet. */
+export interface ProvedFactor {
+  challenge: string;
+  /** Its `amr` value. */
+  method: string;
+  fields: Pick<Factor, 'kind' | 'counter'> & Partial<Factor>;
+}
+
+/** A user's second factors: adding, listing and removing them. */
+@Injectable()
+export class FactorsService {
+  constructor(
+    private readonly database: Database,
+    private readonly repository: FactorRepository,
+    private readonly recoveryCodes: RecoveryCodes,
+    private readonly challenges: Challenges,
+    private readonly users: UserRepository,
+    private readonly sessions: SessionsService,
+    private readonly notices: FactorNotices,
+    private readonly audit: AuditLog,
+  ) {}
+
+  async list(userId: string): Promise<FactorsView> {
+    await this.users.get(userId);
+    const factors = await this.repository.of(userId);
+    return {
+      factors: factors.map(({ id, kind, name, createdAt, lastUsedAt }) => ({
+        id,
+        kind,
+        name,
+        createdAt,
+        lastUsedAt,
+      })),
+      recoveryCodesLeft: await this.recoveryCodes.left(userId),
+      required: (await this.repository.standingOf(userId)).required,
+    };
+  }
+
+  /**
+   * By the user, from a fresh session or halfway through a sign-in. The first factor brings recovery
+   * codes, and ends the other sessions: none of them has shown it.
+   */
+  add(
+    actor: Actor,
+    user: User,
+    proved: ProvedFactor,
+    name?: string | null,
+  ): Promise<RecoveryCodesView> {
+    requireFreshSignIn(actor);
+    return this.database.transaction(async (tx) => {
+      await this.users.checkUnchanged(tx, user, 'pessimistic_write');
+      const held = (await this.repository.of(user.id, undefined, tx)).length;
+      const session = actor.sessionId
+        ? await tx.findOneBy(Session, { id: actor.sessionId })
+        : undefined;
+      // Whoever has only the password must not get in by bringing a factor of their own.
+      if (session === null || (held > 0 && !isMultiFactor(session?.amr ?? [])))
+        throw missingCredentials('Sign in again, with your second factor.');
+      if (held >= MAX_FACTORS)
+        throw new Refusal(
+          'conflict',
+          phrase('You have as many second factors as an account can hold. Remove one first.'),
+        );
+
+      await this.challenges.spend(tx, proved.challenge);
+      const factor = {
+        ...proved.fields,
+        id: randomUUID(),
+        userId: user.id,
+        name,
+        createdAt: new Date(),
+      };
+      await unique(
+        tx.insert(Factor, factor),
+        'name',
+        phrase('This passkey has been added already.'),
+      );
+      await this.audit.record(tx, actor, 'user.factor_added', user.id, { kind: factor.kind });
+      await this.notices.send(tx, user, 'added');
+      if (held > 0) return { recoveryCodes: [] };
+
+      await this.sessions.endWhere(tx, actor, {
+        userId: user.id,
+        ...(session && { id: Not(session.id) }),
+      });
+      if (session)
+        await tx.update(
+          Session,
+          { id: session.id },
+          { amr: withSecondFactor(session.amr, proved.method) },
+        );
+      return { recoveryCodes: await this.recoveryCodes.replace(tx, user.id) };
+    });
+  }
+
+  remove(actor: Actor, userId: string, id: string): Promise<void> {
+    return this.change(actor, userId, async (tx, user) => {
+      const { kind } = await findOrRefuse(tx, Factor, { id, userId }, ['factor', id]);
+      await tx.delete(Factor, { id });
+      const { enrolled, required } = await this.repository.standingOf(userId, tx);
+      if (!enrolled && required)
+        throw new Refusal(
+          'conflict',
+          phrase('Your role requires a second factor. Add another before you remove this one.'),
+        );
+      if (!enrolled) await this.recoveryCodes.clear(tx, userId);
+      await this.audit.record(tx, actor, 'user.factor_removed', userId, { kind });
+      await this.notices.send(tx, user, 'removed');
+    });
+  }
+
+  renewRecoveryCodes(actor: Actor, userId: string): Promise<RecoveryCodesView> {
+    return this.change(actor, userId, async (tx, user) => {
+      if (!(await this.repository.standingOf(userId, tx)).enrolled)
+        throw new Refusal('conflict', phrase('Add a passkey or an authenticator app first.'));
+      await this.audit.record(tx, actor, 'user.recovery_codes_renewed', userId);
+      await this.notices.send(tx, user, 'renewed');
+      return { recoveryCodes: await this.recoveryCodes.replace(tx, userId) };
+    });
+  }
+
+  /** For a user who has lost them. Someone else may hold the device, so the sessions end too. */
+  reset(actor: Actor, userId: string): Promise<void> {
+    return this.change(actor, userId, async (tx, user) => {
+      await this.users.checkTakeover(tx, actor, user, 'remove the second factors');
+      if (!(await tx.delete(Factor, { userId })).affected) return;
+      await this.recoveryCodes.clear(tx, userId);
+      await this.sessions.endWhere(tx, actor, { userId }, 'revoked');
+      await this.audit.record(tx, actor, 'user.factors_reset', userId);
+      await this.notices.send(tx, user, 'removed');
+    });
+  }
+
+  private change<T>(
+    actor: Actor,
+    userId: string,
+    work: (tx: EntityManager, user: User) => Promise<T>,
+  ): Promise<T> {
+    if (isSelf(actor, userId)) requireFreshSignIn(actor);
+    return this.database.transaction(async (tx) =>
+      work(tx, await this.users.lockToChange(tx, actor, userId)),
+    );
+  }
+}

@@ -1,0 +1,122 @@
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, In, MoreThan, Raw } from 'typeorm';
+import { type Actor, OPERATOR } from '../../access/actor.js';
+import { Issuer } from '../../platform/config/issuer.js';
+import { Database, lock } from '../../platform/database/database.js';
+import { Refusal } from '../../platform/errors/refusal.js';
+import { OnEvent } from '../../platform/events.js';
+import { Mailer } from '../../platform/mail/mailer.js';
+import { CurrentBrand } from '../../platform/pages/brand.js';
+import { digest, newSecret } from '../../platform/sealing/secrets.js';
+import { secondsFromNow } from '../../platform/time.js';
+import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
+import { phrase, translatorFor } from '../../platform/translations/translate.js';
+import { addressKey, spellingsOf } from '../../users/addresses.js';
+import type { User } from '../../users/user.entity.js';
+import { UserAccessEnded, UserAddressChanged } from '../../users/user.events.js';
+import { linkMail, LINKS, siteName } from './link-mails.js';
+import { type LinkPurpose, MailLink } from './mail-link.entity.js';
+
+export interface NewLink {
+  purpose: LinkPurpose;
+  email: string;
+  user?: Pick<User, 'id' | 'username' | 'locale'>;
+  returnTo: string;
+  wishes?: LanguageWishes;
+}
+
+/** Whoever holds a link may do the one thing that it is for, whatever the account holds. */
+export function linkHolder(ip: string): Actor {
+  return { ...OPERATOR, type: 'link', ip };
+}
+
+export class DeadLink extends Refusal {
+  constructor() {
+    super(
+      'forbidden',
+      phrase('This link has been used, has expired or is incomplete. Ask for a new one.'),
+    );
+  }
+}
+
+/** Links that work once. Opening one only shows a form, so a mail scanner spends nothing. */
+@Injectable()
+export class MailLinks {
+  constructor(
+    private readonly database: Database,
+    private readonly mailer: Mailer,
+    private readonly issuer: Issuer,
+    private readonly brand: CurrentBrand,
+  ) {}
+
+  /** No link outlasts the password or the address that the account had when it was sent. */
+  @OnEvent<{ userId: string }>(UserAccessEnded, UserAddressChanged)
+  endAll({ userId }: { userId: string }, tx: EntityManager): Promise<unknown> {
+    return tx.delete(MailLink, { userId });
+  }
+
+  /** Returns the link's address. */
+  async create(
+    tx: EntityManager,
+    { purpose, email, user, returnTo, wishes }: NewLink,
+  ): Promise<string> {
+    const kind = LINKS[purpose];
+    const token = newSecret();
+    await tx.insert(MailLink, {
+      tokenHash: digest(token),
+      purpose,
+      email,
+      userId: user?.id ?? null,
+      returnTo,
+      expiresAt: secondsFromNow(kind.lifetime[0]),
+    });
+    return this.issuer.url(kind.route, { token, ui_locales: wishes?.asked });
+  }
+
+  async send(tx: EntityManager, link: NewLink): Promise<void> {
+    const { purpose, email, user, wishes = {} } = link;
+    const mail = linkMail(LINKS[purpose], translatorFor(chooseLanguage(wishes, user?.locale)), {
+      site: siteName(this.brand.value.name, this.issuer.id),
+      username: user?.username ?? '',
+      url: await this.create(tx, link),
+    });
+    await this.mailer.send(tx, { to: email, ...mail });
+  }
+
+  async find(token: string, ...purposes: LinkPurpose[]): Promise<MailLink> {
+    const where = {
+      tokenHash: digest(token.trim()),
+      purpose: In(purposes),
+      expiresAt: MoreThan(new Date()),
+    };
+    const link = await this.database.manager.findOneBy(MailLink, where);
+    if (!link) throw new DeadLink();
+    return link;
+  }
+
+  /** For someone who has shown in another way that the address is theirs. False if it is not invited. */
+  async spendInvitation(tx: EntityManager, email: string): Promise<boolean> {
+    const invited = Raw((column) => `lower(${column}) = ANY(:spellings)`, {
+      spellings: spellingsOf(email),
+    });
+    const link = await tx.findOneBy(MailLink, {
+      purpose: 'invitation',
+      email: invited,
+      expiresAt: MoreThan(new Date()),
+    });
+    if (link) await this.spend(tx, link);
+    return link !== null;
+  }
+
+  /** Only one caller wins. If `tx` fails later, the link works again. */
+  async spend(tx: EntityManager, { tokenHash, userId, email }: MailLink): Promise<void> {
+    // One account for an address, however often it was invited. The lock orders two such links.
+    if (userId === null) await lock(tx, `links to ${addressKey(email)}`);
+    if (!(await tx.delete(MailLink, { tokenHash, expiresAt: MoreThan(new Date()) })).affected)
+      throw new DeadLink();
+    if (userId === null)
+      await tx.query('DELETE FROM mail_links WHERE user_id IS NULL AND lower(email) = ANY($1)', [
+        spellingsOf(email),
+      ]);
+  }
+}

@@ -1,0 +1,54 @@
+import { Injectable } from '@nestjs/common';
+import { visitor } from '../access/actor.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { Database } from '../platform/database/database.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { type Limit, Throttle } from '../platform/throttle/throttle.js';
+import { phrase } from '../platform/translations/translate.js';
+import { User } from '../users/user.entity.js';
+import { AuthenticatorApps } from './factors/authenticator-apps.js';
+import { RecoveryCodes } from './factors/recovery-codes.js';
+import { tidyCode } from './factors/typed-code.js';
+
+/** For the account, from anywhere: whoever gets this far has its first factor. */
+const APP_CODES: Limit = { name: phrase('wrong codes'), allowance: 5, window: 86_400 };
+
+/** Checks a second factor. Each method returns its `amr` value. */
+@Injectable()
+export class SecondStepService {
+  constructor(
+    private readonly database: Database,
+    private readonly apps: AuthenticatorApps,
+    private readonly recoveryCodes: RecoveryCodes,
+    private readonly throttle: Throttle,
+    private readonly audit: AuditLog,
+  ) {}
+
+  /** From an authenticator app, or a recovery code. */
+  async withCode(user: User, typed: string, ip: string): Promise<string> {
+    const code = tidyCode(typed);
+    if (code === '') throw Refusal.field('code', phrase('Enter the code.'));
+    const isFromApp = code.length <= 8;
+    // Counted apart, so that guesses at the short codes leave the user their recovery codes.
+    const who = `${isFromApp ? 'app' : 'recovery'} ${user.id}`;
+    await this.throttle.strike(APP_CODES, who);
+
+    const isRight = isFromApp
+      ? await this.apps.spend(user.id, code)
+      : await this.recoveryCodes.spend(visitor(ip, { type: 'user', id: user.id }), user.id, code);
+    if (!isRight) {
+      await this.database.transaction((tx) =>
+        this.audit.record(tx, visitor(ip), 'user.sign_in_failed', user.id, {
+          reason: 'wrong_code',
+        }),
+      );
+      const message = phrase('That code is wrong, or has been used.');
+      throw new Refusal('invalid', message, {
+        fields: [{ field: 'code', message }],
+        reason: `wrong_code ${user.id}`,
+      });
+    }
+    await this.throttle.forgive(APP_CODES, who);
+    return 'otp';
+  }
+}

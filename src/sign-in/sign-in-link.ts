@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { Issuer, withQuery } from '../platform/config/issuer.js';
+import type { Parameters } from '../platform/http/parameters.js';
+import { Seal, Sealer } from '../platform/sealing/sealer.js';
+import { firstLanguage, type Language } from '../platform/translations/languages.js';
+
+export const SECOND_STEP_ROUTE = '/login/second-factor';
+
+const HOME = '/account';
+const MAX_ROUTE_LENGTH = 14_000;
+/** Sealed, so that no link can put its own words on the sign-in page. */
+const APP_NAME = new Seal<string>('sign-in app name');
+
+const LINKING = new Seal<string>('sign-in provider name');
+
+export interface SignInRequest {
+  /** One of Postern's routes, with its query. */
+  returnTo: string;
+  appName?: string;
+  /** The name of a provider that this sign-in will link to the account. */
+  linking?: string;
+  loginHint?: string;
+  /** The language that the app has asked for. */
+  language?: Language;
+  /** Ask even a browser that is signed in. */
+  again?: boolean;
+}
+
+/** Whatever passes is appended to the issuer, so it cannot lead to another site. */
+export function localRoute(text: string | undefined): string {
+  return text !== undefined && /^\/(?![/\\])[\x21-\x7E]*$/.test(text) ? text : HOME;
+}
+
+/** Carries a sign-in's purpose in the address and the form, so every tab has its own. */
+@Injectable()
+export class SignInLink {
+  constructor(
+    private readonly issuer: Issuer,
+    private readonly sealer: Sealer,
+  ) {}
+
+  to(request: SignInRequest): string {
+    return this.issuer.url(this.routeTo('/login', request));
+  }
+
+  /** To the sign-in page, or to another way in. */
+  routeTo(route: string, request: SignInRequest): string {
+    return withQuery(route, {
+      ...this.fieldsOf(request),
+      login_hint: request.loginHint,
+      again: request.again ? '1' : undefined,
+    });
+  }
+
+  toSecondStep(request: SignInRequest): string {
+    return this.issuer.url(SECOND_STEP_ROUTE, this.fieldsOf(request));
+  }
+
+  fieldsOf({
+    returnTo,
+    appName,
+    linking,
+    language,
+  }: SignInRequest): Record<string, string | undefined> {
+    return {
+      return_to: returnTo,
+      app: appName && this.sealer.seal(APP_NAME, appName),
+      linking: linking && this.sealer.seal(LINKING, linking),
+      ui_locales: language,
+    };
+  }
+
+  read(parameters: Parameters): SignInRequest {
+    return {
+      returnTo: localRoute(parameters.optional('return_to', MAX_ROUTE_LENGTH)),
+      appName: this.sealer.open(APP_NAME, parameters.optional('app') ?? ''),
+      linking: this.sealer.open(LINKING, parameters.optional('linking') ?? ''),
+      loginHint: parameters.optional('login_hint'),
+      language: firstLanguage(parameters.optional('ui_locales')),
+      again: parameters.optional('again') !== undefined,
+    };
+  }
+}

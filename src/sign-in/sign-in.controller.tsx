@@ -1,0 +1,151 @@
+import { Controller, Get, Post, Req, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Settings } from '../platform/config/settings.js';
+import type { Refusal } from '../platform/errors/refusal.js';
+import { ErrorFilter } from '../platform/http/error.filter.js';
+import { Parameters } from '../platform/http/parameters.js';
+import { Public } from '../platform/http/route-access.js';
+import { Surface } from '../platform/http/surface.js';
+import { Pages } from '../platform/pages/pages.js';
+import { firstLanguage } from '../platform/translations/languages.js';
+import { askedLanguage } from '../platform/translations/request-language.js';
+import { phrase } from '../platform/translations/translate.js';
+import { BrowserSessions } from '../sessions/browser-sessions.js';
+import { MAX_PASSKEY_ANSWER } from './factors/enrolment-flow.js';
+import { Passkeys } from './factors/passkeys.js';
+import { SignInSteps } from './sign-in-steps.js';
+import { KnownBrowsers } from './known-browsers.js';
+import { SignInLink, type SignInRequest } from './sign-in-link.js';
+import { SignInOptions } from './sign-in-options.js';
+import { SignInPage } from './sign-in.page.js';
+import { SignInService } from './sign-in.service.js';
+import { SignedOutPage, SignOutPage } from './sign-out.page.js';
+
+@Controller()
+@Surface('page')
+@ApiExcludeController()
+export class SignInController {
+  constructor(
+    private readonly service: SignInService,
+    private readonly sessions: BrowserSessions,
+    private readonly steps: SignInSteps,
+    private readonly passkeys: Passkeys,
+    private readonly errors: ErrorFilter,
+    private readonly browsers: KnownBrowsers,
+    private readonly ways: SignInOptions,
+    private readonly link: SignInLink,
+    private readonly pages: Pages,
+    private readonly settings: Settings,
+  ) {}
+
+  @Get('login')
+  @Public()
+  async signInForm(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const signIn = this.link.read(Parameters.of(request));
+    const session = await this.sessions.current(request);
+    if (session && !signIn.again) return this.pages.goTo(reply, signIn.returnTo);
+    if (await this.routeAway(reply, signIn)) return;
+    this.pages.show(reply, await this.page(signIn, signIn.loginHint ?? session?.username));
+  }
+
+  @Post('login')
+  @Public()
+  signIn(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const form = Parameters.of(request);
+    const signIn = this.link.read(form);
+    const login = form.optional('username') ?? '';
+    return this.pages.submit(
+      reply,
+      async () => {
+        if (await this.routeAway(reply, { ...signIn, loginHint: login.trim() })) return;
+        const user = await this.service.withPassword({
+          login,
+          password: form.optional('password') ?? '',
+          ip: request.ip,
+          knownAs: this.browsers.idFor(request, login),
+        });
+        this.browsers.remember(reply, user);
+        await this.steps.enter(reply, user, ['pwd'], signIn);
+      },
+      (refusal) => this.page(signIn, login, refusal, this.errors.log(refusal, reply)),
+    );
+  }
+
+  @Post('login/passkey')
+  @Public()
+  signInWithPasskey(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const form = Parameters.of(request);
+    const signIn = this.link.read(form);
+    return this.pages.submit(
+      reply,
+      async () => {
+        const { user, amr } = await this.service.withPasskey(
+          form.optional('passkey', MAX_PASSKEY_ANSWER) ?? '{}',
+          request.ip,
+        );
+        await this.steps.enter(reply, user, amr, signIn);
+      },
+      (refusal) => this.page(signIn, undefined, refusal, this.errors.log(refusal, reply)),
+    );
+  }
+
+  @Get('logout')
+  @Public()
+  async signOutForm(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const session = await this.sessions.current(request);
+    // One that a role's rule has suspended must not come back after this page has called it gone.
+    if (!session && (await this.sessions.held(request))) await this.sessions.end(reply);
+    this.pages.show(
+      reply,
+      session ? <SignOutPage username={session.username} action="/logout" /> : <SignedOutPage />,
+    );
+  }
+
+  @Post('logout')
+  @Public()
+  async signOut(@Res() reply: FastifyReply): Promise<void> {
+    await this.sessions.end(reply);
+    this.pages.goTo(reply, '/logout', {
+      ui_locales: askedLanguage(reply.request) ?? firstLanguage(reply.request.profileLocale),
+    });
+  }
+
+  /** A company's addresses sign in at its provider, except to link an account that they had before. */
+  private async routeAway(reply: FastifyReply, signIn: SignInRequest): Promise<boolean> {
+    const way = !signIn.linking && (await this.ways.taking(signIn.loginHint));
+    if (way) this.pages.goTo(reply, this.link.routeTo(way.route, signIn));
+    return Boolean(way);
+  }
+
+  private async page(
+    signIn: SignInRequest,
+    username?: string,
+    refusal?: Refusal,
+    reference?: string,
+  ) {
+    const providers = (await this.ways.all()).filter(({ name }) => name !== signIn.linking);
+    const ways = {
+      [phrase('Forgot your password?')]: '/forgot-password',
+      ...(this.settings.signInLinks && { [phrase('Sign in by e-mail')]: '/login/link' }),
+      ...(this.settings.signUp === 'open' && { [phrase('Create an account')]: '/register' }),
+    };
+    return (
+      <SignInPage
+        hidden={{ ...this.link.fieldsOf(signIn), again: signIn.again ? '1' : undefined }}
+        ways={ways}
+        linking={signIn.linking}
+        routesAddresses={!signIn.linking && providers.some(({ takes }) => takes)}
+        providers={providers.map(({ name, route }) => ({
+          name,
+          route: this.link.routeTo(route, { ...signIn, loginHint: undefined }),
+        }))}
+        appName={signIn.appName}
+        username={username}
+        refusal={refusal}
+        reference={reference}
+        passkeyOptions={this.passkeys.arePossible ? this.passkeys.signInOptions() : undefined}
+      />
+    );
+  }
+}

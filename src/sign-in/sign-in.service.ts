@@ -1,0 +1,82 @@
+import { Injectable } from '@nestjs/common';
+import { visitor } from '../access/actor.js';
+import { withSecondFactor } from '../access/assurance.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { Database } from '../platform/database/database.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { type Limit, networkOf, Throttle } from '../platform/throttle/throttle.js';
+import { phrase } from '../platform/translations/translate.js';
+import { type PasswordAttempt, PasswordCheck } from '../users/passwords/password-check.js';
+import { PasswordsService } from '../users/passwords/passwords.service.js';
+import type { User } from '../users/user.entity.js';
+import { UserRepository } from '../users/user.repository.js';
+import { Passkeys } from './factors/passkeys.js';
+import type { FirstStep } from '../sessions/pending-sign-ins.js';
+
+const BAD_PASSKEYS: Limit = {
+  name: phrase('failed sign-ins from your network'),
+  allowance: 100,
+  window: 900,
+};
+
+export function disabledAccount({ id }: User): Refusal {
+  return new Refusal(
+    'forbidden',
+    phrase('This account is disabled. Ask an administrator to enable it.'),
+    { reason: `disabled ${id}` },
+  );
+}
+
+@Injectable()
+export class SignInService {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly check: PasswordCheck,
+    private readonly passwords: PasswordsService,
+    private readonly passkeys: Passkeys,
+    private readonly throttle: Throttle,
+    private readonly audit: AuditLog,
+  ) {}
+
+  /** A wrong password and an unknown name take the same steps and get the same answer. */
+  async withPassword(attempt: PasswordAttempt): Promise<User> {
+    if (attempt.login.trim() === '')
+      throw Refusal.field('username', phrase('Enter your user name or e-mail address.'));
+    if (attempt.password === '') throw Refusal.field('password', phrase('Enter your password.'));
+
+    const user = await this.users.findByLogin(attempt.login);
+    const matches = await this.check.matches(attempt, user?.passwordHash);
+    if (user && matches && !user.disabled) return this.passwords.adopt(user, attempt.password);
+
+    // An unknown name is not recorded: it is often a password typed into the wrong field.
+    const reason = !user ? 'unknown_user' : matches ? 'disabled' : 'wrong_password';
+    await this.recordFailure(attempt.ip, user?.id ?? '', reason);
+    if (user && matches) throw disabledAccount(user);
+    throw new Refusal('invalid', phrase('The user name or password is wrong.'), {
+      reason: user ? `${reason} ${user.id}` : reason,
+    });
+  }
+
+  /** The device has checked a PIN or a fingerprint, so this is two factors in one step. */
+  async withPasskey(answer: string, ip: string): Promise<FirstStep> {
+    const { userId, method } = await this.passkeys
+      .verify(answer, null)
+      .catch(async (error: unknown) => {
+        if (!(error instanceof Refusal)) throw error;
+        // The limit keeps junk from filling the audit log. It never stops a passkey that works.
+        await this.throttle.strike(BAD_PASSKEYS, networkOf(ip));
+        await this.recordFailure(ip, '', 'bad_passkey');
+        throw error;
+      });
+    const user = await this.users.get(userId);
+    if (user.disabled) throw disabledAccount(user);
+    return { user, amr: withSecondFactor([method], 'user') };
+  }
+
+  private recordFailure(ip: string, userId: string, reason: string): Promise<void> {
+    return this.database.transaction((tx) =>
+      this.audit.record(tx, visitor(ip), 'user.sign_in_failed', userId, { reason }),
+    );
+  }
+}
