@@ -1,5 +1,6 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
+import { AccountModule } from './account/account.module.js';
 import { AppsModule } from './apps/apps.module.js';
 import { AttachmentsModule } from './attachments/attachments.module.js';
 import { AuditModule } from './audit/audit.module.js';
@@ -7,23 +8,22 @@ import { AuthorizationModule } from './authorization/authorization.module.js';
 import { BrandingModule } from './branding/branding.module.js';
 import { ClaimsModule } from './claims/claims.module.js';
 import { ClientsModule } from './clients/clients.module.js';
-import { RefusalsModule } from './refusals/refusals.module.js';
-import { ScopesModule } from './scopes/scopes.module.js';
 import { ConsentModule } from './consent/consent.module.js';
 import { ConsoleModule } from './console/console.module.js';
 import { FederationModule } from './federation/federation.module.js';
 import { ForwardAuthModule } from './forward-auth/forward-auth.module.js';
+import { GroupsModule } from './groups/groups.module.js';
 import { KycModule } from './kyc/kyc.module.js';
 import { OperationsModule } from './operations/operations.module.js';
 import { type Foundation, PlatformModule } from './platform/platform.module.js';
 import { PreferencesModule } from './preferences/preferences.module.js';
 import { ImportModule } from './provisioning/import/import.module.js';
-import { AccountModule } from './account/account.module.js';
+import { RefusalsModule } from './refusals/refusals.module.js';
+import { ScopesModule } from './scopes/scopes.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
 import { SignInModule } from './sign-in/sign-in.module.js';
 import { TokensModule } from './tokens/tokens.module.js';
 import { UploadsModule } from './uploads/uploads.module.js';
-import { GroupsModule } from './groups/groups.module.js';
 import { UsersModule } from './users/users.module.js';
 
 /** The modules, each of which may use only those before it. */

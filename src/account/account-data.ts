@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Like } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Like, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { AuditEvent } from '../audit/audit-event.entity.js';
-import { Database, Statement } from '../platform/database/database.js';
+import { AuditRepository } from '../audit/audit.repository.js';
 import { allPages } from '../platform/paging/paging.js';
 import { UploadsService } from '../uploads/uploads.service.js';
 import { UserDirectory } from '../users/user-directory.js';
@@ -16,15 +17,12 @@ export type Activity = Pick<AuditEvent, 'at' | 'action' | 'clientId' | 'ip'> & {
   appName?: string;
 };
 
-const APP_NAMES = new Statement<{ id: string; name: string }>(
-  'SELECT id, name FROM clients WHERE id = ANY($1)',
-);
-
 /** What Postern holds about one user, for that user. */
 @Injectable()
 export class AccountData {
   constructor(
-    private readonly database: Database,
+    private readonly audit: AuditRepository,
+    @InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>,
     private readonly directory: UserDirectory,
     private readonly sessions: SessionsService,
     private readonly uploads: UploadsService,
@@ -33,7 +31,7 @@ export class AccountData {
 
   /** Newest first. An admin's own name and address are not the user's to see. */
   async activity(userId: string, limit: number): Promise<Activity[]> {
-    const events = await this.database.manager.find(AuditEvent, {
+    const events = await this.events.find({
       where: { targetId: userId, action: Like('user.%') },
       order: { id: 'DESC' },
       take: limit,
@@ -51,13 +49,9 @@ export class AccountData {
         clientId: app ?? (byAdmin ? null : clientId),
       };
     });
-    const apps = await this.database.run(APP_NAMES, [
-      [...new Set(activity.map(({ clientId }) => clientId))],
-    ]);
-    return activity.map((event) => ({
-      ...event,
-      appName: apps.find(({ id }) => id === event.clientId)?.name,
-    }));
+    const ids = activity.map(({ clientId }) => clientId);
+    const names = await this.audit.namesOf('clients', ids);
+    return activity.map((event) => ({ ...event, appName: names.get(event.clientId ?? '') }));
   }
 
   async export(actor: Actor, userId: string): Promise<object> {

@@ -1,4 +1,7 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { AuditEvent } from '../audit/audit-event.entity.js';
+import { AuditModule } from '../audit/audit.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { SignInModule } from '../sign-in/sign-in.module.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
@@ -10,6 +13,7 @@ import { AccountController } from './account.controller.js';
 import { FactorsPageController } from './factors/factors-page.controller.js';
 import { FactorsTabController } from './factors/factors-tab.controller.js';
 import { OwnProfileController } from './own-profile.controller.js';
+import { PhoneCode } from './phone/phone-code.entity.js';
 import { PhonePageController } from './phone/phone-page.controller.js';
 import { PhoneController } from './phone/phone.controller.js';
 import { PhoneService } from './phone/phone.service.js';
@@ -18,7 +22,14 @@ import { PhotoPageController } from './photo-page.controller.js';
 
 /** The pages of one's own account, under /account. Later modules add sections to them. */
 @Module({
-  imports: [UploadsModule, UsersModule, SessionsModule, SignInModule],
+  imports: [
+    TypeOrmModule.forFeature([AuditEvent, PhoneCode]),
+    AuditModule,
+    UploadsModule,
+    UsersModule,
+    SessionsModule,
+    SignInModule,
+  ],
   controllers: [
     AccountChangesController,
     AccountController,

@@ -1,9 +1,11 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { In, Repository } from 'typeorm';
 import { isMultiFactor } from '../access/assurance.js';
 import type { KycMark } from '../access/kyc.js';
-import { Database, Statement } from '../platform/database/database.js';
 import { phrase } from '../platform/translations/translate.js';
 import { MembershipRepository } from '../users/membership.repository.js';
+import { Region } from '../users/regions/region.entity.js';
 import { kycOf, type User } from '../users/user.entity.js';
 import { Requirements } from './requirements.js';
 
@@ -13,21 +15,9 @@ const MARK_NAMES: Record<KycMark, string> = {
   identity: phrase('identity'),
 };
 
-const REGION_NAMES = new Statement<{ name: string }>(
-  'SELECT name FROM regions WHERE id = ANY($1) ORDER BY name',
-);
-
-export function isRestricted({
-  requiredRegions,
-  requiredGroups,
-  requiredRoles,
-  requiredKyc,
-  requireSecondFactor,
-}: Requirements): boolean {
-  return (
-    requireSecondFactor ||
-    [requiredRegions, requiredGroups, requiredRoles, requiredKyc].some((list) => list.length > 0)
-  );
+export function isRestricted(app: Requirements): boolean {
+  const lists = [app.requiredRegions, app.requiredGroups, app.requiredRoles, app.requiredKyc];
+  return app.requireSecondFactor || lists.some((list) => list.length > 0);
 }
 
 function lacksAll<T>(required: readonly T[], held: readonly T[]): boolean {
@@ -38,7 +28,7 @@ function lacksAll<T>(required: readonly T[], held: readonly T[]): boolean {
 @Injectable()
 export class Admission {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Region) private readonly regions: Repository<Region>,
     private readonly memberships: MembershipRepository,
   ) {}
 
@@ -52,15 +42,13 @@ export class Admission {
     if (client.requireSecondFactor && amr && !isMultiFactor(amr))
       return 'This app requires a second factor, and the sign-in had none.';
     const { regions, groups, roles } = await this.memberships.of(user.id);
-    if (
-      lacksAll(
-        client.requiredRegions,
-        regions.map(({ id }) => id),
-      )
-    ) {
-      const names = (await this.database.run(REGION_NAMES, [client.requiredRegions])).map(
-        ({ name }) => name,
-      );
+    const regionIds = regions.map(({ id }) => id);
+    if (lacksAll(client.requiredRegions, regionIds)) {
+      const required = await this.regions.find({
+        where: { id: In(client.requiredRegions) },
+        order: { name: 'ASC' },
+      });
+      const names = required.map(({ name }) => name);
       return names.length === 0
         ? phrase(
             'User not in required regions: this app is for members of a region that no longer exists.',

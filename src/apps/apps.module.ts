@@ -1,7 +1,13 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { Region } from '../users/regions/region.entity.js';
 import { Admission } from './admission.js';
 import { UsersModule } from '../users/users.module.js';
 
 /** What clients and protected hosts have in common: whom they let in. */
-@Module({ imports: [UsersModule], providers: [Admission], exports: [Admission] })
+@Module({
+  imports: [TypeOrmModule.forFeature([Region]), UsersModule],
+  providers: [Admission],
+  exports: [Admission],
+})
 export class AppsModule {}

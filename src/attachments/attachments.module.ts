@@ -5,6 +5,7 @@
 import { Module } from '@nestjs/common';
 import { TokensModule } from '../tokens/tokens.module.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
+import { AttachmentRepository } from './attachment.repository.js';
 import { AttachmentsController } from './attachments.controller.js';
 import { AttachmentsService } from './attachments.service.js';
 import { EntityCheck } from './entity-check.js';
@@ -12,6 +13,6 @@ import { EntityCheck } from './entity-check.js';
 @Module({
   imports: [UploadsModule, TokensModule],
   controllers: [AttachmentsController],
-  providers: [AttachmentsService, EntityCheck],
+  providers: [AttachmentRepository, AttachmentsService, EntityCheck],
 })
 export class AttachmentsModule {}

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Client, isOperators } from '../clients/client.entity.js';
-import { Database, Statement } from '../platform/database/database.js';
+import { In, Raw } from 'typeorm';
+import { isOperators } from '../clients/client.entity.js';
+import { Database } from '../platform/database/database.js';
 import { messageOf } from '../platform/errors/system.error.js';
 import { parseJson } from '../platform/http/body-parsers.js';
 import { callServer } from '../platform/http/outbound.js';
@@ -9,69 +10,40 @@ import { type MaintenanceContext, Nightly } from '../platform/jobs/maintenance.j
 import { Jwts } from '../tokens/keys/jwts.js';
 import { UploadsService } from '../uploads/uploads.service.js';
 import { OwnUsages } from '../uploads/usages/own-usages.js';
-
-const BATCH = 200;
-
-/** An app may link a file before it has stored the entity, so the newest are not asked about. */
-const SETTLED = `linked_at < now() - interval '1 hour'`;
-
-const SUBJECTS = new Statement<Subject>(`
-  SELECT DISTINCT c.id, c.origin, c.signing_algorithm AS "signingAlgorithm",
-         c.upload_check_uri AS uri, u.usage_type AS usage
-    FROM clients c JOIN uploads u ON u.client_id = c.id
-   WHERE c.active AND c.upload_check_uri IS NOT NULL AND u.usage_type <> ALL($1)`);
-
-const ENTITIES = new Statement<{ id: string }>(`
-  SELECT DISTINCT usage_id AS id FROM uploads
-   WHERE client_id = $1 AND usage_type = $2 AND usage_id > $3 AND ${SETTLED}
-   ORDER BY 1 LIMIT ${BATCH}`);
-
-type Subject = Pick<Client, 'id' | 'origin' | 'signingAlgorithm'> & { uri: string; usage: string };
+import { AttachmentRepository, settled, type Subject } from './attachment.repository.js';
 
 /** Asks apps which of their entities are gone. Only a clear answer removes anything. */
 @Injectable()
 export class EntityCheck {
   constructor(
+    private readonly repository: AttachmentRepository,
     private readonly database: Database,
     private readonly uploads: UploadsService,
     private readonly ownUsages: OwnUsages,
     private readonly jwts: Jwts,
   ) {}
 
-  @Nightly({ name: 'filesOfGoneEntities' }) async run({
-    signal,
-    warn,
-  }: MaintenanceContext): Promise<number> {
+  @Nightly({ name: 'filesOfGoneEntities' })
+  async run({ signal, warn }: MaintenanceContext): Promise<number> {
     let removed = 0;
-    for (const subject of await this.database.run(SUBJECTS, [
-      this.ownUsages.all().map(({ name }) => name),
-    ])) {
+    const own = this.ownUsages.all().map(({ name }) => name);
+    for (const subject of await this.repository.subjectsExcept(own)) {
       try {
-        for await (const ids of this.batchesOf(subject)) {
+        for await (const ids of this.repository.batchesOf(subject)) {
           signal.throwIfAborted();
-          const gone = await this.ask(subject, ids);
-          removed += await this.database.transaction((tx) =>
-            this.uploads.removeWhere(
-              tx,
-              `client_id = $1 AND usage_type = $2 AND usage_id = ANY($3) AND ${SETTLED}`,
-              [subject.id, subject.usage, gone],
-            ),
-          );
+          const gone = {
+            clientId: subject.id,
+            usageType: subject.usage,
+            usageId: In(await this.ask(subject, ids)),
+            linkedAt: Raw(settled),
+          };
+          removed += await this.database.transaction((tx) => this.uploads.removeWhere(tx, gone));
         }
       } catch (error) {
         warn(`the client ${subject.id} gave no answer about ${subject.usage}: ${messageOf(error)}`);
       }
     }
     return removed;
-  }
-
-  private async *batchesOf({ id, usage }: Subject): AsyncIterable<string[]> {
-    for (let after = ''; ;) {
-      const ids = (await this.database.run(ENTITIES, [id, usage, after])).map((row) => row.id);
-      if (ids.length === 0) return;
-      yield ids;
-      after = ids.at(-1)!;
-    }
   }
 
   private async ask(subject: Subject, entityIds: string[]): Promise<string[]> {

@@ -1,7 +1,6 @@
 import { Column, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
-import { Swept } from '../platform/jobs/sweep.repository.js';
+import { beyondNewest, Swept } from '../platform/jobs/sweep.repository.js';
 
-const FAILED = `action = 'user.sign_in_failed'`;
 const KEPT_FAILURES = 100_000;
 
 /** It has no foreign keys: the record outlives what it is about. */
@@ -9,7 +8,7 @@ const KEPT_FAILURES = 100_000;
 @Swept(({ auditRetention }) => [
   `at < now() - make_interval(secs => ${auditRetention})`,
   // Anyone can cause these.
-  `${FAILED} AND id <= (SELECT id FROM audit_events WHERE ${FAILED} ORDER BY id DESC OFFSET ${KEPT_FAILURES} LIMIT 1)`,
+  beyondNewest(KEPT_FAILURES, 'audit_events', `action = 'user.sign_in_failed'`),
 ])
 @Index(['action', 'id'])
 @Index(['actorId', 'id'])

@@ -1,16 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { Database, Statement } from '../platform/database/database.js';
+import { Database } from '../platform/database/database.js';
 import { Events } from '../platform/events.js';
 import { RequestKeyRepository } from '../platform/once/request-key.repository.js';
 import type { AuditAction } from './audit-actions.js';
 import { AuditEvent } from './audit-event.entity.js';
-
-const INSERT = new Statement<Pick<AuditEvent, 'id' | 'at'>>(`
-  INSERT INTO audit_events (action, actor_type, actor_id, client_id, ip, target_id, details)
-  VALUES ($1, $2, $3, $4, $5, $6, $7)
-  RETURNING id, at`);
+import { AuditRepository } from './audit.repository.js';
 
 export class Audited {
   constructor(readonly event: AuditEvent) {}
@@ -20,6 +16,7 @@ export class Audited {
 export class AuditLog {
   constructor(
     private readonly database: Database,
+    private readonly repository: AuditRepository,
     private readonly events: Events,
     private readonly requests: RequestKeyRepository,
   ) {}
@@ -33,7 +30,7 @@ export class AuditLog {
     details: object = {},
   ): Promise<void> {
     if (actor.claim) await this.requests.commit(tx, actor.claim);
-    const fields = {
+    const event = await this.repository.add(tx, {
       action,
       actorType: actor.type,
       actorId: actor.id ?? null,
@@ -41,8 +38,17 @@ export class AuditLog {
       ip: actor.ip?.slice(0, 64) ?? null,
       targetId: String(targetId),
       details,
-    };
-    const [made] = await this.database.run(INSERT, Object.values(fields), tx);
-    await this.events.emit(tx, new Audited({ ...made!, ...fields }));
+    });
+    await this.events.emit(tx, new Audited(event));
+  }
+
+  /** For what changes nothing else, such as a failed sign-in. */
+  recordAlone(
+    actor: Actor,
+    action: AuditAction,
+    targetId: string,
+    details?: object,
+  ): Promise<void> {
+    return this.database.transaction((tx) => this.record(tx, actor, action, targetId, details));
   }
 }

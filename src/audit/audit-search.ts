@@ -1,29 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import { In, LessThan, MoreThanOrEqual } from 'typeorm';
-import { Database, Statement } from '../platform/database/database.js';
+import { InjectRepository } from '@nestjs/typeorm';
+import { In, LessThan, MoreThanOrEqual, Repository } from 'typeorm';
 import { type Page, paginate } from '../platform/paging/paging.js';
 import { actionsMatching } from './audit-actions.js';
 import { AuditEvent } from './audit-event.entity.js';
 import type { AuditQuery } from './audit.dto.js';
-
-const USERNAMES = new Statement<{ id: string; username: string }>(
-  'SELECT id, username FROM users WHERE id = ANY($1)',
-);
+import { AuditRepository } from './audit.repository.js';
 
 @Injectable()
 export class AuditSearch {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly repository: AuditRepository,
+    @InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>,
+  ) {}
 
   /** Newest first. */
-  search({
-    action,
-    actorId,
-    targetId,
-    since,
-    until,
-    ...query
-  }: AuditQuery): Promise<Page<AuditEvent>> {
-    const builder = this.database.manager.createQueryBuilder(AuditEvent, 'e');
+  search(query: AuditQuery): Promise<Page<AuditEvent>> {
+    const { action, actorId, targetId, since, until } = query;
+    const builder = this.events.createQueryBuilder('e');
     if (action) builder.andWhere({ action: In(actionsMatching(action)) });
     if (actorId) builder.andWhere({ actorId });
     if (targetId) builder.andWhere({ targetId });
@@ -38,9 +32,8 @@ export class AuditSearch {
   }
 
   /** The names of the users whom these events mention and who still exist, by id. */
-  async usernamesIn(events: AuditEvent[]): Promise<Map<string, string>> {
+  usernamesIn(events: AuditEvent[]): Promise<Map<string, string>> {
     const ids = events.flatMap(({ actorId, targetId }) => [actorId, targetId]);
-    const users = await this.database.run(USERNAMES, [ids]);
-    return new Map(users.map(({ id, username }) => [id, username]));
+    return this.repository.namesOf('users', ids);
   }
 }

@@ -7,7 +7,8 @@ import { isOperators } from '../clients/client.entity.js';
 import type { LiveClient } from '../clients/client.repository.js';
 import { ClientDocuments } from '../clients/documents/client-documents.js';
 import { ConsentPage } from '../consent/consent.page.js';
-import { type Choices, ConsentService, rememberedIn } from '../consent/consent.service.js';
+import type { Choices } from '../consent/consent.repository.js';
+import { ConsentService, rememberedIn } from '../consent/consent.service.js';
 import { type Decision, termsOf } from '../consent/decision.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { ErrorFilter } from '../platform/http/error.filter.js';
@@ -22,7 +23,7 @@ import { AuthorizationResponse, errorFields } from './authorization-response.js'
 import { CodeIssuer } from './code-issuer.js';
 import { destinationOf, needsConsent, whyAlwaysAsked } from './consent-rules.js';
 import { NotAdmittedPage } from './not-admitted.page.js';
-import { PUSHED_PREFIX, PushedRequests } from './pushed/pushed-requests.js';
+import { PUSHED_PREFIX, PushedRequestRepository } from './pushed/pushed-request.repository.js';
 import { isRecent } from './request/check-session.js';
 import { findTarget } from './request/find-target.js';
 import {
@@ -40,7 +41,7 @@ export const CONSENT_ROUTE = '/oauth/authorize/consent';
 export class AuthorizationFlow {
   constructor(
     private readonly clients: ClientDocuments,
-    private readonly pushed: PushedRequests,
+    private readonly pushed: PushedRequestRepository,
     private readonly objects: RequestObjects,
     private readonly subjects: Subjects,
     private readonly reader: RequestReader,

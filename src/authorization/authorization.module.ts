@@ -3,6 +3,7 @@
  * approving a device, and signing out.
  */
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AppsModule } from '../apps/apps.module.js';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
@@ -15,6 +16,7 @@ import { AuthorizationResponse } from './authorization-response.js';
 import { AuthorizationController } from './authorization.controller.js';
 import { CodeIssuer } from './code-issuer.js';
 import { DeviceApprovalController } from './device/device-approval.controller.js';
+import { DeviceCode } from './device/device-code.entity.js';
 import { DeviceCodeGrant } from './device/device-code.grant.js';
 import { DeviceCodeRepository } from './device/device-code.repository.js';
 import { DeviceController } from './device/device.controller.js';
@@ -23,9 +25,12 @@ import { IdTokenHints } from './id-token-hints.js';
 import { BackchannelLogout } from './logout/backchannel-logout.js';
 import { LogoutFlow } from './logout/logout-flow.js';
 import { LogoutController } from './logout/logout.controller.js';
+import { SessionClient } from './logout/session-client.entity.js';
+import { SessionClientRepository } from './logout/session-client.repository.js';
 import { PushEndpoint } from './pushed/push-endpoint.js';
 import { PushController } from './pushed/push.controller.js';
-import { PushedRequests } from './pushed/pushed-requests.js';
+import { PushedRequest } from './pushed/pushed-request.entity.js';
+import { PushedRequestRepository } from './pushed/pushed-request.repository.js';
 import { PendingRequests } from './request/pending-request.js';
 import { RequestObjects } from './request/request-objects.js';
 import { RequestReader } from './request/request-reader.js';
@@ -34,6 +39,7 @@ import { TestClient } from './test-client/test-client.js';
 
 @Module({
   imports: [
+    TypeOrmModule.forFeature([DeviceCode, PushedRequest, SessionClient]),
     AuditModule,
     SessionsModule,
     SignInModule,
@@ -51,6 +57,7 @@ import { TestClient } from './test-client/test-client.js';
     AdminController,
   ],
   providers: [
+    SessionClientRepository,
     AuthorizationFlow,
     AuthorizationResponse,
     BackchannelLogout,
@@ -62,7 +69,7 @@ import { TestClient } from './test-client/test-client.js';
     LogoutFlow,
     PendingRequests,
     PushEndpoint,
-    PushedRequests,
+    PushedRequestRepository,
     RequestObjects,
     RequestReader,
     TestClient,

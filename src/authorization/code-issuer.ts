@@ -6,7 +6,7 @@ import type { LiveSession } from '../sessions/session.repository.js';
 import { GrantRepository } from '../tokens/grants/grant.repository.js';
 import { lifetimesOf } from '../tokens/lifetimes.js';
 import { BackchannelLogout } from './logout/backchannel-logout.js';
-import { PushedRequests } from './pushed/pushed-requests.js';
+import { PushedRequestRepository } from './pushed/pushed-request.repository.js';
 import type { AuthorizationRequest } from './request/request-reader.js';
 
 /** Whoever has such a code needs nothing else. */
@@ -17,7 +17,7 @@ export class CodeIssuer {
   constructor(
     private readonly grants: GrantRepository,
     private readonly backchannel: BackchannelLogout,
-    private readonly pushed: PushedRequests,
+    private readonly pushed: PushedRequestRepository,
     private readonly settings: Settings,
   ) {}
 

@@ -3,15 +3,17 @@
  * from here, so the content security policy stays as strict as it is without.
  */
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
 import { BrandFilesController } from './brand-files.controller.js';
 import { BrandingPagesController } from './branding-pages.controller.js';
 import { BrandingController } from './branding.controller.js';
+import { Branding } from './branding.entity.js';
 import { BrandingService } from './branding.service.js';
 
 @Module({
-  imports: [AuditModule, UploadsModule],
+  imports: [TypeOrmModule.forFeature([Branding]), AuditModule, UploadsModule],
   controllers: [BrandingController, BrandingPagesController, BrandFilesController],
   providers: [BrandingService],
 })

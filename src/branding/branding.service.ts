@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Issuer } from '../platform/config/issuer.js';
@@ -19,12 +21,10 @@ const LOGO: UploadTarget = { usageType: 'site_logo', usageId: 'site', clientId: 
 const REFRESH_SECONDS = 5;
 
 @Injectable()
-@OwnUsage({
-  name: LOGO.usageType,
-  wantedSql: 'EXISTS (SELECT FROM branding WHERE strpos(logo, uploads.id::text) > 0)',
-})
+@OwnUsage({ name: LOGO.usageType, wantedBy: ['branding', 'strpos(logo, uploads.id::text) > 0'] })
 export class BrandingService {
   constructor(
+    @InjectRepository(Branding) private readonly branding: Repository<Branding>,
     private readonly database: Database,
     private readonly current: CurrentBrand,
     private readonly issuer: Issuer,
@@ -33,7 +33,7 @@ export class BrandingService {
   ) {}
 
   async get(): Promise<BrandingSettings> {
-    const { id, ...settings } = await this.database.manager.findOneByOrFail(Branding, ROW);
+    const { id, ...settings } = await this.branding.findOneByOrFail(ROW);
     return settings;
   }
 

@@ -1,11 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Database } from '../platform/database/database.js';
+import type { EntityManager } from 'typeorm';
+import { Database, Statement } from '../platform/database/database.js';
 import { entityFrom } from '../platform/database/entity-from.js';
 import { Lookup, Lookups } from '../platform/database/lookups.js';
+import { SCOPE_REVISION_SQL } from '../scopes/scope.repository.js';
 import { Client } from './client.entity.js';
 import { ScopeCatalog } from '../scopes/scope-catalog.js';
-import { SCOPE_REVISION_SQL, ScopeCatalogs } from '../scopes/scope-catalogs.js';
+import { ScopeCatalogs } from '../scopes/scope-catalogs.js';
 
 /** A client as the database has it for this request, with the scopes of the same moment. */
 export type LiveClient = Readonly<Client & Owned & { catalog: ScopeCatalog }>;
@@ -22,7 +24,21 @@ const BY_ID = new Lookup(`
   FROM clients c
   WHERE c.id = asked.key`);
 
-/** The look-up behind every protocol request. */
+// One that an admin has blocked or restricted stays, or its metadata document would bring it back
+// without. A document that was only ever looked at is read again when it is needed.
+const UNUSED = new Statement<{ id: string }>(`
+  SELECT id FROM clients c
+  WHERE id = coalesce($2, id) AND origin = 'self_registered' AND active
+    AND (coalesce(used_at, created_at) < now() - make_interval(secs => $1)
+         OR used_at IS NULL AND document_fresh_until < now())
+    AND required_roles || required_groups || required_kyc = '{}' AND required_regions = '{}'
+    AND NOT require_second_factor
+    AND NOT EXISTS (SELECT FROM grants WHERE client_id = c.id AND expires_at > now())
+    AND NOT EXISTS (SELECT FROM client_roles WHERE holder_id = c.id)
+    AND NOT EXISTS (SELECT FROM access_keys WHERE client_id = c.id)
+    AND NOT EXISTS (SELECT FROM uploads WHERE client_id = c.id)`);
+
+/** `find` is the look-up behind every protocol request. */
 @Injectable()
 export class ClientRepository {
   /** Each request reads the row. While its text is the same, so is the object made from it. */
@@ -51,5 +67,10 @@ export class ClientRepository {
     };
     this.parsed.set(id, { text, client });
     return client;
+  }
+
+  /** The self-registered clients that have been idle for `seconds` and hold nothing; or only `id`. */
+  findUnused(seconds: number, id: string | null, tx?: EntityManager): Promise<{ id: string }[]> {
+    return this.database.run(UNUSED, [seconds, id], tx);
   }
 }

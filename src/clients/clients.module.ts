@@ -3,6 +3,7 @@
  * may have, and how they register themselves.
  */
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { Losses } from '../console/removal.js';
 import { ScopesModule } from '../scopes/scopes.module.js';
@@ -19,6 +20,7 @@ import { BuiltInClients } from './built-in/built-in-clients.js';
 import { ClientDirectory } from './client-directory.js';
 import { ClientReferences } from './client-references.js';
 import { ClientRules } from './client-rules.js';
+import { Client, ClientRole } from './client.entity.js';
 import { ClientRepository } from './client.repository.js';
 import { ClientsController } from './clients.controller.js';
 import { ClientsService } from './clients.service.js';
@@ -27,10 +29,11 @@ import { ClientSignatures } from './keys/client-signatures.js';
 import { ClientLogos } from './logos/client-logos.js';
 import { LogoPagesController } from './logos/logo-pages.controller.js';
 import { LogosController } from './logos/logos.controller.js';
-import { CLIENT_LOSSES } from './losses.js';
+import { CLIENT_LOSSES } from './losses.repository.js';
 import { ClientDialogs } from './pages/client-dialogs.js';
 import { ClientPagesController } from './pages/client-pages.controller.js';
 import { RegistrationTokenPagesController } from './registration/registration-token-pages.controller.js';
+import { RegistrationToken } from './registration/registration-token.entity.js';
 import { RegistrationTokensController } from './registration/registration-tokens.controller.js';
 import { RegistrationTokensService } from './registration/registration-tokens.service.js';
 import { RegistrationController } from './registration/registration.controller.js';
@@ -49,7 +52,14 @@ const shared = [
 
 @Losses(CLIENT_LOSSES)
 @Module({
-  imports: [AuditModule, UploadsModule, UsersModule, SignInModule, ScopesModule],
+  imports: [
+    TypeOrmModule.forFeature([Client, ClientRole, RegistrationToken]),
+    AuditModule,
+    UploadsModule,
+    UsersModule,
+    SignInModule,
+    ScopesModule,
+  ],
   controllers: [
     ClientsController,
     RegistrationTokensController,

@@ -3,19 +3,22 @@
  * remember, and taking them back.
  */
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { ScopesModule } from '../scopes/scopes.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AppAccessService } from './app-access.service.js';
 import { AppsPageController } from './apps-page.controller.js';
 import { AppsTabController } from './apps-tab.controller.js';
+import { Consent } from './consent.entity.js';
+import { ConsentRepository } from './consent.repository.js';
 import { ConsentService } from './consent.service.js';
 import { ConsentsController } from './consents.controller.js';
 
 @Module({
-  imports: [AuditModule, UsersModule, ScopesModule],
+  imports: [TypeOrmModule.forFeature([Consent]), AuditModule, UsersModule, ScopesModule],
   controllers: [AppsPageController, AppsTabController, ConsentsController],
-  providers: [AppAccessService, ConsentService],
+  providers: [ConsentRepository, AppAccessService, ConsentService],
   exports: [ConsentService],
 })
 export class ConsentModule {}

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { holds } from '../access/permissions.js';
-import { Database } from '../platform/database/database.js';
+import { holds, type Permission } from '../access/permissions.js';
+import { Database, Statement } from '../platform/database/database.js';
 import { Extensions } from '../platform/extensions.js';
-import { Losses } from './removal.js';
+import { Losses, type LossQuery, type Removed } from './removal.js';
 
 const NAMES_SHOWN = 10;
 
@@ -12,6 +12,16 @@ export interface Loss {
   /** The first few. */
   names: string[];
   total: number;
+}
+
+/** A tag for the SQL of one `LossQuery`. */
+export function loss(when: Removed, label: string, permission: Permission) {
+  return (text: TemplateStringsArray, ...parts: string[]): LossQuery => ({
+    when,
+    label,
+    permission,
+    sql: String.raw(text, ...parts),
+  });
 }
 
 @Injectable()
@@ -28,12 +38,12 @@ export class LossRepository {
     const losses: Loss[] = [];
     for (const { when, label, sql, permission } of queries) {
       if (when !== routeOptions.config.removes) continue;
-      const [{ names, total }] = await this.database.manager.query<[Loss]>(
-        `WITH asked AS (SELECT $1::text, $2::text), lost (name) AS (${sql})
-         SELECT ARRAY(SELECT name FROM lost ORDER BY name LIMIT $3) AS names,
-                (SELECT count(*)::int FROM lost) AS total`,
-        [first, second, holds(user!, permission) ? NAMES_SHOWN : 0],
-      );
+      const statement = new Statement<Omit<Loss, 'label'>>(`
+        WITH asked AS (SELECT $1::text, $2::text), lost (name) AS (${sql})
+        SELECT ARRAY(SELECT name FROM lost ORDER BY name LIMIT $3) AS names,
+               (SELECT count(*)::int FROM lost) AS total`);
+      const shown = holds(user!, permission) ? NAMES_SHOWN : 0;
+      const { names, total } = (await this.database.one(statement, [first, second, shown]))!;
       if (total > 0) losses.push({ label, names, total });
     }
     return losses;

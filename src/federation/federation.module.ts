@@ -3,8 +3,10 @@
  * and the API by which an app starts such a sign-in itself.
  */
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { AuthorizationModule } from '../authorization/authorization.module.js';
+import { Client } from '../clients/client.entity.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { Losses } from '../console/removal.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
@@ -13,6 +15,7 @@ import { TokensModule } from '../tokens/tokens.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AppSignInController } from './app-sign-in/app-sign-in.controller.js';
 import { AppSignIn } from './app-sign-in/app-sign-in.js';
+import { Attempt } from './attempts/attempt.entity.js';
 import { Attempts } from './attempts/attempts.js';
 import { BrowserKeys } from './attempts/browser-keys.js';
 import { FederationFlow } from './federation-flow.js';
@@ -22,20 +25,24 @@ import { AccountLinker } from './identities/account-linker.js';
 import { ClaimMapper } from './identities/claim-mapper.js';
 import { IdentitiesController } from './identities/identities.controller.js';
 import { IdentitiesService } from './identities/identities.service.js';
+import { Identity } from './identities/identity.entity.js';
 import { IdentityRepository } from './identities/identity.repository.js';
-import { FEDERATION_LOSSES } from './losses.js';
+import { FEDERATION_LOSSES } from './losses.repository.js';
 import { IdentitiesPageController } from './pages/identities-page.controller.js';
 import { IdentitiesTabController } from './pages/identities-tab.controller.js';
 import { ProviderButtons } from './provider-buttons.js';
 import { ProviderDirectory } from './providers/provider-directory.js';
 import { ProviderPagesController } from './providers/provider-pages.controller.js';
 import { ProviderRules } from './providers/provider-rules.js';
+import { Provider } from './providers/provider.entity.js';
 import { ProvidersController } from './providers/providers.controller.js';
 import { ProvidersService } from './providers/providers.service.js';
 import { Upstreams } from './upstream/upstreams.js';
+import { ConnectSession } from './wallet/connect-session.entity.js';
 import { DelegationController } from './wallet/delegation.controller.js';
 import { Delegations } from './wallet/delegations.js';
 import { WalletEngine } from './wallet/wallet-engine.js';
+import { WalletKey } from './wallet/wallet-key.entity.js';
 import { WalletPagesController } from './wallet/wallet-pages.controller.js';
 import { WalletSignIn } from './wallet/wallet-sign-in.js';
 import { WalletController } from './wallet/wallet.controller.js';
@@ -43,6 +50,7 @@ import { WalletController } from './wallet/wallet.controller.js';
 @Losses(FEDERATION_LOSSES)
 @Module({
   imports: [
+    TypeOrmModule.forFeature([Attempt, Client, ConnectSession, Identity, Provider, WalletKey]),
     AuditModule,
     UsersModule,
     SessionsModule,

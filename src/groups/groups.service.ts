@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, In, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { requireAdminManager, requireAuthority } from '../access/authority.js';
 import type { Holdings } from '../access/permissions.js';
@@ -21,6 +22,7 @@ import { Group, GroupMember, GroupRole } from './group.entity.js';
 @Injectable()
 export class GroupsService {
   constructor(
+    @InjectRepository(Group) private readonly groups: Repository<Group>,
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly directory: UserDirectory,
@@ -29,7 +31,7 @@ export class GroupsService {
   ) {}
 
   async list(query: GroupQuery): Promise<Page<GroupView>> {
-    const builder = this.database.manager.createQueryBuilder(Group, 'g');
+    const builder = this.groups.createQueryBuilder('g');
     if (query.organisation)
       builder.andWhere('starts_with(g.nameKey, :prefix)', {
         prefix: `${foldCase(query.organisation)}:`,
@@ -38,14 +40,12 @@ export class GroupsService {
       by: 'nameKey',
       searchIn: ['name', 'description'],
     });
-    const rolesOf = await this.assignments.of(
-      GroupRole,
-      page.items.map(({ name }) => name),
-    );
+    const names = page.items.map(({ name }) => name);
+    const rolesOf = await this.assignments.of(GroupRole, names);
     return mapPage(page, (group) => viewOf(group, rolesOf(group.name)));
   }
 
-  async get(name: string, manager = this.database.manager): Promise<GroupView> {
+  async get(name: string, manager = this.groups.manager): Promise<GroupView> {
     const group = await this.find(manager, name);
     return viewOf(group, (await this.assignments.of(GroupRole, [group.name], manager))(group.name));
   }
@@ -101,13 +101,9 @@ export class GroupsService {
   }
 
   async members(name: string, query: SearchQuery): Promise<Page<MemberView>> {
-    const { manager } = this.database;
+    const { manager } = this.groups;
     const names = await this.withTeams(manager, await this.find(manager, name));
-    return this.directory.members(
-      query,
-      'SELECT user_id FROM group_members WHERE group_name = ANY(:names)',
-      { names },
-    );
+    return this.directory.members(query, GroupMember, { groupName: In(names) });
   }
 
   addMember(actor: Actor, name: string, userId: string): Promise<void> {

@@ -19,8 +19,7 @@ export function documentOf({ id }: Pick<IdentityReview, 'id'>): UploadTarget {
 @Injectable()
 @OwnUsage({
   name: 'identity_document',
-  wantedSql:
-    'EXISTS (SELECT FROM identity_reviews r WHERE r.id = usage_id AND r.document_until > now())',
+  wantedBy: ['identity_reviews r', 'r.id = usage_id AND r.document_until > now()'],
 })
 export class IdentityDocuments implements UsageOwner {
   constructor(

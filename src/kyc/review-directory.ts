@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { LessThan, MoreThan } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { LessThan, MoreThan, Repository } from 'typeorm';
 import { Issuer } from '../platform/config/issuer.js';
-import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
 import { containing, mapPage, type Page, paginate } from '../platform/paging/paging.js';
@@ -28,28 +28,25 @@ export function nameOf({ name, givenName, middleName, familyName }: ClaimedIdent
 @Injectable()
 export class ReviewDirectory {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(IdentityReview) private readonly reviews: Repository<IdentityReview>,
     private readonly issuer: Issuer,
   ) {}
 
   async get(id: string): Promise<ReviewView> {
     return this.show(
-      await findOrRefuse(this.database.manager, IdentityReview, { id }, ['review', id]),
+      await findOrRefuse(this.reviews.manager, IdentityReview, { id }, ['review', id]),
     );
   }
 
   /** Newest first, but those that wait come oldest first. */
   async list({ status, userId, search, ...query }: ReviewQuery): Promise<Page<ReviewView>> {
-    const builder = this.database.manager.createQueryBuilder(IdentityReview, 'r');
+    const builder = this.reviews.createQueryBuilder('r');
     if (userId) builder.andWhere({ userId });
     if (status) builder.andWhere({ status: status === 'lapsed' ? 'pending' : status });
     if (status === 'pending') builder.andWhere({ documentUntil: MoreThan(new Date()) });
     if (status === 'lapsed') builder.andWhere({ documentUntil: LessThan(new Date()) });
     if (search) builder.andWhere(`${CLAIMED_TEXT} ILIKE :pattern`, { pattern: containing(search) });
-    const page = await paginate(builder, query, {
-      by: 'id',
-      descending: status !== 'pending',
-    });
+    const page = await paginate(builder, query, { by: 'id', descending: status !== 'pending' });
     return mapPage(page, (review) => this.show(review));
   }
 

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { isSelf } from '../access/authority.js';
 import { AuditLog } from '../audit/audit-log.js';
@@ -38,6 +39,7 @@ type Decision = Pick<IdentityReview, 'status' | 'reason' | 'validUntil'>;
 @Injectable()
 export class ReviewsService {
   constructor(
+    @InjectRepository(IdentityReview) private readonly reviews: Repository<IdentityReview>,
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly links: UploadLinks,
@@ -95,7 +97,7 @@ export class ReviewsService {
   private async decide(actor: Actor, id: string, decision: Decision): Promise<IdentityReview> {
     const find = (manager: EntityManager) =>
       findOrRefuse(manager, IdentityReview, { id }, ['review', id]);
-    const { userId } = await find(this.database.manager);
+    const { userId } = await find(this.reviews.manager);
     if (isSelf(actor, userId)) throw new Refusal('forbidden', 'Nobody reviews their own identity.');
 
     return this.database.transaction(async (tx) => {

@@ -4,6 +4,7 @@
  */
 import { type DynamicModule, Module } from '@nestjs/common';
 import { DiscoveryModule } from '@nestjs/core';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { Issuer } from './config/issuer.js';
 import { Settings } from './config/settings.js';
 import { Database } from './database/database.js';
@@ -17,6 +18,7 @@ import { Csrf } from './http/csrf.js';
 import { ErrorFilter } from './http/error.filter.js';
 import { JobRepository } from './jobs/job.repository.js';
 import { Jobs } from './jobs/jobs.js';
+import { MaintenanceRun } from './jobs/maintenance-run.entity.js';
 import { Maintenance } from './jobs/maintenance.js';
 import { Periodic } from './jobs/periodic.js';
 import { SweepRepository } from './jobs/sweep.repository.js';
@@ -25,6 +27,7 @@ import { Mailer } from './mail/mailer.js';
 import { MetricsController } from './observing/metrics.controller.js';
 import { Metrics } from './observing/metrics.js';
 import { OnceOnly } from './once/once-only.js';
+import { RequestKey } from './once/request-key.entity.js';
 import { RequestKeyRepository } from './once/request-key.repository.js';
 import { ApiDocument } from './openapi/api-document.js';
 import { DocsController } from './openapi/docs.controller.js';
@@ -33,7 +36,9 @@ import { CurrentBrand } from './pages/brand.js';
 import { Pages } from './pages/pages.js';
 import { KeyDirectory } from './sealing/key-directory.js';
 import { Sealer } from './sealing/sealer.js';
+import { ThrottleCounter } from './throttle/throttle-counter.entity.js';
 import { Throttle } from './throttle/throttle.js';
+import { ThrottleRepository } from './throttle/throttle.repository.js';
 
 /** What exists before the application does, and outlives it. */
 export interface Foundation {
@@ -72,11 +77,20 @@ export class PlatformModule {
       Sealer,
       SweepRepository,
       Throttle,
+      ThrottleRepository,
     ];
     return {
       module: PlatformModule,
       global: true,
-      imports: [DiscoveryModule],
+      imports: [
+        TypeOrmModule.forRootAsync({
+          useFactory: () => ({}),
+          // It is open already, for migrations run before the application exists.
+          dataSourceFactory: () => Promise.resolve(database.source),
+        }),
+        TypeOrmModule.forFeature([MaintenanceRun, RequestKey, ThrottleCounter]),
+        DiscoveryModule,
+      ],
       controllers: [AssetsController, DocsController, HealthController, MetricsController],
       providers,
       exports: providers,

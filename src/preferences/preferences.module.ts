@@ -3,35 +3,31 @@
  * and hints for AI assistants.
  */
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
-import { Losses } from '../console/removal.js';
+import { Client } from '../clients/client.entity.js';
 import { Quota } from '../platform/throttle/quota.js';
-import { ScopesService } from '../scopes/scopes.service.js';
+import { ScopesModule } from '../scopes/scopes.module.js';
 import { OwnPreferences } from './account/own-preferences.js';
 import { PreferencePagesController } from './account/preference-pages.controller.js';
 import { CatalogController } from './api/catalog.controller.js';
 import { PreferencesController } from './api/preferences.controller.js';
+import { Atom } from './atoms/atom.entity.js';
 import { AtomRepository } from './atoms/atom.repository.js';
 import { PreferenceReader } from './atoms/preference-reader.js';
 import { PreferenceWriter } from './atoms/preference-writer.js';
 import { DomainPagesController } from './domains/domain-pages.controller.js';
 import { DomainSchemas } from './domains/domain-schemas.js';
+import { Domain } from './domains/domain.entity.js';
+import { DomainRepository } from './domains/domain.repository.js';
 import { DomainsController } from './domains/domains.controller.js';
 import { DomainsService } from './domains/domains.service.js';
 import { HintsController } from './hints/hints.controller.js';
 import { HintsService } from './hints/hints.service.js';
 import { PreferenceAccess } from './preference-access.js';
 
-@Losses([
-  {
-    when: 'domain',
-    label: 'Users who keep preferences in it',
-    permission: 'users:read',
-    sql: 'SELECT username FROM users WHERE id IN (SELECT user_id FROM preference_atoms WHERE domain_id = $1)',
-  },
-])
 @Module({
-  imports: [AuditModule],
+  imports: [TypeOrmModule.forFeature([Atom, Client, Domain]), AuditModule, ScopesModule],
   controllers: [
     PreferencesController,
     CatalogController,
@@ -42,6 +38,7 @@ import { PreferenceAccess } from './preference-access.js';
   ],
   providers: [
     AtomRepository,
+    DomainRepository,
     DomainSchemas,
     DomainsService,
     HintsService,
@@ -50,7 +47,6 @@ import { PreferenceAccess } from './preference-access.js';
     PreferenceReader,
     PreferenceWriter,
     Quota,
-    ScopesService,
   ],
 })
 export class PreferencesModule {}

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { Database, lock, Statement } from '../platform/database/database.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { redact } from '../platform/errors/redact.js';
 import { Refusal, type RefusalKind } from '../platform/errors/refusal.js';
@@ -14,44 +13,14 @@ import { Logger } from '../platform/logger.js';
 import { readClientCredentials } from '../clients/authentication/client-credentials.js';
 import { isAppFault } from './diagnosis.js';
 import { RefusalRecord } from './refusal-record.entity.js';
-import { CREDENTIAL_ROUTES, signInFailureOf } from './sign-in-failure.js';
+import { RefusalRepository } from './refusal.repository.js';
+import { signInFailureOf } from './sign-in-failure.js';
 
-const KEPT_PER_CLIENT = 100;
-const KEPT_SIGN_INS = 1000;
-const KEPT_IN_ALL = 10_000;
 const MAX_WAITING = 200;
 const PAUSE_MS = 100;
 
 const SIGN_IN_ROUTE = /^\/(oauth|login|device|federation|api\/did|\.well-known)(\/|$)/;
 const UNRECORDED: RefusalKind[] = ['not_found', 'unavailable', 'internal'];
-
-/** The join keeps a client id only if it is one: apps do send their secret in its place. */
-const INSERT = new Statement(`
-  INSERT INTO refusals (reference, at, route, error, rule, reason, mismatch, app_fault, client_id, ip)
-  SELECT r.reference, r.at, r.route, r.error, r.rule, r.reason, r.mismatch, r."appFault", c.id, r.ip
-  FROM jsonb_to_recordset($1) AS r (
-    reference text, at timestamptz, route text, error text, rule text, reason text,
-    mismatch jsonb, "appFault" boolean, "clientId" text, ip text
-  )
-  LEFT JOIN clients c ON c.id = r."clientId"
-  ORDER BY r.at`);
-
-/**
- * Each client has its own allowance, so noise about one does not push out another's faults. The
- * routes in $1, where people mistype passwords all day, have one of their own between them.
- */
-const TRIM = new Statement(`
-  DELETE FROM refusals WHERE id IN (
-    SELECT id FROM (
-      SELECT id, is_sign_in,
-             row_number() OVER (PARTITION BY is_sign_in, client_id, app_fault ORDER BY id DESC) AS of_client,
-             row_number() OVER (PARTITION BY is_sign_in ORDER BY id DESC) AS of_kind,
-             row_number() OVER (ORDER BY id DESC) AS of_all
-      FROM refusals, LATERAL (SELECT route = ANY($1) AS is_sign_in) AS kind
-    ) AS ranked
-    WHERE CASE WHEN is_sign_in THEN of_kind > ${KEPT_SIGN_INS} ELSE of_client > ${KEPT_PER_CLIENT} END
-       OR of_all > ${KEPT_IN_ALL}
-  )`);
 
 function clientNamedBy(request: FastifyRequest): string | undefined {
   try {
@@ -75,7 +44,7 @@ export class RefusalRecorder implements BeforeApplicationShutdown {
   private written = Promise.resolve();
 
   constructor(
-    private readonly database: Database,
+    private readonly repository: RefusalRepository,
     private readonly logger: Logger,
   ) {}
 
@@ -122,13 +91,8 @@ export class RefusalRecorder implements BeforeApplicationShutdown {
   private async write(): Promise<void> {
     // Under a flood, many refusals share one write.
     await sleep(PAUSE_MS);
-    const batch = JSON.stringify(this.waiting.splice(0));
     try {
-      await this.database.transaction(async (tx) => {
-        await lock(tx, 'refusals');
-        await this.database.run(INSERT, [batch], tx);
-        await this.database.run(TRIM, [CREDENTIAL_ROUTES], tx);
-      });
+      await this.repository.add(this.waiting.splice(0));
     } catch (error) {
       this.logger.warn('Could not record refusals', { cause: messageOf(error) });
     }

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { requirePermission } from '../access/authority.js';
-import { Database } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
@@ -34,7 +35,7 @@ function viewOf(record: RefusalRecord): RefusalView {
 @Injectable()
 export class RefusalsService {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(RefusalRecord) private readonly records: Repository<RefusalRecord>,
     private readonly recorder: RefusalRecorder,
     private readonly clients: ClientDirectory,
     private readonly changes: ClientsService,
@@ -89,7 +90,7 @@ export class RefusalsService {
     query: SearchQuery,
   ): Promise<Page<RefusalRecord>> {
     await this.recorder.settled();
-    const builder = this.database.manager.createQueryBuilder(RefusalRecord, 'r').where(where);
+    const builder = this.records.createQueryBuilder('r').where(where);
     const search = query.search && (referenceIn(query.search) ?? query.search);
     return paginate(
       builder,

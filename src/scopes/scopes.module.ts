@@ -1,25 +1,29 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { ResourcePagesController } from './resources/resource-pages.controller.js';
+import { Resource } from './resources/resource.entity.js';
 import { ResourcesController } from './resources/resources.controller.js';
 import { ResourcesService } from './resources/resources.service.js';
 import { ScopeCatalogs } from './scope-catalogs.js';
 import { ScopePagesController } from './scope-pages.controller.js';
+import { Scope, ScopeRevision } from './scope.entity.js';
+import { ScopeRepository } from './scope.repository.js';
 import { ScopesController } from './scopes.controller.js';
 import { ScopesService } from './scopes.service.js';
 
-/** What an app can ask for: scopes, and the APIs (resources) that its tokens can be for. */
 const shared = [ResourcesService, ScopeCatalogs, ScopesService];
 
+/** What an app can ask for: scopes, and the APIs (resources) that its tokens can be for. */
 @Module({
-  imports: [AuditModule],
+  imports: [TypeOrmModule.forFeature([Resource, Scope, ScopeRevision]), AuditModule],
   controllers: [
     ScopesController,
     ResourcesController,
     ScopePagesController,
     ResourcePagesController,
   ],
-  providers: shared,
+  providers: [...shared, ScopeRepository],
   exports: shared,
 })
 export class ScopesModule {}

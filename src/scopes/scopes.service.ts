@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { ArrayContains, type EntityManager, Not } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { ArrayContains, type EntityManager, Not, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
@@ -13,7 +14,7 @@ import { Resource } from './resources/resource.entity.js';
 import { ADMIN_SCOPES, ScopeCatalog } from './scope-catalog.js';
 import { catalogIn } from './scope-catalogs.js';
 import type { NewScope, ScopeChanges } from './scope.dto.js';
-import { Scope } from './scope.entity.js';
+import { Scope, ScopeRevision } from './scope.entity.js';
 
 /** The scope is gone, or now opens more than was approved. Whatever was granted it loses it. */
 export class ScopeWithdrawn {
@@ -37,19 +38,17 @@ export class ScopeReleasesMore {
 @Injectable()
 export class ScopesService {
   constructor(
+    @InjectRepository(Scope) private readonly scopes: Repository<Scope>,
     private readonly database: Database,
     private readonly events: Events,
     private readonly audit: AuditLog,
   ) {}
 
   list(query: SearchQuery): Promise<Page<Scope>> {
-    return paginate(this.database.manager.createQueryBuilder(Scope, 's'), query, {
-      by: 'name',
-      searchIn: ['name', 'description'],
-    });
+    return paginate(this.scopes, query, { by: 'name', searchIn: ['name', 'description'] });
   }
 
-  get(name: string, manager = this.database.manager): Promise<Scope> {
+  get(name: string, manager = this.scopes.manager): Promise<Scope> {
     return findOrRefuse(manager, Scope, { name }, ['scope', name]);
   }
 
@@ -141,7 +140,7 @@ export class ScopesService {
   /** The new revision tells every replica to read the scopes again, and orders changes. */
   revise<T>(change: (tx: EntityManager) => Promise<T>): Promise<T> {
     return this.database.transaction(async (tx) => {
-      await tx.query('UPDATE scope_revision SET revision = revision + 1');
+      await tx.updateAll(ScopeRevision, { revision: () => 'revision + 1' });
       return change(tx);
     });
   }

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { MoreThan } from 'typeorm';
+import { MoreThan, Repository } from 'typeorm';
 import { type Actor, visitor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Settings } from '../platform/config/settings.js';
@@ -23,6 +24,7 @@ const COOKIE = 'session';
 @Injectable()
 export class BrowserSessions {
   constructor(
+    @InjectRepository(Session) private readonly rows: Repository<Session>,
     private readonly database: Database,
     private readonly repository: SessionRepository,
     private readonly sessions: SessionsService,
@@ -55,10 +57,7 @@ export class BrowserSessions {
     const live = await this.current(request);
     const token = this.cookies.getLasting(request, COOKIE);
     if (live || !token) return live ?? null;
-    return this.database.manager.findOneBy(Session, {
-      tokenHash: digest(token),
-      expiresAt: MoreThan(new Date()),
-    });
+    return this.rows.findOneBy({ tokenHash: digest(token), expiresAt: MoreThan(new Date()) });
   }
 
   isFresh({ authTime }: LiveSession): boolean {
@@ -92,7 +91,7 @@ export class BrowserSessions {
       const renewed = previous && (await tx.update(Session, { id: previous.id }, proof)).affected;
       const id = renewed ? previous.id : randomUUID();
       if (!renewed)
-        await this.repository.add(tx, { ...proof, id, userId: user.id, createdAt: proof.authTime });
+        await tx.insert(Session, { ...proof, id, userId: user.id, createdAt: proof.authTime });
       await this.audit.record(tx, actor, 'user.signed_in', user.id, { sessionId: id, amr });
     });
     this.pendingSignIns.forget(reply);

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import { isMultiFactor, WALLET } from '../access/assurance.js';
 import { isAdmin } from '../access/permissions.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { phrase } from '../platform/translations/translate.js';
-import { MembershipRepository } from '../users/membership.repository.js';
-import { roleNeedsSecondFactorSql } from '../users/roles/second-factor-rule.js';
+import { MembershipRepository, roleNeedsSecondFactorSql } from '../users/membership.repository.js';
 import { Factor } from './factor.entity.js';
 
 const STANDING = new Statement<Standing>(`
@@ -29,11 +29,12 @@ export interface Standing {
 @Injectable()
 export class FactorRepository {
   constructor(
+    @InjectRepository(Factor) private readonly factors: Repository<Factor>,
     private readonly database: Database,
     private readonly memberships: MembershipRepository,
   ) {}
 
-  of(userId: string, kind?: Factor['kind'], manager = this.database.manager): Promise<Factor[]> {
+  of(userId: string, kind?: Factor['kind'], manager = this.factors.manager): Promise<Factor[]> {
     return manager.find(Factor, {
       where: { userId, ...(kind && { kind }) },
       order: { createdAt: 'ASC' },
@@ -41,7 +42,7 @@ export class FactorRepository {
   }
 
   findPasskey(credentialId: string): Promise<Factor | null> {
-    return this.database.manager.findOneBy(Factor, { credentialId });
+    return this.factors.findOneBy({ credentialId });
   }
 
   async standingOf(userId: string, tx?: EntityManager, amr: string[] = []): Promise<Standing> {
@@ -68,7 +69,7 @@ export class FactorRepository {
   }
 
   /** False when this count has been reached before, or the factor is gone. */
-  async advance({ id }: Factor, counter: number, tx?: EntityManager): Promise<boolean> {
-    return (await this.database.run(ADVANCE, [id, counter], tx)).length > 0;
+  advance({ id }: Factor, counter: number, tx?: EntityManager): Promise<boolean> {
+    return this.database.any(ADVANCE, [id, counter], tx);
   }
 }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Database } from '../platform/database/database.js';
+import { Repository } from 'typeorm';
 import { Cookies } from '../platform/http/cookies.js';
 import { Seal, Sealer } from '../platform/sealing/sealer.js';
 import { digest } from '../platform/sealing/secrets.js';
@@ -28,7 +29,7 @@ function fingerprintOf({ passwordHash }: User): string {
 @Injectable()
 export class PendingSignIns {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(User) private readonly users: Repository<User>,
     private readonly cookies: Cookies,
     private readonly sealer: Sealer,
   ) {}
@@ -46,7 +47,7 @@ export class PendingSignIns {
   async current(request: FastifyRequest): Promise<FirstStep | undefined> {
     const step = this.sealer.open(FIRST_STEP, this.cookies.get(request, COOKIE) ?? '');
     if (!step || step.until < epochSeconds()) return undefined;
-    const user = await this.database.manager.findOneBy(User, { id: step.userId, disabled: false });
+    const user = await this.users.findOneBy({ id: step.userId, disabled: false });
     return user && fingerprintOf(user) === step.password ? { user, amr: step.amr } : undefined;
   }
 

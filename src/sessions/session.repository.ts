@@ -1,10 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
-import { Database, Statement } from '../platform/database/database.js';
 import { Lookup, Lookups } from '../platform/database/lookups.js';
-import { satisfiesRolesSql } from '../users/roles/second-factor-rule.js';
+import { satisfiesRolesSql } from '../users/membership.repository.js';
 import { User } from '../users/user.entity.js';
-import { Session } from './session.entity.js';
+import type { Session } from './session.entity.js';
 
 /** A session that has not ended, of a user who is not disabled. */
 export type LiveSession = Pick<Session, 'id' | 'userId' | 'authTime' | 'amr'> &
@@ -24,25 +22,9 @@ const LIVE = new Lookup(`
                            'username', u.username, 'verifications', u.verifications, 'locale', u.locale)
   ${LIVE_SESSION_SQL}`);
 
-const ADD = new Statement(`
-  INSERT INTO sessions (id, token_hash, user_id, auth_time, amr, ip, user_agent, created_at, expires_at)
-  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)`);
-
 @Injectable()
 export class SessionRepository {
-  constructor(
-    private readonly database: Database,
-    private readonly lookups: Lookups,
-  ) {}
-
-  async add(tx: EntityManager, session: Session): Promise<void> {
-    const { id, tokenHash, userId, authTime, amr, ip, userAgent, createdAt, expiresAt } = session;
-    await this.database.run(
-      ADD,
-      [id, tokenHash, userId, authTime, amr, ip, userAgent, createdAt, expiresAt],
-      tx,
-    );
-  }
+  constructor(private readonly lookups: Lookups) {}
 
   async find(tokenHash: string): Promise<LiveSession | undefined> {
     const session = await this.lookups.find<LiveSession>(LIVE, tokenHash);

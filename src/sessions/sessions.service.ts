@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, type FindOptionsWhere, MoreThan, Not } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, type FindOptionsWhere, MoreThan, Not, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Database } from '../platform/database/database.js';
@@ -29,6 +30,7 @@ export class SessionEnding {
 @Injectable()
 export class SessionsService {
   constructor(
+    @InjectRepository(Session) private readonly sessions: Repository<Session>,
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly events: Events,
@@ -43,8 +45,8 @@ export class SessionsService {
   }
 
   async list(actor: Actor, { userId, ...query }: SessionQuery): Promise<Page<SessionView>> {
-    const builder = this.database.manager
-      .createQueryBuilder(Session, 's')
+    const builder = this.sessions
+      .createQueryBuilder('s')
       .where({ expiresAt: MoreThan(new Date()), ...(userId && { userId }) });
     const page = await paginate(builder, query, { by: 'id', searchIn: ['ip', 'userAgent'] });
     return mapPage(page, (session) => {

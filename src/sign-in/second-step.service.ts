@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { visitor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { Database } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { type Limit, Throttle } from '../platform/throttle/throttle.js';
 import { phrase } from '../platform/translations/translate.js';
@@ -17,7 +16,6 @@ const APP_CODES: Limit = { name: phrase('wrong codes'), allowance: 5, window: 86
 @Injectable()
 export class SecondStepService {
   constructor(
-    private readonly database: Database,
     private readonly apps: AuthenticatorApps,
     private readonly recoveryCodes: RecoveryCodes,
     private readonly throttle: Throttle,
@@ -37,11 +35,9 @@ export class SecondStepService {
       ? await this.apps.spend(user.id, code)
       : await this.recoveryCodes.spend(visitor(ip, { type: 'user', id: user.id }), user.id, code);
     if (!isRight) {
-      await this.database.transaction((tx) =>
-        this.audit.record(tx, visitor(ip), 'user.sign_in_failed', user.id, {
-          reason: 'wrong_code',
-        }),
-      );
+      await this.audit.recordAlone(visitor(ip), 'user.sign_in_failed', user.id, {
+        reason: 'wrong_code',
+      });
       const message = phrase('That code is wrong, or has been used.');
       throw new Refusal('invalid', message, {
         fields: [{ field: 'code', message }],

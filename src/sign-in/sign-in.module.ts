@@ -1,9 +1,12 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
+import { RecoveryCode } from '../sessions/factor.entity.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { AccountRecovery } from './account-recovery.js';
 import { Challenges } from './challenges/challenges.js';
+import { SpentChallenge } from './challenges/spent-challenge.entity.js';
 import { SpentChallenges } from './challenges/spent-challenges.js';
 import { AuthenticatorApps } from './factors/authenticator-apps.js';
 import { EnrolmentFlow } from './factors/enrolment-flow.js';
@@ -19,12 +22,14 @@ import { InvitationsController } from './links/invitations.controller.js';
 import { InvitationsService } from './links/invitations.service.js';
 import { LinkActions } from './links/link-actions.js';
 import { LinkRequests } from './links/link-requests.js';
+import { MailLink } from './links/mail-link.entity.js';
 import { MailLinks } from './links/mail-links.js';
 import { ResetMailPageController } from './links/reset-mail-page.controller.js';
 import { ResetMailController } from './links/reset-mail.controller.js';
 import { UseLinkController } from './links/use-link.controller.js';
 import { SecondStepController } from './second-step.controller.js';
 import { SecondStepService } from './second-step.service.js';
+import { SetupLink } from './setup/setup-link.entity.js';
 import { SetupController } from './setup/setup.controller.js';
 import { SetupService } from './setup/setup.service.js';
 import { SignInLink } from './sign-in-link.js';
@@ -33,7 +38,6 @@ import { SignInSteps } from './sign-in-steps.js';
 import { SignInController } from './sign-in.controller.js';
 import { SignInService } from './sign-in.service.js';
 
-/** Proving who one is: the first owner's set-up, the sign-in page, mailed links and second factors. */
 const shared = [
   AccountRecovery,
   EnrolmentFlow,
@@ -46,8 +50,14 @@ const shared = [
   SpentChallenges,
 ];
 
+/** Proving who one is: the first owner's set-up, the sign-in page, mailed links and second factors. */
 @Module({
-  imports: [AuditModule, UsersModule, SessionsModule],
+  imports: [
+    TypeOrmModule.forFeature([MailLink, RecoveryCode, SetupLink, SpentChallenge]),
+    AuditModule,
+    UsersModule,
+    SessionsModule,
+  ],
   controllers: [
     AskForLinkController,
     FactorsController,

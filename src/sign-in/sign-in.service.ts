@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { visitor } from '../access/actor.js';
 import { withSecondFactor } from '../access/assurance.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { Database } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { type Limit, networkOf, Throttle } from '../platform/throttle/throttle.js';
 import { phrase } from '../platform/translations/translate.js';
@@ -30,7 +29,6 @@ export function disabledAccount({ id }: User): Refusal {
 @Injectable()
 export class SignInService {
   constructor(
-    private readonly database: Database,
     private readonly users: UserRepository,
     private readonly check: PasswordCheck,
     private readonly passwords: PasswordsService,
@@ -75,8 +73,6 @@ export class SignInService {
   }
 
   private recordFailure(ip: string, userId: string, reason: string): Promise<void> {
-    return this.database.transaction((tx) =>
-      this.audit.record(tx, visitor(ip), 'user.sign_in_failed', userId, { reason }),
-    );
+    return this.audit.recordAlone(visitor(ip), 'user.sign_in_failed', userId, { reason });
   }
 }

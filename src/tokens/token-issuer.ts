@@ -15,8 +15,7 @@ import {
 import type { ActiveToken } from './access-tokens/token-verifier.js';
 import { accessClaimsAmong, ClaimsService, pickClaims } from '../claims/claims.service.js';
 import { type Binding, invalidGrant } from './grants/grant-handler.js';
-import type { Spender } from './grants/grant.repository.js';
-import type { LiveGrant } from './grants/grant.statements.js';
+import type { Spender, LiveGrant } from './grants/grant.repository.js';
 import { RefreshTokens } from './grants/refresh-tokens.js';
 import type { IdTokenClaims } from './id-token.js';
 import { halfHash } from './keys/algorithms.js';

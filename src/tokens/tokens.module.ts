@@ -3,6 +3,7 @@
  * access keys, userinfo, introspection, revocation and discovery.
  */
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AppsModule } from '../apps/apps.module.js';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClaimsModule } from '../claims/claims.module.js';
@@ -11,6 +12,7 @@ import { Losses } from '../console/removal.js';
 import { ScopesModule } from '../scopes/scopes.module.js';
 import { SignInModule } from '../sign-in/sign-in.module.js';
 import { UsersModule } from '../users/users.module.js';
+import { AccessKey } from './access-keys/access-key.entity.js';
 import { AccessKeyRepository } from './access-keys/access-key.repository.js';
 import { AccessKeyStrategy } from './access-keys/access-key.strategy.js';
 import { AccessKeysPageController } from './access-keys/access-keys-page.controller.js';
@@ -19,16 +21,19 @@ import { AccessKeysController } from './access-keys/access-keys.controller.js';
 import { AccessKeysService } from './access-keys/access-keys.service.js';
 import { AccessTokenStrategy } from './access-tokens/access-token.strategy.js';
 import { AccessTokens } from './access-tokens/access-tokens.js';
+import { RevokedToken } from './access-tokens/revoked-token.entity.js';
 import { TokenStatusRepository } from './access-tokens/token-status.repository.js';
 import { TokenVerifier } from './access-tokens/token-verifier.js';
 import { DiscoveryController } from './discovery/discovery.controller.js';
 import { MetadataService } from './discovery/metadata.service.js';
 import { DpopProofs } from './dpop/dpop-proofs.js';
-import { Exchanges } from './exchange/exchanges.js';
+import { Exchange } from './exchange/exchange.entity.js';
+import { ExchangeRepository } from './exchange/exchange.repository.js';
 import { TokenExchangeGrant } from './exchange/token-exchange.grant.js';
 import { AuthorizationCodeGrant } from './grants/authorization-code.grant.js';
 import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
 import { GrantEndings } from './grants/grant-endings.js';
+import { Grant } from './grants/grant.entity.js';
 import { GrantRepository } from './grants/grant.repository.js';
 import { RefreshTokenGrant } from './grants/refresh-token.grant.js';
 import { RefreshTokens } from './grants/refresh-tokens.js';
@@ -39,10 +44,12 @@ import { KeyPagesController } from './keys/key-pages.controller.js';
 import { KeyRing } from './keys/key-ring.js';
 import { KeysController } from './keys/keys.controller.js';
 import { KeysService } from './keys/keys.service.js';
-import { TOKEN_LOSSES } from './losses.js';
+import { SigningKey } from './keys/signing-key.entity.js';
+import { TOKEN_LOSSES } from './losses.repository.js';
 import { ClaimsPreviewController } from './preview/claims-preview.controller.js';
 import { ClaimsPreview } from './preview/claims-preview.js';
 import { RevocationService } from './revocation.service.js';
+import { PairwiseSalt } from './subjects/pairwise-salt.entity.js';
 import { Subjects } from './subjects/subjects.js';
 import { TokenEndpoint } from './token-endpoint.js';
 import { TokenIssuer } from './token-issuer.js';
@@ -66,6 +73,7 @@ const shared = [
 @Losses(TOKEN_LOSSES)
 @Module({
   imports: [
+    TypeOrmModule.forFeature([AccessKey, Exchange, Grant, PairwiseSalt, RevokedToken, SigningKey]),
     AuditModule,
     UsersModule,
     SignInModule,
@@ -96,7 +104,7 @@ const shared = [
     ClaimsPreview,
     ClientCredentialsGrant,
     MetadataService,
-    Exchanges,
+    ExchangeRepository,
     IntrospectionService,
     KeyFiles,
     KeyRing,

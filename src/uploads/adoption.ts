@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { basename, join, parse, relative, resolve } from 'node:path';
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { OPERATOR } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { isDatabaseAway } from '../platform/database/database-errors.js';
-import { Database } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { codeOf, messageOf } from '../platform/errors/system.error.js';
 import { fileTooLarge } from '../platform/http/file-routes.js';
@@ -30,7 +31,7 @@ export interface AdoptionReport {
 @Injectable()
 export class Adoption {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Upload) private readonly files: Repository<Upload>,
     private readonly uploads: UploadsService,
     private readonly audit: AuditLog,
   ) {}
@@ -59,9 +60,7 @@ export class Adoption {
         report.problems.push({ path, problem: messageOf(error) });
       }
     }
-    await this.database.transaction((tx) =>
-      this.audit.record(tx, OPERATOR, 'upload.adopted', '', { count: report.adopted }),
-    );
+    await this.audit.recordAlone(OPERATOR, 'upload.adopted', '', { count: report.adopted });
     return report;
   }
 
@@ -69,13 +68,13 @@ export class Adoption {
     if ((await stat(join(root, path))).size > MAX_BYTES) throw fileTooLarge(MAX_BYTES);
     const bytes = await readFile(join(root, path));
     const adoptionKey = createHash('sha256').update(`${path}\0`).update(bytes).digest();
-    const known = await this.database.manager.findOneBy(Upload, { adoptionKey });
+    const known = await this.files.findOneBy({ adoptionKey });
     if (known) return { upload: known, isNew: false };
 
     // A file that is named by a UUID keeps it, and so its address.
     const { name } = parse(path);
     const id = UUID.test(name) ? name.toLowerCase() : undefined;
-    if (id && (await this.database.manager.existsBy(Upload, { id })))
+    if (id && (await this.files.existsBy({ id })))
       throw new Refusal('conflict', `Another file has the uuid ${id} already.`);
     const upload = await this.uploads.takeIn(new SentFile(basename(path), bytes), {
       id,

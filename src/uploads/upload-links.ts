@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, IsNull } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, type FindOptionsWhere, In, IsNull, Not, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { Database, lock } from '../platform/database/database.js';
+import { lock } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { phrase } from '../platform/translations/translate.js';
 import { notAnImage } from './content/media-type.js';
@@ -22,7 +23,9 @@ export interface UploadTarget {
 /** Who links: the user, and the app that acts for them. */
 export type Linker = Pick<Actor, 'type' | 'id' | 'clientId'>;
 
-const OF_TARGET = 'usage_type = $1 AND usage_id = $2 AND client_id IS NOT DISTINCT FROM $3';
+function ofTarget({ clientId, ...target }: UploadTarget): FindOptionsWhere<Upload> {
+  return { ...target, clientId: clientId ?? IsNull() };
+}
 
 function checkLinkable(
   upload: Upload | null,
@@ -51,18 +54,12 @@ function checkLinkable(
 @Injectable()
 export class UploadLinks {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Upload) private readonly files: Repository<Upload>,
     private readonly uploads: UploadsService,
   ) {}
 
-  filesOf(
-    { clientId, ...target }: UploadTarget,
-    manager = this.database.manager,
-  ): Promise<Upload[]> {
-    return manager.find(Upload, {
-      where: { ...target, clientId: clientId ?? IsNull() },
-      order: { position: 'ASC' },
-    });
+  filesOf(target: UploadTarget, manager = this.files.manager): Promise<Upload[]> {
+    return manager.find(Upload, { where: ofTarget(target), order: { position: 'ASC' } });
   }
 
   /** Makes these the target's files, in this order. Those that it had and that are not among them go. */
@@ -97,12 +94,7 @@ export class UploadLinks {
         { ...target, position: ids.indexOf(id), public: usage.public, linkedAt: () => 'now()' },
       );
     }
-    await this.uploads.removeWhere(tx, `${OF_TARGET} AND id <> ALL($4)`, [
-      usageType,
-      usageId,
-      clientId,
-      ids,
-    ]);
+    await this.uploads.removeWhere(tx, { ...ofTarget(target), id: Not(In(ids)) });
     return this.filesOf(target, tx);
   }
 

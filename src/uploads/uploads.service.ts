@@ -1,9 +1,17 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, IsNull, MoreThan } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import {
+  Any,
+  type EntityManager,
+  type FindOptionsWhere,
+  IsNull,
+  MoreThan,
+  Repository,
+} from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { Settings } from '../platform/config/settings.js';
-import { Database, lock, Statement } from '../platform/database/database.js';
+import { Database, lock } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { messageOf } from '../platform/errors/system.error.js';
@@ -33,6 +41,9 @@ type Provenance = Pick<Upload, 'uploaderId' | 'clientId'> &
 @Injectable()
 export class UploadsService {
   constructor(
+    @InjectRepository(Upload) private readonly files: Repository<Upload>,
+    @InjectRepository(UploadReservation)
+    private readonly reservations: Repository<UploadReservation>,
     private readonly database: Database,
     private readonly store: ByteStore,
     private readonly settings: Settings,
@@ -83,21 +94,18 @@ export class UploadsService {
       return upload;
     } catch (error) {
       // The bytes stay for the nightly job: a commit whose answer was lost has made the row.
-      await this.database.manager.delete(UploadReservation, { id });
+      await this.reservations.delete({ id });
       throw error;
     }
   }
 
   async find(id: string): Promise<Upload> {
     if (!UUID.test(id)) throw Refusal.notFound('upload', id);
-    return findOrRefuse(this.database.manager, Upload, { id }, ['upload', id]);
+    return findOrRefuse(this.files.manager, Upload, { id }, ['upload', id]);
   }
 
   async listOf(uploaderId: string): Promise<UploadView[]> {
-    const files = await this.database.manager.find(Upload, {
-      where: { uploaderId },
-      order: { createdAt: 'ASC' },
-    });
+    const files = await this.files.find({ where: { uploaderId }, order: { createdAt: 'ASC' } });
     return files.map((file) => this.viewOf(file));
   }
 
@@ -109,13 +117,15 @@ export class UploadsService {
     return storeAway(`the bytes of ${id} are missing`);
   }
 
-  /** The rows go with `tx`, and the bytes once it has committed. `condition` is SQL of our own. */
-  async removeWhere(tx: EntityManager, condition: string, values: unknown[] = []): Promise<number> {
-    const removed = await this.database.run(
-      new Statement<{ id: string }>(`DELETE FROM uploads WHERE ${condition} RETURNING id`),
-      values,
-      tx,
-    );
+  /** The rows go with `tx`, and the bytes once it has committed. */
+  async removeWhere(tx: EntityManager, where: FindOptionsWhere<Upload>): Promise<number> {
+    const removed = await tx.find(Upload, {
+      select: { id: true },
+      where,
+      lock: { mode: 'pessimistic_write' },
+    });
+    if (removed.length === 0) return 0;
+    await tx.delete(Upload, { id: Any(removed.map(({ id }) => id)) });
     this.database.afterCommit(tx, async () => {
       try {
         for (const { id } of removed) await this.store.remove(id);
@@ -141,11 +151,8 @@ export class UploadsService {
   private reserve(id: string, uploaderId: string | null): Promise<void> {
     return this.database.transaction(async (tx) => {
       if (uploaderId !== null) await this.checkQuota(tx, uploaderId);
-      await tx.upsert(
-        UploadReservation,
-        { id, uploaderId, expiresAt: secondsFromNow(RESERVATION_SECONDS) },
-        ['id'],
-      );
+      const expiresAt = secondsFromNow(RESERVATION_SECONDS);
+      await tx.upsert(UploadReservation, { id, uploaderId, expiresAt }, ['id']);
     });
   }
 

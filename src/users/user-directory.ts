@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type FindOptionsWhere, Repository } from 'typeorm';
 import { kycBitmask } from '../access/kyc.js';
-import { Database } from '../platform/database/database.js';
 import type { SearchQuery } from '../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
 import { withUnicodeDomain } from './addresses.js';
@@ -16,7 +17,7 @@ import { UserRepository } from './user.repository.js';
 @Injectable()
 export class UserDirectory {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(User) private readonly accounts: Repository<User>,
     private readonly users: UserRepository,
     private readonly assignments: RoleAssignments,
     private readonly memberships: MembershipRepository,
@@ -36,15 +37,17 @@ export class UserDirectory {
     return { roles, permissions, groups, regions };
   }
 
-  /** Names only, for those who may see a group or region. `memberIds` is SQL that selects them. */
-  async members(
+  /** Names only, for those who may see a group or region. */
+  async members<Member extends { userId: string }>(
     query: SearchQuery,
-    memberIds: string,
-    parameters: object,
+    table: new () => Member,
+    where: FindOptionsWhere<Member>,
   ): Promise<Page<MemberView>> {
-    const builder = this.database.manager
-      .createQueryBuilder(User, 'u')
-      .where(`u.id IN (${memberIds})`, parameters);
+    const membership = this.accounts.manager
+      .createQueryBuilder(table, 'm')
+      .where(where)
+      .andWhere('m.userId = u.id');
+    const builder = this.accounts.createQueryBuilder('u').whereExists(membership);
     const page = await paginate(builder, query, {
       by: 'usernameKey',
       searchIn: ['usernameKey', 'name'],
@@ -54,23 +57,19 @@ export class UserDirectory {
 
   async list(query: UserQuery): Promise<Page<UserView>> {
     const { disabled, role } = query;
-    const builder = this.database.manager.createQueryBuilder(User, 'u');
+    const builder = this.accounts.createQueryBuilder('u');
 
     if (disabled !== undefined) builder.andWhere({ disabled });
     if (role)
-      builder.andWhere('u.id IN (SELECT holder_id FROM user_roles WHERE role = lower(:role))', {
-        role,
-      });
+      builder.innerJoin(UserRole, 'r', 'r.holderId = u.id AND r.role = lower(:role)', { role });
     const search = query.search && withUnicodeDomain(query.search);
     const page = await paginate(
       builder,
       { ...query, search },
       { by: 'usernameKey', searchIn: ['usernameKey', 'emailKey', 'name'] },
     );
-    const rolesOf = await this.assignments.of(
-      UserRole,
-      page.items.map(({ id }) => id),
-    );
+    const ids = page.items.map(({ id }) => id);
+    const rolesOf = await this.assignments.of(UserRole, ids);
     return mapPage(page, (user) => viewOf(user, rolesOf));
   }
 }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, IsNull, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { isSelf, requireAdminManager, requireAuthority } from '../access/authority.js';
 import { adminPartOf, type Holdings, OWNER } from '../access/permissions.js';
@@ -27,14 +28,6 @@ const BY_LOGIN = new Statement<{ row: Record<string, unknown> }>(`
   SELECT to_json(u) AS row FROM users u WHERE username_key IN ($1, $2) OR email_key IN ($1, $2)
   ORDER BY $2 IN (username_key, coalesce(email_key, '')) DESC`);
 
-const unchanged = (lock: string) =>
-  new Statement(`
-    SELECT FROM users
-    WHERE id = $1 AND NOT disabled AND password_hash IS NOT DISTINCT FROM $2
-    FOR ${lock}`);
-
-const UNCHANGED = { pessimistic_read: unchanged('SHARE'), pessimistic_write: unchanged('UPDATE') };
-
 export function accountChanged(): Refusal {
   return new Refusal(
     'conflict',
@@ -46,11 +39,12 @@ export function accountChanged(): Refusal {
 @Injectable()
 export class UserRepository {
   constructor(
+    @InjectRepository(User) private readonly users: Repository<User>,
     private readonly database: Database,
     private readonly memberships: MembershipRepository,
   ) {}
 
-  get(id: string, manager = this.database.manager): Promise<User> {
+  get(id: string, manager = this.users.manager): Promise<User> {
     return findOrRefuse(manager, User, { id }, ['user', id]);
   }
 
@@ -116,15 +110,15 @@ export class UserRepository {
   /** Locks the account. A reset or a disabling that came since `user` was read must win. */
   async checkUnchanged(
     tx: EntityManager,
-    user: User,
+    { id, passwordHash }: User,
     mode: 'pessimistic_read' | 'pessimistic_write',
   ): Promise<void> {
-    const rows = await this.database.run(UNCHANGED[mode], [user.id, user.passwordHash], tx);
-    if (rows.length === 0) throw accountChanged();
+    const where = { id, disabled: false, passwordHash: passwordHash ?? IsNull() };
+    if (!(await tx.findOne(User, { where, lock: { mode } }))) throw accountChanged();
   }
 
-  async hasSession(tx: EntityManager, sessionId: string): Promise<boolean> {
-    return (await this.database.run(SESSION, [sessionId], tx)).length > 0;
+  hasSession(tx: EntityManager, sessionId: string): Promise<boolean> {
+    return this.database.any(SESSION, [sessionId], tx);
   }
 
   /** One field takes both at sign-in, so a name may not be anyone else's address either. */

@@ -3,10 +3,11 @@
  * regions that they belong to.
  */
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { Losses } from '../console/removal.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
-import { USER_LOSSES } from './losses.js';
+import { USER_LOSSES } from './losses.repository.js';
 import { MembershipRepository } from './membership.repository.js';
 import { OwnAccountController } from './own-account.controller.js';
 import { UserPagesController } from './pages/user-pages.controller.js';
@@ -16,13 +17,17 @@ import { PasswordsService } from './passwords/passwords.service.js';
 import { PhotoController } from './photo/photo.controller.js';
 import { PhotoService } from './photo/photo.service.js';
 import { RegionPagesController } from './regions/region-pages.controller.js';
+import { Region, RegionMember } from './regions/region.entity.js';
 import { RegionsController } from './regions/regions.controller.js';
 import { RegionsService } from './regions/regions.service.js';
 import { RoleAssignments } from './roles/role-assignments.js';
 import { RolePagesController } from './roles/role-pages.controller.js';
+import { Role } from './roles/role.entity.js';
 import { RolesController } from './roles/roles.controller.js';
 import { RolesService } from './roles/roles.service.js';
+import { UserRole } from './roles/user-role.entity.js';
 import { UserDirectory } from './user-directory.js';
+import { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 import { UsersController } from './users.controller.js';
 import { UsersService } from './users.service.js';
@@ -43,7 +48,11 @@ const shared = [
 
 @Losses(USER_LOSSES)
 @Module({
-  imports: [AuditModule, UploadsModule],
+  imports: [
+    TypeOrmModule.forFeature([Region, RegionMember, Role, User, UserRole]),
+    AuditModule,
+    UploadsModule,
+  ],
   controllers: [
     PhotoController,
     UsersController,

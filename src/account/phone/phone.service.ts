@@ -1,8 +1,10 @@
 import { randomInt } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, LessThan, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { Database, Statement } from '../../platform/database/database.js';
+import { Database } from '../../platform/database/database.js';
+import { inFuture } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { OnEvent } from '../../platform/events.js';
 import { CurrentBrand } from '../../platform/pages/brand.js';
@@ -31,11 +33,6 @@ const FROM_ONE_NETWORK: Limit = {
   window: 3600,
 };
 
-const TRY = new Statement<Pick<PhoneCode, 'phoneNumber' | 'sealedCode'>>(`
-  UPDATE phone_codes SET tries = tries + 1
-   WHERE user_id = $1 AND tries < ${MAX_TRIES} AND expires_at > now()
-  RETURNING phone_number AS "phoneNumber", sealed_code AS "sealedCode"`);
-
 function deadCode(): Refusal {
   return Refusal.field(
     'code',
@@ -47,6 +44,7 @@ function deadCode(): Refusal {
 @Injectable()
 export class PhoneService {
   constructor(
+    @InjectRepository(PhoneCode) private readonly codes: Repository<PhoneCode>,
     private readonly database: Database,
     private readonly gateway: SmsGateway,
     private readonly users: UsersService,
@@ -88,12 +86,12 @@ export class PhoneService {
       tries: 0,
       expiresAt: secondsFromNow(LIFETIME),
     };
-    await this.database.manager.upsert(PhoneCode, row, ['userId']);
+    await this.codes.upsert(row, ['userId']);
   }
 
   async confirm(actor: Actor, userId: string, { code }: PhoneConfirmation): Promise<void> {
-    const [sent] = await this.database.run(TRY, [userId]);
-    const expected = sent && this.sealer.open(CODE, sent.sealedCode);
+    const sent = await this.codes.findOneBy({ userId });
+    const expected = sent && (await this.countTry(sent)) && this.sealer.open(CODE, sent.sealedCode);
     if (!sent || !expected) throw deadCode();
     if (!matchesDigest(tidyCode(code), digest(expected)))
       throw Refusal.field('code', phrase('That code is wrong, or has been used.'));
@@ -102,5 +100,11 @@ export class PhoneService {
       if (!(await tx.delete(PhoneCode, { userId, sealedCode: sent.sealedCode })).affected)
         throw deadCode();
     });
+  }
+
+  /** False when this code has no try left, has expired or has been replaced. */
+  private async countTry({ userId, sealedCode }: PhoneCode): Promise<boolean> {
+    const live = { userId, sealedCode, tries: LessThan(MAX_TRIES), expiresAt: inFuture() };
+    return Boolean((await this.codes.increment(live, 'tries', 1)).affected);
   }
 }

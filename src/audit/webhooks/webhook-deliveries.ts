@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
-import { Database, Statement } from '../../platform/database/database.js';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { OnEvent } from '../../platform/events.js';
 import { isSuccess, postTo } from '../../platform/http/outbound.js';
@@ -10,16 +10,12 @@ import { Sealer } from '../../platform/sealing/sealer.js';
 import { patternsFor } from '../audit-actions.js';
 import { AuditEvent } from '../audit-event.entity.js';
 import { Audited } from '../audit-log.js';
+import { AuditRepository } from '../audit.repository.js';
 import { signatureHeaders, WEBHOOK_SECRET } from './webhook-signature.js';
 import { Webhook, WebhookDelivery } from './webhook.entity.js';
 
 /** The retries span one to two days. */
 const DELIVERY = new JobKind<{ id: string }>('webhook delivery', { limit: 16, firstDelay: 1 });
-
-// The lock keeps a webhook's deletion from failing the change that is being recorded.
-const WANTING = new Statement<{ id: string }>(
-  'SELECT id FROM webhooks WHERE active AND events && $1 FOR KEY SHARE',
-);
 
 type Outcome = Pick<WebhookDelivery, 'lastStatus' | 'lastError'>;
 
@@ -27,7 +23,10 @@ type Outcome = Pick<WebhookDelivery, 'lastStatus' | 'lastError'>;
 @Injectable()
 export class WebhookDeliveries {
   constructor(
-    private readonly database: Database,
+    private readonly audit: AuditRepository,
+    @InjectRepository(WebhookDelivery) private readonly deliveries: Repository<WebhookDelivery>,
+    @InjectRepository(Webhook) private readonly webhooks: Repository<Webhook>,
+    @InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>,
     private readonly jobs: Jobs,
     private readonly sealer: Sealer,
   ) {}
@@ -37,7 +36,7 @@ export class WebhookDeliveries {
   }
 
   @OnEvent(Audited) async fanOut({ event }: Audited, tx: EntityManager): Promise<void> {
-    for (const webhook of await this.database.run(WANTING, [patternsFor(event.action)], tx)) {
+    for (const webhook of await this.audit.webhooksWanting(tx, patternsFor(event.action))) {
       const delivery = tx.create(WebhookDelivery, {
         webhookId: webhook.id,
         eventId: event.id,
@@ -51,34 +50,20 @@ export class WebhookDeliveries {
   }
 
   @OnJob(DELIVERY) async attempt({ id }: { id: string }, { isLast }: Attempt): Promise<void> {
-    const { manager } = this.database;
-    const delivery = await manager.findOneBy(WebhookDelivery, { id, state: 'pending' });
+    const delivery = await this.deliveries.findOneBy({ id, state: 'pending' });
     if (!delivery) return;
-    const webhook = await manager.findOneByOrFail(Webhook, { id: delivery.webhookId });
+    const webhook = await this.webhooks.findOneByOrFail({ id: delivery.webhookId });
     if (!webhook.active) {
-      await manager.update(
-        WebhookDelivery,
-        { id },
-        { state: 'failed', lastError: 'The webhook is not active.' },
-      );
+      const lastError = 'The webhook is not active.';
+      await this.deliveries.update({ id }, { state: 'failed', lastError });
       return;
     }
-    const outcome = await this.send(
-      webhook,
-      delivery,
-      await manager.findOneByOrFail(AuditEvent, { id: delivery.eventId }),
-    );
+    const event = await this.events.findOneByOrFail({ id: delivery.eventId });
+    const outcome = await this.send(webhook, delivery, event);
     const failedState = isLast ? 'failed' : 'pending';
-    await manager.update(
-      WebhookDelivery,
-      { id },
-      {
-        ...outcome,
-        state: outcome.lastError === null ? 'delivered' : failedState,
-        attempts: delivery.attempts + 1,
-        lastAttemptAt: new Date(),
-      },
-    );
+    const state = outcome.lastError === null ? 'delivered' : failedState;
+    const tried = { attempts: delivery.attempts + 1, lastAttemptAt: new Date() };
+    await this.deliveries.update({ id }, { ...outcome, ...tried, state });
     if (outcome.lastError !== null) throw new Error(`Webhook ${webhook.id}: ${outcome.lastError}`);
   }
 

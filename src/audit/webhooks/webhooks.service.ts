@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { requirePermission } from '../../access/authority.js';
 import { Database } from '../../platform/database/database.js';
@@ -37,6 +38,8 @@ function auditable({ url, ...rest }: WebhookChanges): object {
 @Injectable()
 export class WebhooksService {
   constructor(
+    @InjectRepository(WebhookDelivery) private readonly deliveryRows: Repository<WebhookDelivery>,
+    @InjectRepository(Webhook) private readonly webhooks: Repository<Webhook>,
     private readonly database: Database,
     private readonly deliveries: WebhookDeliveries,
     private readonly sealer: Sealer,
@@ -44,15 +47,15 @@ export class WebhooksService {
   ) {}
 
   async list(query: SearchQuery): Promise<Page<WebhookView>> {
-    const builder = this.database.manager.createQueryBuilder(Webhook, 'w');
-    return mapPage(
-      await paginate(builder, query, { by: 'id', searchIn: ['url', 'description'] }),
-      viewOf,
-    );
+    const page = await paginate(this.webhooks, query, {
+      by: 'id',
+      searchIn: ['url', 'description'],
+    });
+    return mapPage(page, viewOf);
   }
 
   async get(id: string): Promise<WebhookView> {
-    return viewOf(await find(this.database.manager, id));
+    return viewOf(await find(this.webhooks.manager, id));
   }
 
   create(
@@ -110,8 +113,8 @@ export class WebhooksService {
     { state, ...query }: DeliveryQuery,
   ): Promise<Page<WebhookDelivery>> {
     await this.get(webhookId);
-    const builder = this.database.manager
-      .createQueryBuilder(WebhookDelivery, 'd')
+    const builder = this.deliveryRows
+      .createQueryBuilder('d')
       .where({ webhookId, ...(state && { state }) });
     return paginate(builder, query, { by: 'id', numeric: true, descending: true });
   }

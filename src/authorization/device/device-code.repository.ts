@@ -49,39 +49,25 @@ export class DeviceCodeRepository {
   constructor(private readonly database: Database) {}
 
   /** False when the user code happens to be in use. */
-  async create(
+  create(
     { codeHash, clientId, scopes, resources }: WaitingDevice,
     userCode: string,
     lifetime: number,
   ): Promise<boolean> {
-    return (
-      (
-        await this.database.run(CREATE, [
-          codeHash,
-          digest(userCode),
-          clientId,
-          scopes,
-          lifetime,
-          resources,
-        ])
-      ).length > 0
-    );
+    const values = [codeHash, digest(userCode), clientId, scopes, lifetime, resources];
+    return this.database.any(CREATE, values);
   }
 
-  async findWaiting(userCode: string): Promise<WaitingDevice | undefined> {
-    return (await this.database.run(FIND, [digest(userCode)]))[0];
+  findWaiting(userCode: string): Promise<WaitingDevice | undefined> {
+    return this.database.one(FIND, [digest(userCode)]);
   }
 
   /** False when someone has decided first. */
-  async decide(
-    tx: EntityManager,
-    userCode: string,
-    status: 'approved' | 'denied',
-  ): Promise<boolean> {
-    return (await this.database.run(DECIDE, [digest(userCode), status], tx)).length > 0;
+  decide(tx: EntityManager, userCode: string, status: 'approved' | 'denied'): Promise<boolean> {
+    return this.database.any(DECIDE, [digest(userCode), status], tx);
   }
 
-  async poll(codeHash: Buffer, clientId: string): Promise<Poll | undefined> {
-    return (await this.database.run(POLL, [codeHash, clientId]))[0];
+  poll(codeHash: Buffer, clientId: string): Promise<Poll | undefined> {
+    return this.database.one(POLL, [codeHash, clientId]);
   }
 }

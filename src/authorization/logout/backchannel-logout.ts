@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import { isOperators } from '../../clients/client.entity.js';
 import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
-import { Database, Statement } from '../../platform/database/database.js';
 import { OnEvent } from '../../platform/events.js';
 import { isSuccess, postTo } from '../../platform/http/outbound.js';
 import { JobKind, Jobs, OnJob } from '../../platform/jobs/jobs.js';
@@ -11,6 +11,7 @@ import { SessionEnding } from '../../sessions/sessions.service.js';
 import { Jwts } from '../../tokens/keys/jwts.js';
 import { Subjects } from '../../tokens/subjects/subjects.js';
 import { SessionClient } from './session-client.entity.js';
+import { SessionClientRepository } from './session-client.repository.js';
 
 interface Delivery {
   clientId: string;
@@ -22,20 +23,12 @@ interface Delivery {
 const DELIVERY = new JobKind<Delivery>('back-channel logout', { limit: 12, firstDelay: 1 });
 const TOKEN_LIFETIME = 120;
 
-const NOTE = new Statement(`
-  INSERT INTO session_clients (session_id, client_id, sid) VALUES ($1, $2, $3)
-  ON CONFLICT (session_id, client_id) DO UPDATE SET sid = $3
-  WHERE session_clients.sid IS DISTINCT FROM $3`);
-
-const TO_TELL = new Statement<{ clientId: string }>(`
-  SELECT c.id AS "clientId" FROM session_clients s JOIN clients c ON c.id = s.client_id
-  WHERE s.session_id = $1 AND c.backchannel_logout_uri IS NOT NULL`);
-
 /** OpenID Connect Back-Channel Logout: tells each app of a session that the session has ended. */
 @Injectable()
 export class BackchannelLogout {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(SessionClient) private readonly signIns: Repository<SessionClient>,
+    private readonly repository: SessionClientRepository,
     private readonly clients: ClientRepository,
     private readonly jwts: Jwts,
     private readonly subjects: Subjects,
@@ -44,25 +37,19 @@ export class BackchannelLogout {
 
   @OnEvent(SessionEnding)
   async tellClients({ session }: SessionEnding, tx: EntityManager): Promise<void> {
-    for (const { clientId } of await this.database.run(TO_TELL, [session.id], tx))
+    for (const { clientId } of await this.repository.clientsToTell(tx, session.id))
       await this.jobs.enqueue(tx, DELIVERY, { clientId, sub: session.userId, sid: session.id });
   }
 
   async noteSignIn(sessionId: string, client: LiveClient): Promise<void> {
     if (!client.backchannelLogoutUri && client.subjectType === 'public') return;
-    await this.database.run(NOTE, [
-      sessionId,
-      client.id,
-      await this.subjects.of(client, sessionId),
-    ]);
+    const sid = await this.subjects.of(client, sessionId);
+    await this.repository.note({ sessionId, clientId: client.id, sid });
   }
 
   /** The id of the session that the client knows as `sid`. */
   async sessionKnownAs(client: LiveClient, sid: string): Promise<string> {
-    const noted = await this.database.manager.findOneBy(SessionClient, {
-      clientId: client.id,
-      sid,
-    });
+    const noted = await this.signIns.findOneBy({ clientId: client.id, sid });
     return noted?.sessionId ?? sid;
   }
 

@@ -12,7 +12,11 @@ import { findTarget } from '../request/find-target.js';
 import type { Carried } from '../request/pending-request.js';
 import { RequestObjects } from '../request/request-objects.js';
 import { RequestReader } from '../request/request-reader.js';
-import { PUSHED_PREFIX, PushedRequests, TIME_TO_ARRIVE } from './pushed-requests.js';
+import {
+  PUSHED_PREFIX,
+  PushedRequestRepository,
+  TIME_TO_ARRIVE,
+} from './pushed-request.repository.js';
 
 /** Anyone can push in a public client's name. */
 const PUBLIC_PUSHES: Limit = {
@@ -29,7 +33,7 @@ export class PushEndpoint {
     private readonly proofs: DpopProofs,
     private readonly objects: RequestObjects,
     private readonly reader: RequestReader,
-    private readonly pushed: PushedRequests,
+    private readonly pushed: PushedRequestRepository,
     private readonly throttle: Throttle,
   ) {}
 

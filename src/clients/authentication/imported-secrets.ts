@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '../../platform/database/database.js';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { digest } from '../../platform/sealing/secrets.js';
 import { isForeignHash } from '../../users/passwords/foreign/foreign-hash.js';
 import { inTurn } from '../../users/passwords/hashing-queue.js';
@@ -32,7 +33,7 @@ export function isSlowHash(secretHash: Buffer): boolean {
 /** Verifies the secrets that are not kept as a digest. */
 @Injectable()
 export class ImportedSecrets {
-  constructor(private readonly database: Database) {}
+  constructor(@InjectRepository(Client) private readonly clients: Repository<Client>) {}
 
   /** `checkLimit` runs within the turn, so that a burst of guesses is refused unhashed. */
   async matches(
@@ -51,7 +52,7 @@ export class ImportedSecrets {
       if (isForeignHash(stored)) {
         // A rotation that came in between must win.
         const replacement = { secretHash: await hashImportedSecret(secret) };
-        await this.database.manager.update(Client, { id, secretHash }, replacement);
+        await this.clients.update({ id, secretHash }, replacement);
       }
       return true;
     }

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { type Actor, visitor } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
-import { Database } from '../../platform/database/database.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
@@ -44,7 +45,7 @@ function unusable(problem: string, reason?: string): OAuthError {
 @Injectable()
 export class ClientDocuments {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Client) private readonly rows: Repository<Client>,
     private readonly repository: ClientRepository,
     private readonly clients: ClientsService,
     private readonly catalogs: ScopeCatalogs,
@@ -149,10 +150,6 @@ export class ClientDocuments {
       ([name, value]) => !isDeepStrictEqual(before[name], value),
     );
     if (changes.length > 0) await this.clients.update(actor, { id }, Object.fromEntries(changes));
-    await this.database.manager.update(
-      Client,
-      { id },
-      { documentFreshUntil, registrationMetadata },
-    );
+    await this.rows.update({ id }, { documentFreshUntil, registrationMetadata });
   }
 }

@@ -13,7 +13,7 @@ import { type ClientKey, ClientRemoving, ClientsService } from '../clients.servi
 @Injectable()
 @OwnUsage({
   name: 'client_logo',
-  wantedSql: 'EXISTS (SELECT FROM clients c WHERE c.id = usage_id AND c.logo_id = uploads.id)',
+  wantedBy: ['clients c', 'c.id = usage_id AND c.logo_id = uploads.id'],
 })
 export class ClientLogos {
   constructor(
@@ -25,7 +25,7 @@ export class ClientLogos {
 
   @OnEvent(ClientRemoving)
   removeFiles({ clientId }: ClientRemoving, tx: EntityManager): Promise<number> {
-    return this.uploads.removeWhere(tx, 'client_id = $1', [clientId]);
+    return this.uploads.removeWhere(tx, { clientId });
   }
 
   set(actor: Actor, key: ClientKey, uuid: string | null): Promise<Client> {

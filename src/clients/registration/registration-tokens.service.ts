@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Raw, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
-import { Database, Statement } from '../../platform/database/database.js';
+import { Database } from '../../platform/database/database.js';
+import { inFuture } from '../../platform/database/find.js';
 import { bearerError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { PageQuery } from '../../platform/paging/paging.dto.js';
@@ -19,26 +21,16 @@ import { RegistrationToken } from './registration-token.entity.js';
 
 export const DEFAULT_LIFETIME = 7 * 86_400;
 
-// $2 is the number of uses to spend.
-const USE = new Statement(`
-  UPDATE registration_tokens
-     SET uses_left = uses_left - $2
-   WHERE token_hash = $1 AND expires_at > now() AND coalesce(uses_left, 1) > 0
-  RETURNING 1`);
-
 @Injectable()
 export class RegistrationTokensService {
   constructor(
+    @InjectRepository(RegistrationToken) private readonly tokens: Repository<RegistrationToken>,
     private readonly database: Database,
     private readonly audit: AuditLog,
   ) {}
 
   async list(query: PageQuery): Promise<Page<RegistrationTokenView>> {
-    const page = await paginate(
-      this.database.manager.createQueryBuilder(RegistrationToken, 't'),
-      query,
-      { by: 'id' },
-    );
+    const page = await paginate(this.tokens, query, { by: 'id' });
     return mapPage(page, ({ id, usesLeft, expiresAt }) => ({ id, usesLeft, expiresAt }));
   }
 
@@ -78,8 +70,10 @@ export class RegistrationTokensService {
     return this.use(token, 1, tx);
   }
 
-  private async use(token: string, uses: number, tx?: EntityManager): Promise<void> {
-    if ((await this.database.run(USE, [digest(token), uses], tx)).length > 0) return;
+  private async use(token: string, uses: number, manager = this.tokens.manager): Promise<void> {
+    const usesLeft = Raw((column) => `coalesce(${column}, 1) > 0`);
+    const usable = { tokenHash: digest(token), expiresAt: inFuture(), usesLeft };
+    if ((await manager.decrement(RegistrationToken, usable, 'usesLeft', uses)).affected) return;
     throw bearerError('invalid_token', 'The initial access token is unknown, used up or expired.');
   }
 }

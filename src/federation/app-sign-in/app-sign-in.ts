@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { ArrayContains } from 'typeorm';
+import { ArrayContains, Repository } from 'typeorm';
 import { visitor } from '../../access/actor.js';
 import { checkSize, PendingRequests } from '../../authorization/request/pending-request.js';
 import { Client } from '../../clients/client.entity.js';
@@ -8,7 +9,6 @@ import { ClientRepository, type LiveClient } from '../../clients/client.reposito
 import { ADMIN_SCOPES } from '../../scopes/scope-catalog.js';
 import { ScopePolicy } from '../../clients/scope-policy.js';
 import { isTrustedUri } from '../../clients/trusted-domains.js';
-import { Database } from '../../platform/database/database.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
@@ -35,7 +35,7 @@ const RETURNED = ['code', 'state', 'iss', 'provider', 'error', 'error_descriptio
 @Injectable()
 export class AppSignIn {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Client) private readonly clientRows: Repository<Client>,
     private readonly clients: ClientRepository,
     private readonly policy: ScopePolicy,
     private readonly pending: PendingRequests,
@@ -125,7 +125,7 @@ export class AppSignIn {
   }
 
   private async clientAt(referrer: URL): Promise<LiveClient> {
-    const row = await this.database.manager.findOneBy(Client, {
+    const row = await this.clientRows.findOneBy({
       trustedDomains: ArrayContains([referrer.host]),
       active: true,
     });

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Database, Statement } from '../../platform/database/database.js';
+import { Repository } from 'typeorm';
+import { inFuture } from '../../platform/database/find.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
@@ -9,16 +11,11 @@ import { BrowserKeys } from './browser-keys.js';
 
 const LIFETIME = 1200;
 
-const SPEND = new Statement(`
-  UPDATE federation_attempts SET spent = true
-   WHERE token_hash = $1 AND NOT spent AND expires_at > now()
-  RETURNING 1`);
-
 /** In a table, since an app's request fits neither a cookie nor the `state` that X allows. */
 @Injectable()
 export class Attempts {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Attempt) private readonly attempts: Repository<Attempt>,
     private readonly browsers: BrowserKeys,
     private readonly sealer: Sealer,
   ) {}
@@ -26,7 +23,7 @@ export class Attempts {
   /** Returns the token by which this browser, and no other, gets `value` back. */
   async keep<T>(reply: FastifyReply, kind: Seal<T>, value: T): Promise<string> {
     const token = newSecret();
-    await this.database.manager.insert(Attempt, {
+    await this.attempts.insert({
       tokenHash: digest(token),
       browserHash: digest(this.browsers.ensure(reply)),
       sealed: this.sealer.seal(kind, value),
@@ -41,15 +38,13 @@ export class Attempts {
     const browser = this.browsers.of(request);
     const attempt =
       browser &&
-      (await this.database.manager.findOneBy(Attempt, {
-        tokenHash: digest(token),
-        browserHash: digest(browser),
-      }));
+      (await this.attempts.findOneBy({ tokenHash: digest(token), browserHash: digest(browser) }));
     return attempt ? this.sealer.open(kind, attempt.sealed) : undefined;
   }
 
   /** Only one caller wins. */
   async spend(token: string): Promise<boolean> {
-    return (await this.database.run(SPEND, [digest(token)])).length > 0;
+    const unspent = { tokenHash: digest(token), spent: false, expiresAt: inFuture() };
+    return Boolean((await this.attempts.update(unspent, { spent: true })).affected);
   }
 }

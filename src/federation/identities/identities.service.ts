@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, In, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { WALLET } from '../../access/assurance.js';
 import { isSelf, requireFreshSignIn } from '../../access/authority.js';
@@ -24,6 +25,8 @@ const MAX_IDENTITIES = 20;
 @Injectable()
 export class IdentitiesService {
   constructor(
+    @InjectRepository(Identity) private readonly identities: Repository<Identity>,
+    @InjectRepository(Provider) private readonly providers: Repository<Provider>,
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly mapper: ClaimMapper,
@@ -38,13 +41,12 @@ export class IdentitiesService {
   }
 
   async list(userId: string): Promise<IdentitiesView> {
-    const { manager } = this.database;
     await this.users.get(userId);
-    const identities = await manager.find(Identity, {
+    const identities = await this.identities.find({
       where: { userId },
       order: { createdAt: 'ASC' },
     });
-    const providers = await manager.findBy(Provider, {
+    const providers = await this.providers.findBy({
       id: In(identities.map(({ providerId }) => providerId)),
     });
     return {
@@ -66,12 +68,8 @@ export class IdentitiesService {
     { sub }: UpstreamProfile,
   ): Promise<Identity | null> {
     // A deletion waits for this, so that it takes back what the mappings give here too.
-    if (
-      !(await tx.findOne(Provider, {
-        where: { id: provider.id, active: true },
-        lock: { mode: 'pessimistic_read' },
-      }))
-    )
+    const where = { id: provider.id, active: true };
+    if (!(await tx.findOne(Provider, { where, lock: { mode: 'pessimistic_read' } })))
       throw Refusal.notFound('provider', provider.id);
     await lock(tx, `identity ${provider.id} ${sub}`);
     return tx.findOneBy(Identity, { providerId: provider.id, subject: sub });
@@ -91,13 +89,8 @@ export class IdentitiesService {
       await this.users.get(userId, tx);
       // A reset that came meanwhile has ended the session, and must not be undone by it.
       if (!(await this.users.hasSession(tx, actor.sessionId!))) throw accountChanged();
-      await this.refresh(
-        tx,
-        actor,
-        provider,
-        known ?? (await this.add(tx, actor, userId, provider, profile)),
-        profile,
-      );
+      const identity = known ?? (await this.add(tx, actor, userId, provider, profile));
+      await this.refresh(tx, actor, provider, identity, profile);
     });
   }
 
@@ -155,11 +148,8 @@ export class IdentitiesService {
     if (isSelf(actor, userId)) requireFreshSignIn(actor);
     return this.database.transaction(async (tx) => {
       const user = await this.users.lockToChange(tx, actor, userId);
-      await this.drop(
-        tx,
-        actor,
-        await findOrRefuse(tx, Identity, { id, userId }, ['identity', id]),
-      );
+      const identity = await findOrRefuse(tx, Identity, { id, userId }, ['identity', id]);
+      await this.drop(tx, actor, identity);
       // An admin may have to cut off a stolen account at a provider, whatever that leaves.
       if (
         isSelf(actor, userId) &&

@@ -108,26 +108,18 @@ export class ProviderRules {
       if (names.some((name) => name !== DEFAULT_ROLE))
         requirePermission(actor, 'roles:write', 'give roles');
       const roles = await tx.findBy(Role, { name: In(names) });
-      requireKnown(
-        field,
-        'role',
-        names,
-        roles.map(({ name }) => name),
-      );
-      requireAuthority(actor, holdingsOf(roles), 'give these roles');
-      requireAdminManager(actor, holdingsOf(roles), 'let a provider give admin roles');
+      const gift = holdingsOf(roles);
+      requireKnown(field, 'role', names, gift.roles);
+      requireAuthority(actor, gift, 'give these roles');
+      requireAdminManager(actor, gift, 'let a provider give admin roles');
     }
 
     const keys = namesOf(mappings, 'group');
     if (keys.length === 0) return;
     requirePermission(actor, 'groups:write', 'put users into groups');
     const groups = await tx.findBy(Group, { nameKey: In(keys) });
-    requireKnown(
-      'mappings',
-      'group',
-      keys,
-      groups.map(({ nameKey }) => nameKey),
-    );
+    const known = groups.map(({ nameKey }) => nameKey);
+    requireKnown('mappings', 'group', keys, known);
     const holders = groups.flatMap(({ name, organisation }) => [name, organisation ?? name]);
     const gift = await this.assignments.holdings(GroupRole, holders, tx);
     requireAuthority(actor, gift, 'put users into these groups');

@@ -4,7 +4,6 @@ import { visitor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { ClientAuthenticator } from '../../clients/authentication/client-authenticator.js';
 import { integer, splitList } from '../../platform/config/setting-types.js';
-import { Database } from '../../platform/database/database.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import type { ClaimType } from '../../sdk/did-connect/index.js';
@@ -18,7 +17,6 @@ const MAX_LIFETIME = 86_400;
 @Injectable()
 export class Delegations {
   constructor(
-    private readonly database: Database,
     private readonly authenticator: ClientAuthenticator,
     private readonly engine: WalletEngine,
     private readonly audit: AuditLog,
@@ -60,12 +58,11 @@ export class Delegations {
       claims: claims as ClaimType[],
       expiresIn,
     });
-    await this.database.transaction((tx) =>
-      this.audit.record(tx, visitor(request.ip, { type: 'client', id }), 'client.delegated', id, {
-        agentDid,
-        claims,
-        expiresAt: delegation.expiresAt,
-      }),
+    await this.audit.recordAlone(
+      visitor(request.ip, { type: 'client', id }),
+      'client.delegated',
+      id,
+      { agentDid, claims, expiresAt: delegation.expiresAt },
     );
     return { ...delegation, appInfo: this.engine.appInfo() };
   }

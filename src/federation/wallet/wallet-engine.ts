@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { WALLET } from '../../access/assurance.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
@@ -50,6 +52,8 @@ export class WalletEngine {
   private engine?: Engine;
 
   constructor(
+    @InjectRepository(WalletKey) private readonly keys: Repository<WalletKey>,
+    @InjectRepository(Identity) private readonly identities: Repository<Identity>,
     private readonly database: Database,
     private readonly providers: ProviderDirectory,
     private readonly sealer: Sealer,
@@ -71,10 +75,7 @@ export class WalletEngine {
   }
 
   isLinked(did: string): Promise<boolean> {
-    return this.database.manager.existsBy(Identity, {
-      providerId: WALLET,
-      subject: subjectOf(did),
-    });
+    return this.identities.existsBy({ providerId: WALLET, subject: subjectOf(did) });
   }
 
   private async load(): Promise<Engine> {
@@ -127,18 +128,14 @@ export class WalletEngine {
 
   private async key(): Promise<string> {
     const sealedSecret = this.sealer.seal(WALLET_KEY, `0x${randomBytes(32).toString('hex')}`);
-    const { manager } = this.database;
-    await manager
+    await this.keys
       .createQueryBuilder()
       .insert()
-      .into(WalletKey)
       .values({ id: 1, sealedSecret })
       .orIgnore()
       .execute();
-    const key = this.sealer.open(
-      WALLET_KEY,
-      (await manager.findOneByOrFail(WalletKey, { id: 1 })).sealedSecret,
-    );
+    const stored = await this.keys.findOneByOrFail({ id: 1 });
+    const key = this.sealer.open(WALLET_KEY, stored.sealedSecret);
     if (key) return key;
     throw new Refusal('unavailable', 'Wallet sign-in cannot be used right now.', {
       reason: 'the encryption key does not open the wallet key',

@@ -1,5 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
+import { admissionLosses } from '../../apps/losses.repository.js';
+import { loss } from '../../console/loss.repository.js';
+import { Losses } from '../../console/removal.js';
 import { Lookup, Lookups } from '../../platform/database/lookups.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { phrase } from '../../platform/translations/translate.js';
@@ -28,6 +31,11 @@ export function unknownHost(): Refusal {
 
 /** Reads a host for each request, so that a changed rule holds at once. */
 @Injectable()
+@Losses([
+  ...admissionLosses('protected_hosts', 'Hosts', 'hosts:read'),
+  loss('host', 'Host', 'hosts:read')`
+    SELECT origin FROM protected_hosts WHERE id::text = $1`,
+])
 export class HostRepository {
   constructor(private readonly lookups: Lookups) {}
 

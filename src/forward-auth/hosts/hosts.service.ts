@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { requirePermission } from '../../access/authority.js';
 import { knownRequirements } from '../../apps/known-requirements.js';
@@ -21,18 +22,18 @@ function find(manager: EntityManager, id: string): Promise<ProtectedHost> {
 @Injectable()
 export class HostsService {
   constructor(
+    @InjectRepository(ProtectedHost) private readonly hosts: Repository<ProtectedHost>,
     private readonly database: Database,
     private readonly issuer: Issuer,
     private readonly audit: AuditLog,
   ) {}
 
   list(query: SearchQuery): Promise<Page<HostView>> {
-    const builder = this.database.manager.createQueryBuilder(ProtectedHost, 'h');
-    return paginate(builder, query, { by: 'id', searchIn: ['id', 'name', 'origin'] });
+    return paginate(this.hosts, query, { by: 'id', searchIn: ['id', 'name', 'origin'] });
   }
 
   get(id: string): Promise<HostView> {
-    return find(this.database.manager, id);
+    return find(this.hosts.manager, id);
   }
 
   create(actor: Actor, { id, ...input }: NewHost): Promise<HostView> {

@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { visitor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
-import { Database, Statement } from '../../platform/database/database.js';
+import { inFuture } from '../../platform/database/find.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { digest, matchesDigest, newSecret } from '../../platform/sealing/secrets.js';
 import type { LiveSession } from '../../sessions/session.repository.js';
@@ -20,20 +22,11 @@ export interface Ticket {
 
 const TICKET = new Seal<Ticket>('protected host ticket');
 
-const CREATE = new Statement(`
-  INSERT INTO hand_overs (code_hash, host_id, sign_in, ticket, expires_at)
-  VALUES ($1, $2, $3, $4, now() + make_interval(secs => ${LIFETIME}))`);
-
-const SPEND = new Statement<Pick<HandOver, 'signIn' | 'ticket'>>(`
-  DELETE FROM hand_overs
-  WHERE code_hash = $1 AND expires_at > now()
-  RETURNING sign_in AS "signIn", ticket`);
-
 /** Carries a sign-in to another domain: once, and only in the browser that set out from there. */
 @Injectable()
 export class HandOvers {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(HandOver) private readonly handOvers: Repository<HandOver>,
     private readonly sealer: Sealer,
     private readonly signIns: SignInRepository,
     private readonly audit: AuditLog,
@@ -56,7 +49,13 @@ export class HandOvers {
   /** The code that the browser takes to the host. */
   async issue(host: Host, ticket: string, session: LiveSession): Promise<string> {
     const code = newSecret();
-    await this.database.run(CREATE, [digest(code), host.id, signInOf(session), ticket]);
+    await this.handOvers.insert({
+      codeHash: digest(code),
+      hostId: host.id,
+      signIn: signInOf(session),
+      ticket,
+      expiresAt: () => `now() + interval '${LIFETIME} seconds'`,
+    });
     return code;
   }
 
@@ -70,15 +69,18 @@ export class HandOvers {
     keys: string[],
     ip: string,
   ): Promise<{ signIn: string; returnTo: string } | undefined> {
-    const [spent] = await this.database.run(SPEND, [digest(code)]);
-    const ticket = spent && this.open(host, spent.ticket);
+    const live = { codeHash: digest(code), expiresAt: inFuture() };
+    const spent = await this.handOvers.findOneBy(live);
+    // Of two that have read it, only one deletes it.
+    const ticket =
+      spent && (await this.handOvers.delete(live)).affected && this.open(host, spent.ticket);
     if (!spent || !ticket) return undefined;
     const keyHash = Buffer.from(ticket.keyHash, 'base64url');
     const user =
       keys.some((key) => matchesDigest(key, keyHash)) && (await this.signIns.userOf(spent.signIn));
     if (!user) return undefined;
     const actor = visitor(ip, { type: 'user', id: user.id });
-    await this.database.transaction((tx) => this.audit.record(tx, actor, 'host.entered', host.id));
+    await this.audit.recordAlone(actor, 'host.entered', host.id);
     return { signIn: spent.signIn, returnTo: ticket.returnTo };
   }
 }

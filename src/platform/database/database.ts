@@ -1,12 +1,12 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { createHash } from 'node:crypto';
 import pg, { type PoolClient, type QueryResultRow } from 'pg';
-import { DataSource, type EntityManager, type MigrationInterface } from 'typeorm';
+import type { DataSourceOptions, EntityManager, MigrationInterface } from 'typeorm';
 import type { Settings } from '../config/settings.js';
 import { Refusal } from '../errors/refusal.js';
 import { messageOf } from '../errors/system.error.js';
 import { databaseTlsAdvice } from '../errors/tls-advice.js';
 import type { Logger } from '../logger.js';
+import { AmbientDataSource } from './ambient.data-source.js';
 import { EmbeddedPostgres } from './embedded/embedded-postgres.js';
 import { NamingStrategy } from './naming.strategy.js';
 import { WatchedPool } from './watched-pool.js';
@@ -14,7 +14,7 @@ import { WatchedPool } from './watched-pool.js';
 const OLDEST_SERVER = 15;
 
 export interface Schema {
-  entities: (new () => object)[];
+  entities: DataSourceOptions['entities'];
   migrations: (new () => MigrationInterface)[];
 }
 
@@ -31,11 +31,10 @@ export class Statement<Row extends QueryResultRow = QueryResultRow> {
 /** The connection pool: TypeORM for ordinary work, prepared statements for the hot paths. */
 export class Database {
   readonly pool: WatchedPool;
-  private readonly enclosing = new AsyncLocalStorage<EntityManager>();
   private readonly laterSteps = new WeakMap<EntityManager, (() => Promise<void>)[]>();
 
   private constructor(
-    readonly source: DataSource,
+    readonly source: AmbientDataSource,
     private readonly embedded: EmbeddedPostgres | undefined,
     private readonly namesStatements: boolean,
   ) {
@@ -46,7 +45,7 @@ export class Database {
     const embedded = settings.databaseUrl
       ? undefined
       : await EmbeddedPostgres.open(settings.dataDirectory, logger);
-    const source: DataSource = new DataSource({
+    const source: AmbientDataSource = new AmbientDataSource({
       type: 'postgres',
       driver: { ...pg, Pool: WatchedPool },
       ...schema,
@@ -98,7 +97,7 @@ export class Database {
   }
 
   get manager(): EntityManager {
-    return this.enclosing.getStore() ?? this.source.manager;
+    return this.source.enclosing.getStore() ?? this.source.manager;
   }
 
   get isEmbedded(): boolean {
@@ -109,7 +108,7 @@ export class Database {
   async run<Row extends QueryResultRow>(
     statement: Statement<Row>,
     values: unknown[] = [],
-    tx = this.enclosing.getStore(),
+    tx = this.source.enclosing.getStore(),
   ): Promise<Row[]> {
     const connection = tx?.queryRunner
       ? ((await tx.queryRunner.connect()) as PoolClient)
@@ -118,8 +117,22 @@ export class Database {
     return (await connection.query<Row>({ name, text: statement.text, values })).rows;
   }
 
+  /** As `run`, for the first row. */
+  async one<Row extends QueryResultRow>(
+    statement: Statement<Row>,
+    values?: unknown[],
+    tx?: EntityManager,
+  ): Promise<Row | undefined> {
+    return (await this.run(statement, values, tx))[0];
+  }
+
+  /** As `run`, for whether there is a row. */
+  async any(statement: Statement, values: unknown[], tx?: EntityManager): Promise<boolean> {
+    return (await this.run(statement, values, tx)).length > 0;
+  }
+
   async transaction<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
-    const enclosing = this.enclosing.getStore();
+    const enclosing = this.source.enclosing.getStore();
     if (enclosing) return work(enclosing);
     const steps: (() => Promise<void>)[] = [];
     const result = await this.source.transaction((tx) => {
@@ -135,7 +148,7 @@ export class Database {
    * for commands: a server would cache what is not committed, and all its promises would slow down.
    */
   atomically<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
-    return this.transaction((tx) => this.enclosing.run(tx, () => work(tx)));
+    return this.transaction((tx) => this.source.enclosing.run(tx, () => work(tx)));
   }
 
   /** For what cannot be rolled back. A crash may skip it, and it must not throw. */
@@ -144,7 +157,8 @@ export class Database {
   }
 
   async close(): Promise<void> {
-    await this.source.destroy();
+    // An application's TypeOrmModule has done this at its shutdown.
+    if (this.source.isInitialized) await this.source.destroy();
     this.pool.limitGoodbyes();
     await this.embedded?.close();
   }

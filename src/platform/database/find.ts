@@ -1,4 +1,10 @@
-import type { EntityManager, FindOptionsWhere, ObjectLiteral } from 'typeorm';
+import {
+  type EntityManager,
+  type FindOperator,
+  type FindOptionsWhere,
+  type ObjectLiteral,
+  Raw,
+} from 'typeorm';
 import { Refusal } from '../errors/refusal.js';
 
 /**
@@ -17,6 +23,11 @@ export async function findOrRefuse<T extends ObjectLiteral>(
   const row = await manager.findOne(entity, { where, lock });
   if (!row) throw Refusal.notFound(...thing);
   return row;
+}
+
+/** A condition on a time. The clock is the database's, which all replicas share. */
+export function inFuture(): FindOperator<Date> {
+  return Raw((column) => `${column} > now()`) as FindOperator<Date>;
 }
 
 /** Refuses the names that a look-up did not find, as a fault of `field`. */

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
-import { Raw } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Raw, Repository } from 'typeorm';
 import { Database } from '../database/database.js';
 import { Refusal } from '../errors/refusal.js';
 import { messageOf } from '../errors/system.error.js';
@@ -36,6 +37,7 @@ export interface MaintenanceReport {
 @Injectable()
 export class Maintenance {
   constructor(
+    @InjectRepository(MaintenanceRun) private readonly runs: Repository<MaintenanceRun>,
     private readonly database: Database,
     private readonly extensions: Extensions,
     private readonly periodic: Periodic,
@@ -46,11 +48,7 @@ export class Maintenance {
   @Every({ seconds: 600, name: 'run the nightly maintenance' })
   async runIfDue(): Promise<void> {
     const isDue = Raw((column) => `${column} < date_bin('1 day', now(), '2000-01-01 03:00Z')`);
-    const { affected } = await this.database.manager.update(
-      MaintenanceRun,
-      { startedAt: isDue },
-      { startedAt: () => 'now()' },
-    );
+    const { affected } = await this.runs.update({ startedAt: isDue }, { startedAt: () => 'now()' });
     if (!affected) return;
     const { removed, problems } = await this.database.pool.patiently(() => this.run());
     this.logger.info('The nightly maintenance has run', removed);
@@ -64,10 +62,8 @@ export class Maintenance {
     const tasks = this.extensions
       .methods<{ name: string; last?: boolean }, Task>(Nightly)
       .toSorted((a, b) => Number(a.metadata.last ?? 0) - Number(b.metadata.last ?? 0));
-    for (const {
-      metadata: { name },
-      target: task,
-    } of tasks) {
+    for (const { metadata, target: task } of tasks) {
+      const { name } = metadata;
       const warn = (problem: string) => void report.problems.push(`${name}: ${problem}`);
       try {
         report.removed[name] = await task({ ...options, warn, signal: this.periodic.signal });

@@ -15,6 +15,12 @@ export function Swept(conditions: Conditions = 'expires_at < now()'): ClassDecor
   return SetMetadata(SWEPT, conditions);
 }
 
+/** For `Swept`: the rows that meet `condition`, but for the `kept` with the highest ids. */
+export function beyondNewest(kept: number, table: string, condition: string): string {
+  return `${condition} AND id <= (
+    SELECT id FROM ${table} WHERE ${condition} ORDER BY id DESC OFFSET ${kept} LIMIT 1)`;
+}
+
 /** Deletes rows that have outlived their use. Nothing relies on it to refuse an expired row. */
 @Injectable()
 export class SweepRepository {

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, IsNull, Not, Repository } from 'typeorm';
 import { Database, Statement } from '../database/database.js';
+import { inFuture } from '../database/find.js';
 import { Refusal } from '../errors/refusal.js';
 import { Every } from '../jobs/periodic.js';
 import { RequestKey } from './request-key.entity.js';
@@ -27,47 +29,35 @@ const CLAIM = new Statement(`
 const EARLIER = new Statement<EarlierRequest>(`
   SELECT fingerprint, reply, committed, live_until > now() AS "isLive" FROM request_keys WHERE id = $1`);
 
-const COMMIT = new Statement(
-  'UPDATE request_keys SET committed = true WHERE id = $1 AND attempt = $2 RETURNING 1',
-);
-
 const KEEP = new Statement(`
   UPDATE request_keys SET committed = true, reply = $3, live_until = now() + make_interval(secs => $4)
   WHERE id = $1 AND attempt = $2`);
 
-const RELEASE = new Statement(
-  'DELETE FROM request_keys WHERE id = $1 AND attempt = $2 AND NOT committed',
-);
-
-const FORGET_REPLIES = new Statement(
-  'UPDATE request_keys SET reply = NULL WHERE reply IS NOT NULL AND live_until < now()',
-);
-
 @Injectable()
 export class RequestKeyRepository {
-  constructor(private readonly database: Database) {}
+  constructor(
+    @InjectRepository(RequestKey) private readonly keys: Repository<RequestKey>,
+    private readonly database: Database,
+  ) {}
 
   @Every({ seconds: 60, name: 'forget old replies' })
   async forgetReplies(): Promise<void> {
-    await this.database.run(FORGET_REPLIES);
+    await this.keys.update({ reply: Not(IsNull()), liveUntil: Not(inFuture()) }, { reply: null });
   }
 
   /** False while another attempt has the request, or has carried it out. */
-  async claim(
-    { id, attempt }: RequestClaim,
-    fingerprint: Buffer,
-    keptSeconds: number,
-  ): Promise<boolean> {
-    return (await this.database.run(CLAIM, [id, attempt, fingerprint, keptSeconds])).length > 0;
+  claim({ id, attempt }: RequestClaim, fingerprint: Buffer, keptSeconds: number): Promise<boolean> {
+    return this.database.any(CLAIM, [id, attempt, fingerprint, keptSeconds]);
   }
 
-  async find(id: Buffer): Promise<EarlierRequest | undefined> {
-    return (await this.database.run(EARLIER, [id]))[0];
+  find(id: Buffer): Promise<EarlierRequest | undefined> {
+    return this.database.one(EARLIER, [id]);
   }
 
   /** In the change's own transaction, so that no crash leaves it both done and open to a repeat. */
   async commit(tx: EntityManager, claim: RequestClaim): Promise<void> {
-    if ((await this.database.run(COMMIT, [claim.id, claim.attempt], tx)).length === 0)
+    const { id, attempt } = claim;
+    if (!(await tx.update(RequestKey, { id, attempt }, { committed: true })).affected)
       throw new Refusal('conflict', 'A repeat of this request has taken over.');
     claim.committed = true;
   }
@@ -78,6 +68,6 @@ export class RequestKeyRepository {
 
   /** Lets the request be tried again, unless its change was committed. */
   async release({ id, attempt }: RequestClaim): Promise<void> {
-    await this.database.run(RELEASE, [id, attempt]);
+    await this.keys.delete({ id, attempt, committed: false });
   }
 }

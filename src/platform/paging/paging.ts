@@ -1,4 +1,4 @@
-import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
 import { Refusal } from '../errors/refusal.js';
 import { isStorable } from '../http/parameters.js';
 import type { SearchQuery } from './paging.dto.js';
@@ -46,12 +46,13 @@ export function containing(text: string): string {
   return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
 }
 
-/** One page of a query, by key rather than by offset: rows added meanwhile shift nothing. */
+/** One page of a table or query, by key rather than by offset: rows added meanwhile shift nothing. */
 export async function paginate<T extends ObjectLiteral>(
-  builder: SelectQueryBuilder<T>,
+  source: Repository<T> | SelectQueryBuilder<T>,
   { cursor, search, limit = DEFAULT_LIMIT }: SearchQuery,
   { by, numeric = false, descending = false, searchIn = [] }: Ordering<T>,
 ): Promise<Page<T>> {
+  const builder = 'alias' in source ? source : source.createQueryBuilder('item');
   const column = `${builder.alias}.${by}`;
   if (cursor) {
     const [shape, type] = numeric ? [/^\d{1,18}$/, 'bigint'] : [/./, 'text'];

@@ -1,19 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Settings } from '../config/settings.js';
-import { Database, Statement } from '../database/database.js';
-import { keyOf, type Limit, tooMany } from './throttle.js';
-
-const COUNT = new Statement<{ used: number; reset: number; seconds: number }>(`
-  INSERT INTO throttle_counters AS c (key, strikes, struck_at, expires_at)
-  VALUES ($1, 1, now(), now() + make_interval(secs => $2))
-  ON CONFLICT (key) DO UPDATE
-     SET strikes = CASE WHEN c.expires_at > now() THEN c.strikes + 1 ELSE 1 END,
-         struck_at = now(),
-         expires_at = CASE WHEN c.expires_at > now() THEN c.expires_at ELSE excluded.expires_at END
-  RETURNING strikes AS used,
-            ceil(extract(epoch FROM expires_at))::float8 AS reset,
-            ceil(extract(epoch FROM expires_at - now()))::int AS seconds`);
+import { type Limit, tooMany } from './throttle.js';
+import { ThrottleRepository } from './throttle.repository.js';
 
 export const QUOTA_HEADERS = {
   'X-RateLimit-Limit': 'Requests allowed in a window.',
@@ -25,15 +14,14 @@ export const QUOTA_HEADERS = {
 @Injectable()
 export class Quota {
   constructor(
-    private readonly database: Database,
+    private readonly counters: ThrottleRepository,
     private readonly settings: Settings,
   ) {}
 
   /** Counts one request. Past the allowance, refuses until the window ends. */
   async spend(limit: Limit, who: string, reply: FastifyReply): Promise<void> {
     if (!this.settings.rateLimits) return;
-    const [counter] = await this.database.run(COUNT, [keyOf(limit, who), limit.window]);
-    const { used, reset, seconds } = counter!;
+    const { used, reset, seconds } = await this.counters.count(limit, who);
     const exposed = [reply.getHeader('access-control-expose-headers') ?? []].flat();
     reply.headers({
       'x-ratelimit-limit': limit.allowance,

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { In } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { In, Repository } from 'typeorm';
 import { Client } from '../../clients/client.entity.js';
-import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { Atom } from '../atoms/atom.entity.js';
 import { AtomRepository } from '../atoms/atom.repository.js';
@@ -16,7 +16,7 @@ export type OwnAtom = Atom & { clientName: string | null };
 @Injectable()
 export class OwnPreferences {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Client) private readonly clients: Repository<Client>,
     private readonly atoms: AtomRepository,
     private readonly writer: PreferenceWriter,
   ) {}
@@ -39,7 +39,7 @@ export class OwnPreferences {
 
   async of(userId: string): Promise<OwnAtom[]> {
     const atoms = await this.atoms.all(userId);
-    const clients = await this.database.manager.find(Client, {
+    const clients = await this.clients.find({
       select: { id: true, name: true },
       where: { id: In([...new Set(atoms.flatMap(({ clientId }) => clientId ?? []))]) },
     });

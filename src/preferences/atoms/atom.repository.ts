@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In, IsNull } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, In, IsNull, Repository } from 'typeorm';
 import { Database, lock, Statement } from '../../platform/database/database.js';
 import { Atom } from './atom.entity.js';
 
@@ -20,23 +21,23 @@ export type Provenance = Pick<Atom, 'confidence' | 'source' | 'writtenBy' | 'cli
 
 @Injectable()
 export class AtomRepository {
-  constructor(private readonly database: Database) {}
+  constructor(
+    @InjectRepository(Atom) private readonly atoms: Repository<Atom>,
+    private readonly database: Database,
+  ) {}
 
   /** Those that apps may see. */
   active(userId: string, domains: readonly { id: string }[]): Promise<Atom[]> {
     const domainId = In(domains.map(({ id }) => id));
-    return this.database.manager.find(Atom, {
-      where: { userId, domainId, suppressedAt: IsNull() },
-      order: ORDER,
-    });
+    return this.atoms.find({ where: { userId, domainId, suppressedAt: IsNull() }, order: ORDER });
   }
 
   all(userId: string): Promise<Atom[]> {
-    return this.database.manager.find(Atom, { where: { userId }, order: ORDER });
+    return this.atoms.find({ where: { userId }, order: ORDER });
   }
 
   find(userId: string, id: string): Promise<Atom | null> {
-    return this.database.manager.findOneBy(Atom, { userId, id });
+    return this.atoms.findOneBy({ userId, id });
   }
 
   /** Changes to one user's atoms run one after the other, so a merge reads what it replaces. */

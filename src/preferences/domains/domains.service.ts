@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { READ_PREFERENCES, WRITE_PREFERENCES } from '../../scopes/preference-scopes.js';
 import { Scope } from '../../scopes/scope.entity.js';
 import { ScopesService } from '../../scopes/scopes.service.js';
-import { Database, Statement } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
@@ -13,19 +14,7 @@ import { type Page, paginate } from '../../platform/paging/paging.js';
 import { DomainSchemas } from './domain-schemas.js';
 import type { DomainChanges, NewDomain } from './domain.dto.js';
 import { Domain } from './domain.entity.js';
-
-interface Snapshot {
-  domains: Domain[];
-  scopeNames: string[];
-}
-
-const SNAPSHOT = new Statement<Snapshot>(`
-  SELECT ARRAY(SELECT name FROM scopes) AS "scopeNames",
-         ARRAY(SELECT to_json(d)
-                 FROM (SELECT id, name, description, schema, schema_version AS "schemaVersion",
-                              built_in AS "builtIn"
-                         FROM preference_domains) d
-                ORDER BY d.id) AS domains`);
+import { DomainRepository, type DomainSnapshot } from './domain.repository.js';
 
 function consentText(name: string): string {
   return `Read your preferences in ${name}`;
@@ -35,25 +24,23 @@ function consentText(name: string): string {
 @Injectable()
 export class DomainsService {
   constructor(
-    private readonly database: Database,
+    private readonly repository: DomainRepository,
+    @InjectRepository(Domain) private readonly domains: Repository<Domain>,
     private readonly scopes: ScopesService,
     private readonly schemas: DomainSchemas,
     private readonly audit: AuditLog,
   ) {}
 
   /** Every domain, and the scopes that existed at the same moment. */
-  async snapshot(): Promise<Snapshot> {
-    return (await this.database.run(SNAPSHOT))[0]!;
+  snapshot(): Promise<DomainSnapshot> {
+    return this.repository.snapshot();
   }
 
   list(query: SearchQuery): Promise<Page<Domain>> {
-    return paginate(this.database.manager.createQueryBuilder(Domain, 'd'), query, {
-      by: 'id',
-      searchIn: ['id', 'name'],
-    });
+    return paginate(this.domains, query, { by: 'id', searchIn: ['id', 'name'] });
   }
 
-  get(id: string, manager = this.database.manager): Promise<Domain> {
+  get(id: string, manager = this.domains.manager): Promise<Domain> {
     return findOrRefuse(manager, Domain, { id }, ['preference domain', id]);
   }
 

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Issuer } from '../../platform/config/issuer.js';
-import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
@@ -25,7 +25,7 @@ export class ResourceRemoving {
 @Injectable()
 export class ResourcesService {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Resource) private readonly resources: Repository<Resource>,
     private readonly scopes: ScopesService,
     private readonly issuer: Issuer,
     private readonly events: Events,
@@ -33,13 +33,10 @@ export class ResourcesService {
   ) {}
 
   list(query: SearchQuery): Promise<Page<Resource>> {
-    return paginate(this.database.manager.createQueryBuilder(Resource, 'r'), query, {
-      by: 'uri',
-      searchIn: ['uri', 'name'],
-    });
+    return paginate(this.resources, query, { by: 'uri', searchIn: ['uri', 'name'] });
   }
 
-  async get(uri: string, manager = this.database.manager): Promise<Resource> {
+  async get(uri: string, manager = this.resources.manager): Promise<Resource> {
     const resource = (await catalogIn(manager)).resource(uri);
     if (!resource) throw Refusal.notFound('resource', uri);
     return resource;

@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
@@ -27,12 +28,13 @@ function hashOf(typed: string): Buffer {
 @Injectable()
 export class RecoveryCodes {
   constructor(
+    @InjectRepository(RecoveryCode) private readonly codes: Repository<RecoveryCode>,
     private readonly database: Database,
     private readonly audit: AuditLog,
   ) {}
 
   left(userId: string): Promise<number> {
-    return this.database.manager.countBy(RecoveryCode, { userId });
+    return this.codes.countBy({ userId });
   }
 
   async replace(tx: EntityManager, userId: string): Promise<string[]> {

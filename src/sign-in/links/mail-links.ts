@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In, MoreThan, Raw } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, In, IsNull, MoreThan, Raw, Repository } from 'typeorm';
 import { type Actor, OPERATOR } from '../../access/actor.js';
 import { Issuer } from '../../platform/config/issuer.js';
-import { Database, lock } from '../../platform/database/database.js';
+import { lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { OnEvent } from '../../platform/events.js';
 import { Mailer } from '../../platform/mail/mailer.js';
@@ -39,11 +40,15 @@ export class DeadLink extends Refusal {
   }
 }
 
+function spelledAs(email: string) {
+  return Raw((column) => `lower(${column}) = ANY(:spellings)`, { spellings: spellingsOf(email) });
+}
+
 /** Links that work once. Opening one only shows a form, so a mail scanner spends nothing. */
 @Injectable()
 export class MailLinks {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(MailLink) private readonly links: Repository<MailLink>,
     private readonly mailer: Mailer,
     private readonly issuer: Issuer,
     private readonly brand: CurrentBrand,
@@ -89,19 +94,16 @@ export class MailLinks {
       purpose: In(purposes),
       expiresAt: MoreThan(new Date()),
     };
-    const link = await this.database.manager.findOneBy(MailLink, where);
+    const link = await this.links.findOneBy(where);
     if (!link) throw new DeadLink();
     return link;
   }
 
   /** For someone who has shown in another way that the address is theirs. False if it is not invited. */
   async spendInvitation(tx: EntityManager, email: string): Promise<boolean> {
-    const invited = Raw((column) => `lower(${column}) = ANY(:spellings)`, {
-      spellings: spellingsOf(email),
-    });
     const link = await tx.findOneBy(MailLink, {
       purpose: 'invitation',
-      email: invited,
+      email: spelledAs(email),
       expiresAt: MoreThan(new Date()),
     });
     if (link) await this.spend(tx, link);
@@ -114,9 +116,6 @@ export class MailLinks {
     if (userId === null) await lock(tx, `links to ${addressKey(email)}`);
     if (!(await tx.delete(MailLink, { tokenHash, expiresAt: MoreThan(new Date()) })).affected)
       throw new DeadLink();
-    if (userId === null)
-      await tx.query('DELETE FROM mail_links WHERE user_id IS NULL AND lower(email) = ANY($1)', [
-        spellingsOf(email),
-      ]);
+    if (userId === null) await tx.delete(MailLink, { userId: IsNull(), email: spelledAs(email) });
   }
 }

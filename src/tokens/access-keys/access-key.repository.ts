@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { MFA } from '../../access/assurance.js';
-import { SCOPE_REVISION_SQL } from '../../scopes/scope-catalogs.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { digest } from '../../platform/sealing/secrets.js';
+import { SCOPE_REVISION_SQL } from '../../scopes/scope.repository.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
-import { satisfiesRolesSql } from '../../users/roles/second-factor-rule.js';
+import { satisfiesRolesSql } from '../../users/membership.repository.js';
 import type { AccessKey } from './access-key.entity.js';
 
 export const ACCESS_KEY_PREFIX = 'postern_ak_';
@@ -48,12 +48,12 @@ export class AccessKeyRepository {
   constructor(private readonly database: Database) {}
 
   /** The key, if it is good and was made for this client, or with null for Postern's API. */
-  async use(key: string, clientId: string | null): Promise<LiveAccessKey | undefined> {
-    return (await this.database.run(USE, [digest(key), clientId]))[0];
+  use(key: string, clientId: string | null): Promise<LiveAccessKey | undefined> {
+    return this.database.one(USE, [digest(key), clientId]);
   }
 
   /** Whether a role of its owner, or its app, requires a second factor that the key has not shown. */
-  async lacksSecondFactor(id: string, tx: EntityManager): Promise<boolean> {
-    return (await this.database.run(LACKS_FACTOR, [id], tx)).length > 0;
+  lacksSecondFactor(id: string, tx: EntityManager): Promise<boolean> {
+    return this.database.any(LACKS_FACTOR, [id], tx);
   }
 }

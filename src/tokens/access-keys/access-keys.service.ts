@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { isSelf, requireFreshSignIn } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
@@ -9,7 +10,7 @@ import { ClientRepository } from '../../clients/client.repository.js';
 import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
 import { ScopePolicy } from '../../clients/scope-policy.js';
 import { ScopeWithdrawn } from '../../scopes/scopes.service.js';
-import { withdrawScope } from '../../scopes/withdraw-scope.js';
+import { withdrawScope } from '../../scopes/scope.repository.js';
 import { Database } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
@@ -30,6 +31,7 @@ const MAX_PER_USER = 100;
 @Injectable()
 export class AccessKeysService {
   constructor(
+    @InjectRepository(AccessKey) private readonly rows: Repository<AccessKey>,
     private readonly database: Database,
     private readonly keys: AccessKeyRepository,
     private readonly users: UserRepository,
@@ -53,11 +55,9 @@ export class AccessKeysService {
 
   async list(userId: string, query: SearchQuery): Promise<Page<AccessKeyView>> {
     await this.users.get(userId);
-    const builder = this.database.manager.createQueryBuilder(AccessKey, 'k').where({ userId });
-    return mapPage(
-      await paginate(builder, query, { by: 'id', searchIn: ['name', 'clientId'] }),
-      viewOf,
-    );
+    const builder = this.rows.createQueryBuilder('k').where({ userId });
+    const page = await paginate(builder, query, { by: 'id', searchIn: ['name', 'clientId'] });
+    return mapPage(page, viewOf);
   }
 
   async create(actor: Actor, userId: string, input: NewAccessKey): Promise<IssuedAccessKey> {

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '../../platform/database/database.js';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { Lookup, Lookups } from '../../platform/database/lookups.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
-import { satisfiesRolesSql } from '../../users/roles/second-factor-rule.js';
+import { satisfiesRolesSql } from '../../users/membership.repository.js';
 import type { RequestedClaims } from '../grants/grant.entity.js';
 import type { AccessTokenClaims, TokenLink } from './access-tokens.js';
 import { RevokedToken } from './revoked-token.entity.js';
@@ -31,7 +32,7 @@ const OF_CLIENT = new Lookup(`
 @Injectable()
 export class TokenStatusRepository {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(RevokedToken) private readonly revoked: Repository<RevokedToken>,
     private readonly lookups: Lookups,
   ) {}
 
@@ -41,8 +42,6 @@ export class TokenStatusRepository {
   }
 
   async revoke({ jti, exp }: AccessTokenClaims): Promise<void> {
-    await this.database.manager.upsert(RevokedToken, { jti, expiresAt: new Date(exp * 1000) }, [
-      'jti',
-    ]);
+    await this.revoked.upsert({ jti, expiresAt: new Date(exp * 1000) }, ['jti']);
   }
 }

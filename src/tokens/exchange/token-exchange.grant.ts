@@ -14,7 +14,7 @@ import { type GrantHandler, TokenGrant, type TokenRequest } from '../grants/gran
 import { MAX_TOKEN_LENGTH } from '../introspection.service.js';
 import { TokenIssuer } from '../token-issuer.js';
 import { TokenResponse } from '../token.dto.js';
-import { Exchanges } from './exchanges.js';
+import { ExchangeRepository } from './exchange.repository.js';
 
 export const ACCESS_TOKEN_TYPE = 'urn:ietf:params:oauth:token-type:access_token';
 const TOKEN_TYPES = [ACCESS_TOKEN_TYPE, 'urn:ietf:params:oauth:token-type:jwt'];
@@ -38,7 +38,7 @@ export class TokenExchangeGrant implements GrantHandler {
     private readonly policy: ScopePolicy,
     private readonly admission: Admission,
     private readonly tokens: TokenIssuer,
-    private readonly exchanges: Exchanges,
+    private readonly exchanges: ExchangeRepository,
     private readonly settings: Settings,
   ) {}
 

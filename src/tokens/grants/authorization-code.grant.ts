@@ -8,8 +8,7 @@ import type { TokenResponse } from '../token.dto.js';
 import { checkDpopKey, checkResources } from './check-binding.js';
 import { GrantEndings } from './grant-endings.js';
 import { type GrantHandler, invalidGrant, TokenGrant, type TokenRequest } from './grant-handler.js';
-import { GrantRepository, type Redemption } from './grant.repository.js';
-import type { InspectedGrant } from './grant.statements.js';
+import { GrantRepository, type Redemption, type InspectedGrant } from './grant.repository.js';
 import { ACCEPTED_VERIFIER, s256 } from './pkce.js';
 
 const BAD_CODE = 'Invalid or expired code. A code works once, and only for a few minutes.';

@@ -1,7 +1,7 @@
 import { invalidTarget } from '../../scopes/resources/read-resources.js';
 import { type Binding, invalidGrant, type TokenRequest } from './grant-handler.js';
 import { Grant } from './grant.entity.js';
-import type { InspectedGrant } from './grant.statements.js';
+import type { InspectedGrant } from './grant.repository.js';
 
 /** RFC 9449 §5 and §10. Whoever lacks the key learns nothing more, and can end nothing. */
 export function checkDpopKey({ client, dpopKey }: TokenRequest, grant: InspectedGrant): void {

@@ -6,13 +6,13 @@ import { ResourceRemoving } from '../../scopes/resources/resources.service.js';
 import { OFFLINE_ACCESS } from '../../scopes/scope-catalog.js';
 import { catalogIn } from '../../scopes/scope-catalogs.js';
 import { ScopeWithdrawn } from '../../scopes/scopes.service.js';
-import { withdrawScope } from '../../scopes/withdraw-scope.js';
+import { withdrawScope } from '../../scopes/scope.repository.js';
 import { Database } from '../../platform/database/database.js';
 import { OnEvent } from '../../platform/events.js';
 import { SessionEnding } from '../../sessions/sessions.service.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { Grant } from './grant.entity.js';
-import type { LiveGrant } from './grant.statements.js';
+import type { LiveGrant } from './grant.repository.js';
 
 type Cause = 'code_reused' | 'refresh_token_reused' | 'grant_revoked';
 

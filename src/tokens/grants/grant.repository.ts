@@ -4,21 +4,13 @@ import type { EntityManager } from 'typeorm';
 import { isConfidential } from '../../clients/client.entity.js';
 import { ScopePolicy } from '../../clients/scope-policy.js';
 import { Settings } from '../../platform/config/settings.js';
-import { Database } from '../../platform/database/database.js';
-import { JoinedWrites } from '../../platform/database/joined-writes.js';
+import { Database, Statement } from '../../platform/database/database.js';
+import { JoinedWrite, JoinedWrites } from '../../platform/database/joined-writes.js';
+import { satisfiesRolesSql } from '../../users/membership.repository.js';
+import { type Profile, PROFILE_SQL } from '../../users/profile.js';
 import { lifetimesOf } from '../lifetimes.js';
 import type { Binding, TokenRequest } from './grant-handler.js';
 import type { Grant } from './grant.entity.js';
-import {
-  BY_CODE,
-  BY_ID,
-  CREATE,
-  HELD,
-  type InspectedGrant,
-  type LiveGrant,
-  REDEEM,
-  ROTATE,
-} from './grant.statements.js';
 import type { RefreshToken } from './refresh-tokens.js';
 
 export type NewGrant = Pick<Grant, 'clientId' | 'scopes' | 'resources' | 'codeKind' | 'codeHash'> &
@@ -33,6 +25,127 @@ export type Redemption = Pick<Grant, 'codeKind' | 'codeHash' | 'codeChallenge' |
 
 /** Who spends a code or a refresh token, and with what. */
 export type Spender = Pick<TokenRequest, 'client' | keyof Binding>;
+
+/** What tokens are made from. */
+export type LiveGrant = Pick<
+  Grant,
+  | 'id'
+  | 'clientId'
+  | 'sessionId'
+  | 'scopes'
+  | 'resources'
+  | 'claims'
+  | 'authTime'
+  | 'amr'
+  | 'nonce'
+  | 'generation'
+> & { user: Profile };
+
+/** A grant with what it takes to tell why it could not be spent. The clock is the database's. */
+export type InspectedGrant = LiveGrant &
+  Pick<
+    Grant,
+    | 'codeKind'
+    | 'codeChallenge'
+    | 'redirectUri'
+    | 'redirectUriRequired'
+    | 'dpopKey'
+    | 'rotatedAt'
+    | 'usableUntil'
+  > & {
+    expired: boolean;
+    secondsSinceRotation: number;
+  };
+
+const LIVE = `
+  g.id, g.client_id AS "clientId", g.session_id AS "sessionId", g.scopes, g.resources, g.claims,
+  g.auth_time AS "authTime", g.amr, g.nonce, g.generation, ${PROFILE_SQL} AS user`;
+
+// The lock makes a sign-out wait for this row, or this row see the sign-out. It covers the user and
+// the client too, for whom the foreign keys would otherwise make a whole batch wait.
+const CREATE = new JoinedWrite(
+  `id uuid, "clientId" text, "sessionId" text, scopes text[], resources text[], claims jsonb,
+   "codeKind" text, "codeHash" text, "codeChallenge" text, "redirectUri" text,
+   "redirectUriRequired" boolean, nonce text, "dpopKey" text, "codeTtl" integer`,
+  (items, locking) => `
+    WITH new AS (
+      SELECT r.*, s.user_id, s.auth_time, s.amr, now() + make_interval(secs => r."codeTtl") AS until
+      FROM ${items}, LATERAL (
+        SELECT s.* FROM users u, sessions s, clients c
+        WHERE s.id = r."sessionId" AND u.id = s.user_id AND c.id = r."clientId"
+        FOR KEY SHARE ${locking}
+      ) s
+    ), inserted AS (
+      INSERT INTO grants (id, client_id, user_id, session_id, scopes, resources, claims, auth_time,
+                          amr, code_kind, code_hash, code_challenge, redirect_uri,
+                          redirect_uri_required, nonce, dpop_key, generation, created_at,
+                          rotated_at, usable_until, expires_at)
+      SELECT id, "clientId", user_id, CASE WHEN "codeKind" <> 'device' THEN "sessionId" END, scopes,
+             resources, claims, auth_time, amr, "codeKind", decode("codeHash", 'hex'),
+             "codeChallenge", "redirectUri", coalesce("redirectUriRequired", false), nonce,
+             "dpopKey", 0, now(), now(), until, until
+      FROM new
+    )
+    SELECT position FROM new`,
+);
+
+/**
+ * Spends a code or a refresh token. `expires_at` moves a twentieth further than it must, and then
+ * stays for the next refreshes, which so leave its index alone.
+ */
+function advance(columns: string, key: string, condition: string): JoinedWrite<LiveGrant> {
+  return new JoinedWrite(
+    `"clientId" text, usable integer, kept integer, resources text[], closed text[], "dpopKey" text,
+     "boundTo" text, step integer, ${columns}`,
+    (items, locking) => `
+      UPDATE grants g
+      SET generation = g.generation + r.step,
+          dpop_key = r."boundTo",
+          rotated_at = now(),
+          usable_until = now() + make_interval(secs => r.usable),
+          expires_at = CASE WHEN g.expires_at >= now() + make_interval(secs => r.kept)
+                            THEN g.expires_at
+                            ELSE now() + make_interval(secs => r.kept * 1.05) END
+      FROM ${items}, users u
+      WHERE g.id = (SELECT id FROM grants WHERE ${key} FOR NO KEY UPDATE ${locking})
+        AND u.id = g.user_id AND NOT u.disabled
+        AND g.client_id = r."clientId" AND g.usable_until > now()
+        AND CASE WHEN r.resources = '{}' THEN g.resources = '{}'
+                 ELSE coalesce(g.resources @> r.resources, true) END
+        AND NOT g.resources && r.closed
+        AND (g.dpop_key IS NULL OR g.dpop_key = r."dpopKey")
+        AND ${satisfiesRolesSql('g')}
+        AND ${condition}
+      RETURNING r.position, ${LIVE}`,
+  );
+}
+
+const REDEEM = advance(
+  '"codeHash" text, "codeKind" text, "codeChallenge" text, "redirectUri" text',
+  `code_hash = decode(r."codeHash", 'hex')`,
+  `g.code_kind = r."codeKind" AND g.generation = 0
+   AND g.code_challenge IS NOT DISTINCT FROM r."codeChallenge"
+   AND coalesce(g.redirect_uri = r."redirectUri", NOT g.redirect_uri_required)`,
+);
+
+const ROTATE = advance('id uuid, generation integer', 'id = r.id', 'g.generation = r.generation');
+
+function inspect(condition: string): Statement<InspectedGrant> {
+  return new Statement(`
+    SELECT ${LIVE}, g.code_kind AS "codeKind", g.code_challenge AS "codeChallenge",
+           g.dpop_key AS "dpopKey", g.rotated_at AS "rotatedAt", g.usable_until AS "usableUntil",
+           g.redirect_uri AS "redirectUri", g.redirect_uri_required AS "redirectUriRequired",
+           g.usable_until <= now() AS expired,
+           date_part('epoch', clock_timestamp() - g.rotated_at) AS "secondsSinceRotation"
+      FROM grants g JOIN users u ON u.id = g.user_id
+     WHERE ${condition} AND NOT u.disabled AND ${satisfiesRolesSql('g')}`);
+}
+
+const BY_CODE = inspect('g.code_hash = $1');
+const BY_ID = inspect('g.id = $1');
+const HELD = new Statement<LiveGrant>(
+  `SELECT ${LIVE} FROM grants g JOIN users u ON u.id = g.user_id WHERE g.id = $1`,
+);
 
 /** A code or refresh token is spent by one conditional update, which only one caller can win. */
 @Injectable()
@@ -69,17 +182,17 @@ export class GrantRepository {
     });
   }
 
-  async findByCode(codeHash: Buffer): Promise<InspectedGrant | undefined> {
-    return (await this.database.run(BY_CODE, [codeHash]))[0];
+  findByCode(codeHash: Buffer): Promise<InspectedGrant | undefined> {
+    return this.database.one(BY_CODE, [codeHash]);
   }
 
-  async find(id: string): Promise<InspectedGrant | undefined> {
-    return (await this.database.run(BY_ID, [id]))[0];
+  find(id: string): Promise<InspectedGrant | undefined> {
+    return this.database.one(BY_ID, [id]);
   }
 
   /** Only for ending it: also a grant that a role's demand for a second factor has suspended. */
-  async findToEnd(id: string): Promise<LiveGrant | undefined> {
-    return (await this.database.run(HELD, [id]))[0];
+  findToEnd(id: string): Promise<LiveGrant | undefined> {
+    return this.database.one(HELD, [id]);
   }
 
   private termsOf({ client, resources, dpopKey }: Spender): object {

@@ -11,8 +11,7 @@ import type { TokenResponse } from '../token.dto.js';
 import { checkDpopKey, checkResources } from './check-binding.js';
 import { GrantEndings } from './grant-endings.js';
 import { type GrantHandler, invalidGrant, TokenGrant, type TokenRequest } from './grant-handler.js';
-import { GrantRepository } from './grant.repository.js';
-import type { InspectedGrant, LiveGrant } from './grant.statements.js';
+import { GrantRepository, type InspectedGrant, type LiveGrant } from './grant.repository.js';
 import { type RefreshToken, RefreshTokens } from './refresh-tokens.js';
 
 const BAD_TOKEN = 'The refresh token is invalid, expired or revoked. Sign the user in again.';

@@ -1,10 +1,10 @@
 import { createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
 import type { JWK } from 'jose';
-import { LessThan } from 'typeorm';
+import { LessThan, Repository } from 'typeorm';
 import type { SigningAlgorithm } from '../../clients/client.entity.js';
 import { Batches } from '../../platform/database/batches.js';
-import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Every } from '../../platform/jobs/periodic.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
@@ -35,7 +35,7 @@ export class KeyRing {
   private readonly reload = new Batches<void, void>(() => this.load());
 
   constructor(
-    private readonly database: Database,
+    @InjectRepository(SigningKey) private readonly rows: Repository<SigningKey>,
     private readonly sealer: Sealer,
   ) {}
 
@@ -50,8 +50,7 @@ export class KeyRing {
     if (!this.keys.some((key) => key.algorithm === algorithm)) await this.refresh();
     const key = signerOf(ringOf(this.keys, algorithm))!;
     if (key.longestLifetime < lifetime) {
-      await this.database.manager.update(
-        SigningKey,
+      await this.rows.update(
         { id: key.id, longestLifetime: LessThan(lifetime) },
         { longestLifetime: lifetime },
       );
@@ -89,9 +88,7 @@ export class KeyRing {
   }
 
   private async load(): Promise<never[]> {
-    const rows = await this.database.manager.find(SigningKey, {
-      order: { signsFrom: 'ASC', id: 'ASC' },
-    });
+    const rows = await this.rows.find({ order: { signsFrom: 'ASC', id: 'ASC' } });
     this.keys = rows
       .filter((row) => !row.withdrawnAt)
       .map((row) => {

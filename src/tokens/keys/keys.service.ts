@@ -1,13 +1,14 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
 import { calculateJwkThumbprint } from 'jose';
-import type { EntityManager } from 'typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import { type Actor, OPERATOR } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
-import type { SigningAlgorithm } from '../../clients/client.entity.js';
+import { Client, type SigningAlgorithm } from '../../clients/client.entity.js';
 import { ClientSaved } from '../../clients/clients.service.js';
 import { Settings } from '../../platform/config/settings.js';
-import { Database, lock, Statement } from '../../platform/database/database.js';
+import { Database, lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { OnEvent } from '../../platform/events.js';
 import { Every } from '../../platform/jobs/periodic.js';
@@ -21,10 +22,6 @@ import { KeyRing, PRIVATE_KEY } from './key-ring.js';
 import { isRotationDue, ringOf, signerOf, stateOf } from './key-states.js';
 import type { KeyView } from './key.dto.js';
 import { SigningKey } from './signing-key.entity.js';
-
-const CHOSEN = new Statement<{ algorithm: SigningAlgorithm }>(
-  'SELECT DISTINCT signing_algorithm AS algorithm FROM clients',
-);
 
 interface NewKey {
   algorithm: SigningAlgorithm;
@@ -47,6 +44,7 @@ function ringIn(manager: EntityManager): Promise<SigningKey[]> {
 @Injectable()
 export class KeysService {
   constructor(
+    @InjectRepository(SigningKey) private readonly keys: Repository<SigningKey>,
     private readonly database: Database,
     private readonly ring: KeyRing,
     private readonly files: KeyFiles,
@@ -74,13 +72,17 @@ export class KeysService {
       const key = this.files.read() ?? (isFirst ? await generateKey('RS256') : undefined);
       if (key && (await this.add(tx, OPERATOR, { algorithm: 'RS256', key }, isFirst)))
         this.files.write(key);
-      for (const { algorithm } of await this.database.run(CHOSEN, [], tx))
+      const chosen = await tx
+        .createQueryBuilder(Client, 'c')
+        .distinctOn(['c.signingAlgorithm'])
+        .getMany();
+      for (const { signingAlgorithm: algorithm } of chosen)
         if (algorithm !== 'RS256') await this.provide(tx, ring, algorithm);
     });
   }
 
   async list(): Promise<KeyView[]> {
-    const ring = await ringIn(this.database.manager);
+    const ring = await ringIn(this.keys.manager);
     return ring.toReversed().map((key) => {
       const { id, algorithm, createdAt, signsFrom } = key;
       return { id, algorithm, state: stateOf(key, ringOf(ring, algorithm)), createdAt, signsFrom };
@@ -96,9 +98,7 @@ export class KeysService {
 
   /** Adds a key for each algorithm in use, and returns that for RS256. */
   async rotate(actor: Actor, now = false): Promise<KeyView> {
-    const others = algorithmsIn(await ringIn(this.database.manager)).filter(
-      (name) => name !== 'RS256',
-    );
+    const others = algorithmsIn(await ringIn(this.keys.manager)).filter((name) => name !== 'RS256');
     const [main, ...more] = await Promise.all([generate('RS256'), ...others.map(generate)]);
     const id = await this.change(async (tx) => {
       for (const key of more) await this.add(tx, actor, key, now);
@@ -123,7 +123,7 @@ export class KeysService {
   /** Every replica asks. The one that gets the lock first adds the key, which the others see. */
   @Every({ seconds: 60, name: 'rotate the signing key' }) async rotateIfDue(): Promise<void> {
     if (this.settings.keyRotation === 'off') return;
-    const keys = await ringIn(this.database.manager);
+    const keys = await ringIn(this.keys.manager);
     for (const algorithm of algorithmsIn(keys)) {
       const isDue = (ring: SigningKey[]) =>
         isRotationDue(ringOf(ring, algorithm), this.settings.keyRotation);

@@ -1,7 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { Client } from '../../clients/client.entity.js';
-import { Database } from '../../platform/database/database.js';
 import { PairwiseSalt } from './pairwise-salt.entity.js';
 
 export type Sectored = Pick<Client, 'id' | 'subjectType' | 'sector'>;
@@ -11,12 +12,12 @@ export type Sectored = Pick<Client, 'id' | 'subjectType' | 'sector'>;
 export class Subjects {
   private salt: string | undefined;
 
-  constructor(private readonly database: Database) {}
+  constructor(@InjectRepository(PairwiseSalt) private readonly salts: Repository<PairwiseSalt>) {}
 
   /** The formula is a stored format: apps keep its results. */
   async of(client: Sectored, id: string): Promise<string> {
     if (client.subjectType === 'public') return id;
-    this.salt ??= (await this.database.manager.findOneByOrFail(PairwiseSalt, {})).salt;
+    this.salt ??= (await this.salts.findOneByOrFail({})).salt;
     const sector = client.sector === null ? ['client', client.id] : ['sector', client.sector];
     return createHmac('sha256', this.salt)
       .update(JSON.stringify([...sector, id]))

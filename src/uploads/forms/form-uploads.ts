@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { IsNull } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
@@ -48,10 +49,7 @@ export class FormUploads {
     } catch (error) {
       // The form will never name it again, so it must not sit in the user's quota.
       await this.database.transaction((tx) =>
-        this.uploads.removeWhere(tx, 'id = $1 AND uploader_id = $2 AND usage_type IS NULL', [
-          uuid,
-          actor.id,
-        ]),
+        this.uploads.removeWhere(tx, { id: uuid, uploaderId: actor.id!, usageType: IsNull() }),
       );
       throw error;
     }

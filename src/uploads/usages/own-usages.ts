@@ -5,10 +5,10 @@ import type { Principal } from '../../access/principal.js';
 import { Extensions } from '../../platform/extensions.js';
 import { Upload } from '../upload.entity.js';
 
-interface Usage {
+export interface Usage {
   name: string;
-  /** SQL that is true while the entity of the row `uploads` exists and wants its file. */
-  wantedSql: string;
+  /** The file stays while `table` has a row for which the condition on it and `uploads` holds. */
+  wantedBy: [table: string, condition: string];
 }
 
 /** On the provider that owns a usage whose entities are Postern's own. No app can link a file to it. */

@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
@@ -15,18 +17,16 @@ import { NewUsage } from './usage.dto.js';
 @Injectable()
 export class UsagesService {
   constructor(
+    @InjectRepository(UploadUsage) private readonly usages: Repository<UploadUsage>,
     private readonly database: Database,
     private readonly audit: AuditLog,
   ) {}
 
   list(query: SearchQuery): Promise<Page<UploadUsage>> {
-    return paginate(this.database.manager.createQueryBuilder(UploadUsage, 'u'), query, {
-      by: 'name',
-      searchIn: ['name', 'description'],
-    });
+    return paginate(this.usages, query, { by: 'name', searchIn: ['name', 'description'] });
   }
 
-  get(name: string, manager = this.database.manager): Promise<UploadUsage> {
+  get(name: string, manager = this.usages.manager): Promise<UploadUsage> {
     return findOrRefuse(manager, UploadUsage, { name }, ['usage type', name]);
   }
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { isSelf, requireFreshSignIn } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
@@ -23,6 +24,7 @@ type Precondition = (tx: EntityManager) => Promise<void>;
 @Injectable()
 export class PasswordsService {
   constructor(
+    @InjectRepository(User) private readonly accounts: Repository<User>,
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly check: PasswordCheck,
@@ -68,16 +70,14 @@ export class PasswordsService {
     const { id, passwordHash: foreign } = user;
     if (!isForeignHash(foreign)) return user;
     const passwordHash = await inTurn(() => hashPassword(password));
-    const { manager } = this.database;
-    const { affected } = await manager.update(
-      User,
+    const { affected } = await this.accounts.update(
       { id, passwordHash: foreign },
       { passwordHash },
     );
     if (affected) return { ...user, passwordHash };
 
     // Another sign-in was first, and then the password still fits; or a reset was, which must win.
-    const now = await manager.findOneBy(User, { id, disabled: false });
+    const now = await this.accounts.findOneBy({ id, disabled: false });
     if (now && (await inTurn(() => verifyPassword(password, now.passwordHash)))) return now;
     throw accountChanged();
   }

@@ -19,10 +19,7 @@ export function photoOf(userId: string): UploadTarget {
 
 /** A user's uploaded picture, and the end of their files with their account. */
 @Injectable()
-@OwnUsage({
-  name: 'profile_photo',
-  wantedSql: 'EXISTS (SELECT FROM users WHERE users.id = usage_id)',
-})
+@OwnUsage({ name: 'profile_photo', wantedBy: ['users', 'users.id = usage_id'] })
 export class PhotoService {
   constructor(
     private readonly database: Database,
@@ -40,7 +37,7 @@ export class PhotoService {
 
   @OnEvent(UserAccessEnded)
   async removeFiles({ userId, cause }: UserAccessEnded, tx: EntityManager): Promise<void> {
-    if (cause === 'deleted') await this.uploads.removeWhere(tx, 'uploader_id = $1', [userId]);
+    if (cause === 'deleted') await this.uploads.removeWhere(tx, { uploaderId: userId });
   }
 
   set(actor: Actor, userId: string, uuid: string | null): Promise<User> {

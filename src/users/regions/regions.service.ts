@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
@@ -16,6 +18,7 @@ import { Region, RegionMember } from './region.entity.js';
 @Injectable()
 export class RegionsService {
   constructor(
+    @InjectRepository(Region) private readonly regions: Repository<Region>,
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly directory: UserDirectory,
@@ -23,14 +26,10 @@ export class RegionsService {
   ) {}
 
   list(query: SearchQuery): Promise<Page<Region>> {
-    return paginate(this.database.manager.createQueryBuilder(Region, 'r'), query, {
-      by: 'id',
-      numeric: true,
-      searchIn: ['name'],
-    });
+    return paginate(this.regions, query, { by: 'id', numeric: true, searchIn: ['name'] });
   }
 
-  async get(id: string, manager = this.database.manager): Promise<Region> {
+  async get(id: string, manager = this.regions.manager): Promise<Region> {
     if (!/^\d{1,9}$/.test(id.trim())) throw Refusal.notFound('region', id);
     return findOrRefuse(manager, Region, { id: Number(id) }, ['region', id]);
   }
@@ -64,11 +63,8 @@ export class RegionsService {
     { ambassador, ...query }: RegionMemberQuery,
   ): Promise<Page<MemberView>> {
     const region = await this.get(id);
-    return this.directory.members(
-      query,
-      'SELECT user_id FROM region_members WHERE region_id = :id AND ambassador = coalesce(:ambassador, ambassador)',
-      { id: region.id, ambassador: ambassador ?? null },
-    );
+    const where = { regionId: region.id, ...(ambassador !== undefined && { ambassador }) };
+    return this.directory.members(query, RegionMember, where);
   }
 
   /** Joining again changes whether the member is an ambassador. */

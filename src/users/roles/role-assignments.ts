@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, In, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { requireAdminManager, requireAuthority } from '../../access/authority.js';
 import { type Holdings, OWNER } from '../../access/permissions.js';
-import { Database } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Role } from './role.entity.js';
@@ -19,13 +19,13 @@ export interface RoleChange {
 
 @Injectable()
 export class RoleAssignments {
-  constructor(private readonly database: Database) {}
+  constructor(@InjectRepository(Role) private readonly roles: Repository<Role>) {}
 
   /** Loads the roles of several holders at once. */
   async of(
     table: AssignmentTable,
     holderIds: string[],
-    manager = this.database.manager,
+    manager = this.roles.manager,
   ): Promise<(holderId: string) => string[]> {
     const rows = await manager.find(table, {
       where: { holderId: In(holderIds) },
@@ -46,7 +46,7 @@ export class RoleAssignments {
   rolesOf(
     table: AssignmentTable,
     holderIds: string[],
-    manager = this.database.manager,
+    manager = this.roles.manager,
   ): Promise<Role[]> {
     return manager
       .createQueryBuilder(Role, 'r')
@@ -73,12 +73,8 @@ export class RoleAssignments {
     const removed = current.filter((name) => !wanted.includes(name));
 
     const affected = await tx.findBy(Role, { name: In([...added, ...removed]) });
-    requireKnown(
-      'roles',
-      'role',
-      added,
-      affected.map(({ name }) => name),
-    );
+    const known = affected.map(({ name }) => name);
+    requireKnown('roles', 'role', added, known);
     for (const role of affected)
       requireAuthority(actor, holdingsOf([role]), `give or take the role "${role.name}"`);
     for (const role of affected.filter(({ name }) => added.includes(name)))
@@ -86,11 +82,7 @@ export class RoleAssignments {
     await check?.({ added, removed });
 
     await tx.delete(table, { holderId, role: In(removed) });
-    if (added.length > 0)
-      await tx.insert(
-        table,
-        added.map((role) => ({ holderId, role })),
-      );
+    for (const role of added) await tx.insert(table, { holderId, role });
     return { added, removed };
   }
 }

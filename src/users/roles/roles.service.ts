@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { requireAdminManager, requireAuthority } from '../../access/authority.js';
 import { EVERY_PERMISSION } from '../../access/permissions.js';
@@ -30,22 +31,20 @@ function requireSpeller(actor: Actor): void {
 @Injectable()
 export class RolesService {
   constructor(
+    @InjectRepository(Role) private readonly roles: Repository<Role>,
     private readonly database: Database,
     private readonly audit: AuditLog,
   ) {}
 
   list(query: SearchQuery): Promise<Page<Role>> {
-    return paginate(this.database.manager.createQueryBuilder(Role, 'r'), query, {
-      by: 'name',
-      searchIn: ['name', 'description'],
-    });
+    return paginate(this.roles, query, { by: 'name', searchIn: ['name', 'description'] });
   }
 
   all(): Promise<Role[]> {
     return allPages((query) => this.list(query));
   }
 
-  get(name: string, manager = this.database.manager): Promise<Role> {
+  get(name: string, manager = this.roles.manager): Promise<Role> {
     return findOrRefuse(manager, Role, { name: name.toLowerCase() }, ['role', name]);
   }
 

@@ -17,7 +17,7 @@ const NOTE = new Statement(`
 
 /** Writes token exchanges down, for the audit log and for the user. */
 @Injectable()
-export class Exchanges {
+export class ExchangeRepository {
   constructor(
     private readonly database: Database,
     private readonly audit: AuditLog,
@@ -38,10 +38,9 @@ export class Exchanges {
         return true;
       }
       const { grant_id } = claims.parents?.[0] ?? claims;
-      const noted = await this.database.run(NOTE, [grant_id, client.id, scopes, resources], tx);
-      if (noted.length > 0)
-        await this.audit.record(tx, actor, 'user.token_exchanged', user.id, details);
-      return noted.length > 0;
+      const noted = await this.database.any(NOTE, [grant_id, client.id, scopes, resources], tx);
+      if (noted) await this.audit.record(tx, actor, 'user.token_exchanged', user.id, details);
+      return noted;
     });
   }
 }

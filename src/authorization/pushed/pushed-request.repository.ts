@@ -34,7 +34,7 @@ function unusable(): OAuthError {
  * and virus scanners open links ahead of the user.
  */
 @Injectable()
-export class PushedRequests {
+export class PushedRequestRepository {
   constructor(private readonly database: Database) {}
 
   async keep(requestUri: string, clientId: string, request: Carried): Promise<void> {
@@ -48,6 +48,6 @@ export class PushedRequests {
   }
 
   async spend(requestUri: string): Promise<void> {
-    if ((await this.database.run(SPEND, [digest(requestUri)])).length === 0) throw unusable();
+    if (!(await this.database.any(SPEND, [digest(requestUri)]))) throw unusable();
   }
 }

@@ -1,6 +1,7 @@
 import type { Permission } from '../access/permissions.js';
+import { loss } from '../console/loss.repository.js';
 import type { LossQuery, Removed } from '../console/removal.js';
-import { GROUPS_KEPT_SQL, GROUPS_LEFT_SQL } from '../groups/losses.js';
+import { GROUPS_KEPT_SQL, GROUPS_LEFT_SQL } from '../groups/losses.repository.js';
 
 /** For a table whose rows have `Requirements`. */
 export function admissionLosses(
@@ -8,12 +9,8 @@ export function admissionLosses(
   things: string,
   permission: Permission,
 ): LossQuery[] {
-  const where = (when: Removed, label: string, condition: string): LossQuery => ({
-    when,
-    label: `${things} ${label}`,
-    permission,
-    sql: `SELECT name FROM ${table} WHERE ${condition}`,
-  });
+  const where = (when: Removed, label: string, condition: string) =>
+    loss(when, `${things} ${label}`, permission)`SELECT name FROM ${table} WHERE ${condition}`;
   return [
     where(
       'group member',
