@@ -32,11 +32,14 @@ function requestOf(context: ExecutionContext): FastifyRequest {
   return context.switchToHttp().getRequest<FastifyRequest>();
 }
 
-/** The request's `Actor`. */
-export const Acting = createParamDecorator((_: unknown, context: ExecutionContext): Actor => {
-  const { user, ip, claim } = requestOf(context);
+export function actorOf({ user, ip, claim }: FastifyRequest): Actor {
   return user ? { ...user, ip, claim } : visitor(ip);
-});
+}
+
+/** The request's `Actor`. */
+export const Acting = createParamDecorator((_: unknown, context: ExecutionContext) =>
+  actorOf(requestOf(context)),
+);
 
 /** The id of the calling user. A client that calls in its own name is refused. */
 export const UserId = createParamDecorator((_: unknown, context: ExecutionContext): string => {

@@ -1,6 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { IsOptional } from 'class-validator';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
+import { Field } from '../platform/validation/dto-fields.js';
 import { Rule, Text } from '../platform/validation/fields.js';
 import { actionPatternProblem, AUDIT_ACTIONS } from './audit-actions.js';
 
@@ -12,15 +13,26 @@ function timeProblem(text: string): string | undefined {
     : 'must be a date or a time with its zone, such as 2026-12-31T08:00:00Z';
 }
 
+const PATTERNS = AUDIT_ACTIONS.flatMap((action) => [action.replace(/\..*/, '.*'), action]);
+const ON_OFFER = Object.fromEntries(PATTERNS.map((pattern) => [pattern, pattern]));
+
 export class AuditQuery extends SearchQuery {
   /** One action, or all of a kind as `user.*`. */
-  @IsOptional() @Rule(actionPatternProblem) @Text(100) action?: string;
-  @IsOptional() @Text(255) actorId?: string;
-  @IsOptional() @Text(255) targetId?: string;
+  @IsOptional() @Rule(actionPatternProblem) @Text(100) @Field({ words: ON_OFFER }) action?: string;
+  @IsOptional() @Text(255) @Field({ form: null }) actorId?: string;
+  @IsOptional() @Text(255) @Field({ form: null }) targetId?: string;
   /** Inclusive; ISO 8601. */
-  @IsOptional() @Rule(timeProblem) @Text(40) since?: string;
+  @IsOptional()
+  @Rule(timeProblem)
+  @Text(40)
+  @Field({ label: 'From', input: 'date' })
+  since?: string;
   /** Exclusive; ISO 8601. */
-  @IsOptional() @Rule(timeProblem) @Text(40) until?: string;
+  @IsOptional()
+  @Rule(timeProblem)
+  @Text(40)
+  @Field({ label: 'Before', input: 'date' })
+  until?: string;
 }
 
 export class AuditEventView {

@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { InvalidArgumentError } from 'commander';
+import { decodeText } from '../platform/config/environment.js';
 import { parseDuration, splitList } from '../platform/config/setting-types.js';
+import { messageOf } from '../platform/errors/system.error.js';
 
 /** For a flag that takes `a,b`, and may be repeated. */
 export function list(text: string, before: string[] = []): string[] {
@@ -16,10 +19,6 @@ export function wholeNumber(text: string): number {
   return Number(text);
 }
 
-export function numberList(text: string, before: number[] = []): number[] {
-  return [...before, ...splitList(text).map(wholeNumber)];
-}
-
 export function seconds(text: string): number {
   const value = parseDuration(text);
   if (Number.isNaN(value))
@@ -27,6 +26,10 @@ export function seconds(text: string): number {
   return value;
 }
 
-export function lowerCase(text: string): string {
-  return text.trim().toLowerCase();
+export function textOfFile(path: string): string {
+  try {
+    return decodeText(readFileSync(path));
+  } catch (error) {
+    throw new InvalidArgumentError(`It cannot be read: ${messageOf(error)}`);
+  }
 }

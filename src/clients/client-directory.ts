@@ -1,9 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '../platform/database/database.js';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { findOrRefuse } from '../platform/database/find.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
+import { pickFields } from '../platform/validation/dto-fields.js';
 import { RoleAssignments } from '../users/roles/role-assignments.js';
-import type { ClientQuery, ClientView, ClientWithSecret } from './client.dto.js';
+import { type ClientQuery, ClientView, type ClientWithSecret } from './client.dto.js';
 import { Client, ClientRole, isConfidential } from './client.entity.js';
 import type { ClientKey, IssuedClient } from './clients.service.js';
 
@@ -11,12 +13,12 @@ import type { ClientKey, IssuedClient } from './clients.service.js';
 @Injectable()
 export class ClientDirectory {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Client) private readonly clients: Repository<Client>,
     private readonly assignments: RoleAssignments,
   ) {}
 
   async get(key: ClientKey): Promise<ClientView> {
-    return this.show(await findOrRefuse(this.database.manager, Client, key, ['client', key.id]));
+    return this.show(await findOrRefuse(this.clients.manager, Client, key, ['client', key.id]));
   }
 
   async show(client: Client): Promise<ClientView> {
@@ -28,7 +30,7 @@ export class ClientDirectory {
   }
 
   async list({ active, origin, ownerId, ...query }: ClientQuery): Promise<Page<ClientView>> {
-    const builder = this.database.manager.createQueryBuilder(Client, 'c');
+    const builder = this.clients.createQueryBuilder('c');
     if (active !== undefined) builder.andWhere({ active });
     if (origin) builder.andWhere({ origin });
     if (ownerId) builder.andWhere({ ownerId });
@@ -41,56 +43,7 @@ export class ClientDirectory {
   }
 }
 
-/** Field by field, so that a new column is private until it is listed here. */
-const SHOWN = [
-  'id',
-  'name',
-  'origin',
-  'ownerId',
-  'active',
-  'redirectUris',
-  'postLogoutRedirectUris',
-  'backchannelLogoutUri',
-  'uploadCheckUri',
-  'trustedDomains',
-  'delegatedClaims',
-  'logoId',
-  'grantTypes',
-  'scopes',
-  'defaultScopes',
-  'requirePkce',
-  'allowPlainPkce',
-  'skipConsent',
-  'resourceServer',
-  'tokenFormat',
-  'accessTokenTtl',
-  'idTokenTtl',
-  'refreshTokenTtl',
-  'codeTtl',
-  'requiredRegions',
-  'requiredGroups',
-  'requiredRoles',
-  'requiredKyc',
-  'requireSecondFactor',
-  'jwks',
-  'jwksUri',
-  'privateKeyJwt',
-  'requirePushedRequests',
-  'requireSignedRequests',
-  'requireDpop',
-  'fapi2',
-  'signingAlgorithm',
-  'subjectType',
-  'sector',
-  'exchangeFrom',
-  'exchangeTo',
-  'createdAt',
-] as const satisfies (keyof Client)[];
-
 function viewOf(client: Client, rolesOf: (id: string) => string[]): ClientView {
-  const shown = Object.fromEntries(SHOWN.map((field) => [field, client[field]])) as Pick<
-    Client,
-    (typeof SHOWN)[number]
-  >;
-  return { ...shown, confidential: isConfidential(client), roles: rolesOf(client.id) };
+  const more = { confidential: isConfidential(client), roles: rolesOf(client.id) };
+  return pickFields(ClientView, { ...client, ...more });
 }

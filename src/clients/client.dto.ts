@@ -1,26 +1,28 @@
-import { ApiProperty } from '@nestjs/swagger';
-import {
-  ArrayMaxSize,
-  IsArray,
-  IsBoolean,
-  IsIn,
-  IsInt,
-  IsOptional,
-  Matches,
-  Max,
-  Min,
-} from 'class-validator';
-import { KYC_MARKS, type KycMark } from '../access/kyc.js';
+import { applyDecorators } from '@nestjs/common';
+import { ApiProperty, IntersectionType } from '@nestjs/swagger';
+import { IsInt, IsOptional, Matches, Max, Min } from 'class-validator';
+import { RequirementSettings } from '../apps/requirements.dto.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
-import { Names, Omittable, QueryFlag, Rule, Text } from '../platform/validation/fields.js';
+import { ChangesType, CompleteType, Field } from '../platform/validation/dto-fields.js';
 import {
-  type Client,
+  Flag,
+  Names,
+  Omittable,
+  OneOf,
+  QueryFlag,
+  Rule,
+  Text,
+} from '../platform/validation/fields.js';
+import {
+  Client,
   CLIENT_ORIGINS,
+  DEVICE_CODE,
   GRANT_TYPES,
   type GrantType,
   SIGNING_ALGORITHMS,
   type SigningAlgorithm,
   SUBJECT_TYPES,
+  TOKEN_EXCHANGE,
   WALLET_CLAIM_TYPES,
 } from './client.entity.js';
 import { KeySetField } from './keys/key-set.js';
@@ -29,102 +31,120 @@ import { hostProblem } from './trusted-domains.js';
 
 const DAY = 86_400;
 
+const GRANT_WORDS: Record<GrantType, string> = {
+  authorization_code: 'Authorization code',
+  refresh_token: 'Refresh token',
+  client_credentials: 'Client credentials',
+  [DEVICE_CODE]: 'Device code',
+  [TOKEN_EXCHANGE]: 'Token exchange',
+};
+
+export const ORIGIN_WORDS: Record<Client['origin'], string> = {
+  operator: 'An admin',
+  built_in: 'Built in, locked',
+  self_registered: 'The app itself',
+  user: 'A user',
+};
+
+function Lifetime(of: string, longest: number): PropertyDecorator {
+  return applyDecorators(
+    IsInt(),
+    Min(1),
+    Max(longest),
+    IsOptional(),
+    Field({ form: 'policy', label: `${of} lifetime`, input: 'seconds' }),
+    ApiProperty({ description: "In seconds. Unset, the server's setting holds." }),
+  );
+}
+
 /** What whoever owns an app decides about it. */
-export class ApplicationSettings {
-  /** Matched exactly. A public client's loopback address takes any port. */
-  @Omittable() @Rule(redirectUriProblem) @Names(2000) redirectUris?: string[];
-  @Omittable() @Rule(redirectUriProblem) @Names(2000) postLogoutRedirectUris?: string[];
+export class NewApplication {
+  /** Users see it when they sign in. */
+  @Text(100) name!: string;
+  /** What it may ask for. A user's app chooses from the operator's list. */
+  @Names() @Field({ input: 'choices' }) scopes!: string[];
+  /** It runs on a server and gets a secret. Not for a browser, mobile or desktop app. */
+  @Flag() confidential?: boolean;
+
+  /** Exactly as the app sends them. A public client's loopback address takes any port. */
+  @Omittable()
+  @Rule(redirectUriProblem)
+  @Names(2000)
+  @Field({ flag: 'redirect-uri', input: 'uris' })
+  redirectUris?: string[];
+
+  /** What the app may send as `post_logout_redirect_uri`. */
+  @Omittable()
+  @Rule(redirectUriProblem)
+  @Names(2000)
+  @Field({ label: 'Addresses after signing out', flag: 'post-logout-redirect-uri', input: 'uris' })
+  postLogoutRedirectUris?: string[];
+
   /** Gets a logout token when a user's session ends. */
   @IsOptional() @Rule(endpointProblem) @Text(2000) backchannelLogoutUri?: string | null;
 
-  /** Asked each night which of the app's entities that have files are gone. */
-  @IsOptional() @Rule(endpointProblem) @Text(2000) uploadCheckUri?: string | null;
   /** `authorization_code` and `refresh_token` by default. */
   @Omittable()
-  @IsIn(GRANT_TYPES, { each: true })
-  @Names()
-  @ApiProperty({ enum: GRANT_TYPES, isArray: true })
+  @OneOf(GRANT_TYPES, { each: true })
+  @Field({ default: ['authorization_code', 'refresh_token'], words: GRANT_WORDS })
   grantTypes?: GrantType[];
-  /** What a request without `scope` gets. Null means all of `scopes`. */
-  @IsOptional() @Names() defaultScopes?: string[] | null;
-  /** A public client needs PKCE in any case. */
-  @Omittable() @IsBoolean() requirePkce?: boolean;
-  @Omittable() @IsIn(['jwt', 'opaque']) tokenFormat?: 'jwt' | 'opaque';
 
-  /** Its public keys, for assertions and signed requests. */
-  @IsOptional() @KeySetField() jwks?: Client['jwks'];
-  /** Where its public keys are, in place of `jwks`. */
-  @IsOptional() @Rule(endpointProblem) @Text(2000) jwksUri?: string | null;
-  /** It authenticates with signed assertions, and no secret works. */
-  @Omittable() @IsBoolean() privateKeyJwt?: boolean;
-  @Omittable() @IsBoolean() requirePushedRequests?: boolean;
-  @Omittable() @IsBoolean() requireSignedRequests?: boolean;
-  @Omittable() @IsBoolean() requireDpop?: boolean;
-  /** Enforces the FAPI 2.0 Security Profile, and turns on the settings that it needs. */
-  @Omittable() @IsBoolean() fapi2?: boolean;
+  /** What a request without `scope` gets. Unset, it gets all that the client may ask for. */
+  @IsOptional() @Names() defaultScopes?: string[] | null;
+  /** A public client needs it in any case. */
+  @Flag() requirePkce?: boolean;
+
+  /** Of its access tokens. */
+  @Omittable()
+  @OneOf(['jwt', 'opaque'])
+  @Field({ default: 'jwt', words: { jwt: 'JWT', opaque: 'Opaque' } })
+  tokenFormat?: 'jwt' | 'opaque';
+
+  /** Asked each night which of the app's entities that have files are gone. */
+  @IsOptional() @Rule(endpointProblem) @Text(2000) uploadCheckUri?: string | null;
+
+  /** Turns on signed assertions, pushed requests, DPoP and PKCE. It needs the client's keys. */
+  @Flag({ form: 'security', label: 'Enforce FAPI 2.0' }) fapi2?: boolean;
+
+  /** A JSON Web Key Set, for assertions and signed requests. */
+  @IsOptional()
+  @KeySetField()
+  @Field({ form: 'security', label: 'Public keys' })
+  jwks?: Client['jwks'];
+
+  /** Where its public keys are, in place of the keys themselves. */
+  @IsOptional()
+  @Rule(endpointProblem)
+  @Text(2000)
+  @Field({ form: 'security', label: 'Address of the public keys' })
+  jwksUri?: string | null;
+
+  /** It authenticates with `private_key_jwt`, and no secret works. */
+  @Flag({ form: 'security', label: 'Signs assertions' }) privateKeyJwt?: boolean;
+  /** It must push its authorization requests (PAR). */
+  @Flag({ form: 'security' }) requirePushedRequests?: boolean;
+  /** It must sign its authorization requests (JAR). */
+  @Flag({ form: 'security' }) requireSignedRequests?: boolean;
+  /** Its tokens work only together with a key that it holds. */
+  @Flag({ form: 'security', label: 'Require DPoP' }) requireDpop?: boolean;
+
   /** Of the tokens that it gets. RS256 by default. */
   @Omittable()
-  @IsIn(SIGNING_ALGORITHMS)
-  @ApiProperty({ enum: SIGNING_ALGORITHMS })
+  @OneOf(SIGNING_ALGORITHMS)
+  @Field({ form: 'security', default: 'RS256' })
   signingAlgorithm?: SigningAlgorithm;
-  /** With `pairwise`, it knows each user by a `sub` of its own. */
+
+  /** With `pairwise`, it knows each user by a `sub` of its own. After a change, it takes its users for new ones. */
   @Omittable()
-  @IsIn(SUBJECT_TYPES)
-  @ApiProperty({ enum: SUBJECT_TYPES })
+  @OneOf(SUBJECT_TYPES)
+  @Field({ form: 'security', default: 'public' })
   subjectType?: Client['subjectType'];
 }
 
-/** What only an admin decides. */
-export class ClientSettings extends ApplicationSettings {
-  /** An inactive client signs nobody in, and its tokens are refused until it is active again. */
-  @Omittable() @IsBoolean() active?: boolean;
-  @Omittable() @IsBoolean() allowPlainPkce?: boolean;
-  /** For a first-party app. Admin scopes are asked for all the same. */
-  @Omittable() @IsBoolean() skipConsent?: boolean;
-  /** Hosts whose pages may start a sign-in through a provider with a bare link. Each is for one client. */
-  @Omittable() @Rule(hostProblem) @Names(300) trustedDomains?: string[];
+export class ApplicationChanges extends ChangesType(NewApplication, ['confidential']) {}
 
-  /** What it may ask wallets for in Postern's name. Only for a site that you trust as much as Postern. */
-  @Omittable() @IsIn(WALLET_CLAIM_TYPES, { each: true }) @Names() delegatedClaims?: string[];
-
-  /** May introspect the access tokens of every client. */
-  @Omittable() @IsBoolean() resourceServer?: boolean;
-  /** In seconds. Null means the server's setting. */
-  @IsOptional() @Max(30 * DAY) @Min(1) @IsInt() accessTokenTtl?: number | null;
-  @IsOptional() @Max(30 * DAY) @Min(1) @IsInt() idTokenTtl?: number | null;
-  @IsOptional() @Max(3650 * DAY) @Min(1) @IsInt() refreshTokenTtl?: number | null;
-  @IsOptional() @Max(600) @Min(1) @IsInt() codeTtl?: number | null;
-  /** Users must be in one of these regions. */
-  @Omittable()
-  @Max(999_999_999, { each: true })
-  @Min(1, { each: true })
-  @IsInt({ each: true })
-  @ArrayMaxSize(100)
-  @IsArray()
-  requiredRegions?: number[];
-  /** Users must be in one of these groups. */
-  @Omittable() @Names() requiredGroups?: string[];
-  /** Users must hold one of these roles. */
-  @Omittable() @Names() requiredRoles?: string[];
-  /** Users must have every one of these marks. */
-  @Omittable()
-  @IsIn(KYC_MARKS, { each: true })
-  @Names()
-  @ApiProperty({ enum: KYC_MARKS, isArray: true })
-  requiredKyc?: KycMark[];
-
-  /** Users must sign in with a second factor. Whoever has none is asked to add one. */
-  @Omittable() @IsBoolean() requireSecondFactor?: boolean;
-
-  /** Pairwise clients of one sector share their subjects. */
-  @IsOptional() @Text(255) sector?: string | null;
-  /** It may exchange the tokens that are meant for these resources, beside its own. */
-  @Omittable() @Names(255) exchangeFrom?: string[];
-  /** The resources for which it gets tokens in exchange. */
-  @Omittable() @Names(255) exchangeTo?: string[];
-}
-
-export class NewClient extends ClientSettings {
+/** Adds what only an admin decides. */
+export class NewClient extends IntersectionType(NewApplication, RequirementSettings) {
   /** The `client_id`. A random one by default. */
   @Omittable()
   @Matches(/^\w[\w.~@:+-]*$/, {
@@ -132,74 +152,57 @@ export class NewClient extends ClientSettings {
       '$property may hold letters, digits and . _ - ~ @ : +, and must start with a letter or digit',
   })
   @Text(200)
+  @Field({ label: 'Client id', flag: 'identifier' })
   id?: string;
 
-  /** Shown to users. */
-  @Text(100) name!: string;
-  /** The scopes that it may ask for. */
-  @Names() scopes!: string[];
-  /** A confidential client gets a secret. False by default. */
-  @Omittable() @IsBoolean() confidential?: boolean;
+  /** An inactive client signs nobody in, and its tokens are refused until it is active again. */
+  @Flag({ form: 'policy', default: true }) active?: boolean;
+  /** For your own apps. Users are asked for admin scopes all the same. */
+  @Flag({ form: 'policy' }) skipConsent?: boolean;
+  /** May introspect the access tokens of every client. */
+  @Flag({ form: 'policy' }) resourceServer?: boolean;
+  /** Accepts the PKCE method `plain`. */
+  @Flag({ form: 'policy' }) allowPlainPkce?: boolean;
+
+  @Lifetime('Access token', 30 * DAY) accessTokenTtl?: number | null;
+  @Lifetime('ID token', 30 * DAY) idTokenTtl?: number | null;
+  @Lifetime('Refresh token', 3650 * DAY) refreshTokenTtl?: number | null;
+  @Lifetime('Code', 600) codeTtl?: number | null;
+
+  /** Pages on these hosts may start a sign-in through a provider with a bare link, and need no secret for its code. */
+  @Omittable() @Rule(hostProblem) @Names(300) @Field({ form: 'policy' }) trustedDomains?: string[];
+
+  /** What it may ask wallets for in Postern's name. Only for a site that you trust as much as Postern. */
+  @Omittable()
+  @OneOf(WALLET_CLAIM_TYPES, { each: true })
+  @Field({ form: 'policy' })
+  delegatedClaims?: string[];
+
+  /** Pairwise clients of one sector share their subjects. */
+  @IsOptional() @Text(255) @Field({ form: 'security' }) sector?: string | null;
+  /** It may exchange the tokens that are meant for these resources, beside its own. */
+  @Omittable() @Names(255) @Field({ form: 'security', input: 'uris' }) exchangeFrom?: string[];
+  /** The resources for which it gets tokens in exchange. */
+  @Omittable() @Names(255) @Field({ form: 'security', input: 'uris' }) exchangeTo?: string[];
 }
 
-export class ClientChanges extends ClientSettings {
-  @Omittable() @Text(100) name?: string;
-  @Omittable() @Names() scopes?: string[];
-}
+export class ClientChanges extends ChangesType(NewClient, ['id', 'confidential']) {}
 
 export class ClientQuery extends SearchQuery {
-  @Omittable() @QueryFlag() active?: boolean;
+  @Omittable() @QueryFlag() @Field({ form: null }) active?: boolean;
+
   @Omittable()
-  @IsIn(CLIENT_ORIGINS)
-  @ApiProperty({ enum: CLIENT_ORIGINS })
+  @OneOf(CLIENT_ORIGINS)
+  @Field({ label: 'Registered by', words: ORIGIN_WORDS })
   origin?: Client['origin'];
+
   /** The apps that this user registered. */
-  @IsOptional() @Text(255) ownerId?: string;
+  @IsOptional() @Text(255) @Field({ form: null }) ownerId?: string;
 }
 
-/** `NewClient` describes the settings. */
-export class ClientView {
-  id!: string;
-  name!: string;
-  active!: boolean;
-  redirectUris!: string[];
-  postLogoutRedirectUris!: string[];
-  backchannelLogoutUri!: string | null;
-  uploadCheckUri!: string | null;
-  trustedDomains!: string[];
-  delegatedClaims!: string[];
+export class ClientView extends CompleteType(NewClient) {
   /** The uuid of an upload. */
   logoId!: string | null;
-  @ApiProperty({ enum: GRANT_TYPES, isArray: true }) grantTypes!: GrantType[];
-  scopes!: string[];
-  defaultScopes!: string[] | null;
-  requirePkce!: boolean;
-  allowPlainPkce!: boolean;
-  skipConsent!: boolean;
-  resourceServer!: boolean;
-  tokenFormat!: 'jwt' | 'opaque';
-  accessTokenTtl!: number | null;
-  idTokenTtl!: number | null;
-  refreshTokenTtl!: number | null;
-  codeTtl!: number | null;
-  requiredRegions!: number[];
-  requiredGroups!: string[];
-  requiredRoles!: string[];
-  @ApiProperty({ enum: KYC_MARKS, isArray: true }) requiredKyc!: KycMark[];
-  requireSecondFactor!: boolean;
-  @ApiProperty({ type: Object, nullable: true }) jwks!: Client['jwks'];
-  jwksUri!: string | null;
-  privateKeyJwt!: boolean;
-  requirePushedRequests!: boolean;
-  requireSignedRequests!: boolean;
-  requireDpop!: boolean;
-  fapi2!: boolean;
-  @ApiProperty({ enum: SIGNING_ALGORITHMS }) signingAlgorithm!: SigningAlgorithm;
-  @ApiProperty({ enum: SUBJECT_TYPES }) subjectType!: Client['subjectType'];
-  sector!: string | null;
-  exchangeFrom!: string[];
-  exchangeTo!: string[];
-  confidential!: boolean;
   /** A built-in client is locked. */
   @ApiProperty({ enum: CLIENT_ORIGINS }) origin!: Client['origin'];
   ownerId!: string | null;

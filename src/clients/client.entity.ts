@@ -10,8 +10,8 @@ export const GRANT_TYPES = [
   'authorization_code',
   'refresh_token',
   'client_credentials',
-  DEVICE_CODE,
   TOKEN_EXCHANGE,
+  DEVICE_CODE,
 ] as const;
 
 export type GrantType = (typeof GRANT_TYPES)[number];
@@ -33,7 +33,7 @@ export const SUBJECT_TYPES = ['public', 'pairwise'] as const;
 
 export const CLIENT_ORIGINS = ['operator', 'built_in', 'self_registered', 'user'] as const;
 
-/** `ClientSettings` says what each setting does. */
+/** `NewClient` says what each setting does. */
 @Entity('clients')
 export class Client extends Requirements {
   @PrimaryColumn('text') id!: string;

@@ -30,7 +30,6 @@ import { ClientLogos } from './logos/client-logos.js';
 import { LogoPagesController } from './logos/logo-pages.controller.js';
 import { LogosController } from './logos/logos.controller.js';
 import { CLIENT_LOSSES } from './losses.repository.js';
-import { ClientDialogs } from './pages/client-dialogs.js';
 import { ClientPagesController } from './pages/client-pages.controller.js';
 import { RegistrationTokenPagesController } from './registration/registration-token-pages.controller.js';
 import { RegistrationToken } from './registration/registration-token.entity.js';
@@ -85,7 +84,6 @@ const shared = [
     ClientReferences,
     UnusedClients,
     ApplicationsService,
-    ClientDialogs,
   ],
   exports: [...shared, ClientRules, ClientsService],
 })

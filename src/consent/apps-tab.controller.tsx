@@ -1,62 +1,56 @@
-import { Get, Param, Post, Res } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
-import { Access } from '../access/access.decorator.js';
-import { Acting, type Actor } from '../access/actor.js';
-import { ConsoleController } from '../console/console-controller.decorator.js';
-import { ConsolePages } from '../console/console-pages.js';
-import { filtersOf } from '../console/filters.js';
-import { Removal } from '../console/removal.js';
-import { SearchQuery } from '../platform/paging/paging.dto.js';
-import { USERS_PATH } from '../users/pages/user-forms.js';
-import { tabPath, type UserTab } from '../users/pages/user-frame.js';
-import { UserTabPages, UserTabs } from '../users/pages/user-tabs.js';
+import { Inject } from '@nestjs/common';
+import type { Actor } from '../access/actor.js';
+import { holds } from '../access/permissions.js';
+import { CLIENTS } from '../clients/client.resource.js';
+import { itemPath } from '../console/console-context.js';
+import { Listing } from '../console/listing.js';
+import { Badges, Time } from '../console/values.js';
+import { Link } from '../platform/pages/layout.js';
+import { type TabView, UserTabController } from '../users/pages/user-tab-controller.js';
 import { AppAccessService } from './app-access.service.js';
-import { AppsTab } from './apps-tab.page.js';
+import { ConsentView } from './consent.dto.js';
 
-const TAB: UserTab = { label: 'Apps', segment: 'apps', permission: 'users:read' };
+export class AppsTabController extends UserTabController<ConsentView>(
+  { label: 'Apps', segment: 'apps' },
+  {
+    route: ':item/withdraw',
+    removes: 'app access',
+    title: 'Withdraw this app’s access?',
+    consequence:
+      'Its tokens for this user end at once, and a remembered consent is forgotten. The user can sign in to it again.',
+    button: 'Withdraw',
+    notice: 'withdrawn',
+  },
+) {
+  @Inject(AppAccessService) private readonly access!: AppAccessService;
 
-@ConsoleController(`${USERS_PATH}/:id/${TAB.segment}`)
-@UserTabPages(TAB)
-export class AppsTabController {
-  constructor(
-    private readonly access: AppAccessService,
-    private readonly tabs: UserTabs,
-    private readonly pages: ConsolePages,
-  ) {}
-
-  @Get()
-  @Access({ permissions: [TAB.permission] })
-  async list(
-    @Acting() actor: Actor,
-    @Param('id') userId: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const query = filtersOf(SearchQuery, reply);
-    const page = await this.tabs.page(actor, TAB, userId, async () => (
-      <AppsTab route={tabPath(TAB, userId)} page={await this.access.list({ ...query, userId })} />
-    ));
-    this.pages.show(reply, page);
+  protected async content({ actor, userId, route, query, actions }: TabView<ConsentView>) {
+    return (
+      <Listing
+        route={route}
+        page={await this.access.list({ ...query, userId })}
+        empty="No app has access to this account."
+        columns={{
+          App: ({ clientId, clientName }) => (
+            <>
+              {holds(actor, 'clients:read') ? (
+                <Link to={itemPath(CLIENTS.path, clientId)}>{clientName}</Link>
+              ) : (
+                clientName
+              )}{' '}
+              <small class="muted">{clientId}</small>
+            </>
+          ),
+          Scopes: ({ scopes }) => <Badges of={scopes} />,
+          Consent: ({ remembered }) => (remembered ? 'Remembered' : 'Not remembered'),
+          'Last used': ({ lastUsedAt }) => <Time of={lastUsedAt} />,
+          ...actions(({ clientId }) => clientId),
+        }}
+      />
+    );
   }
 
-  @Post(':clientId/withdraw')
-  @Removal(`${USERS_PATH}/:id/${TAB.segment}`, 'app access')
-  @Access({ permissions: ['users:write'] })
-  withdraw(
-    @Acting() actor: Actor,
-    @Param('id') userId: string,
-    @Param('clientId') clientId: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const question = {
-      title: 'Withdraw this app’s access?',
-      consequence:
-        'Its tokens for this user end at once, and a remembered consent is forgotten. The user can sign in to it again.',
-      button: 'Withdraw',
-      back: tabPath(TAB, userId),
-    };
-    return this.pages.confirm(reply, question, async () => {
-      await this.access.withdraw(actor, userId, clientId);
-      this.pages.done(reply, question.back, 'withdrawn');
-    });
+  protected remove(actor: Actor, userId: string, clientId: string): Promise<void> {
+    return this.access.withdraw(actor, userId, clientId);
   }
 }

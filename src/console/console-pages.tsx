@@ -10,7 +10,6 @@ import { CONFIRMED, ConfirmPage, type Question } from './confirm.page.js';
 import {
   ConsoleContext,
   type ConsoleContextValue,
-  itemPath,
   MENU_GROUPS,
   type MenuEntry,
   MenuItem,
@@ -33,6 +32,8 @@ const NOTICES = {
   invited: 'The invitation is queued.',
   queued: 'The delivery is queued again.',
 };
+
+export type Notice = keyof typeof NOTICES;
 
 const CORRECTABLE: RefusalKind[] = ['invalid', 'conflict', 'forbidden', 'too_large', 'throttled'];
 
@@ -70,7 +71,7 @@ export class ConsolePages {
   }
 
   /** Ends a change with a redirect, so that reloading does not repeat it. */
-  done(reply: FastifyReply, route: string, notice: keyof typeof NOTICES = 'saved'): void {
+  done(reply: FastifyReply, route: string, notice: Notice = 'saved'): void {
     this.pages.goTo(reply, route, { [NOTICE_PARAMETER]: notice });
   }
 
@@ -117,26 +118,16 @@ export class ConsolePages {
     else this.show(reply, await page());
   }
 
-  /** Asks, deletes an item and goes back to its list. */
-  confirmDeletion(
+  /** As `confirm`, for a change that leads to where "Cancel" does. */
+  confirmThen(
     reply: FastifyReply,
-    {
-      list,
-      id,
-      name,
-      consequence,
-    }: { list: string; id: string; name: string; consequence: string },
-    remove: () => Promise<void>,
+    question: Question,
+    change: () => Promise<unknown>,
+    notice: Notice = 'removed',
   ): Promise<void> {
-    const question = {
-      title: `Delete ${name}?`,
-      consequence: `${consequence} This cannot be undone.`,
-      button: 'Delete',
-      back: itemPath(list, id),
-    };
     return this.confirm(reply, question, async () => {
-      await remove();
-      this.done(reply, list, 'deleted');
+      await change();
+      this.done(reply, question.back, notice);
     });
   }
 

@@ -1,13 +1,14 @@
+import type { Type } from '@nestjs/common';
 import type { ComponentChildren } from 'preact';
 import { withQuery } from '../platform/config/issuer.js';
 import { Link } from '../platform/pages/layout.js';
 import { usePage } from '../platform/pages/page-context.js';
+import { SearchQuery } from '../platform/paging/paging.dto.js';
 import type { Page } from '../platform/paging/paging.js';
 import { useConsole } from './console-context.js';
 import { Control } from './forms/control.js';
+import { filterFields } from './forms/derived-fields.js';
 import { type FormField, storedTexts } from './forms/form-fields.js';
-
-const SEARCH: FormField = { name: 'search', label: 'Search' };
 
 interface FilterFormProps {
   /** The page's own route. */
@@ -37,7 +38,7 @@ export function FilterForm({ route, fields, button, problems }: FilterFormProps)
   );
 }
 
-type Columns<T> = Record<string, (item: T) => ComponentChildren>;
+export type Columns<T> = Record<string, (item: T) => ComponentChildren>;
 
 /** Each cell carries its heading, which a narrow screen shows beside it. */
 export function Table<T>({ items, columns }: { items: readonly T[]; columns: Columns<T> }) {
@@ -71,12 +72,13 @@ interface ListingProps<T> {
   columns: Columns<T>;
   /** What to say while there is nothing to list. */
   empty: string;
-  /** A search field by default. */
-  filters?: readonly FormField[];
+  /** The DTO of its filters. A search by default. */
+  query?: Type;
 }
 
 /** One page of a list, with its search and the way to the next page. */
-export function Listing<T>({ route, page, columns, empty, filters = [SEARCH] }: ListingProps<T>) {
+export function Listing<T>({ route, page, columns, empty, query: dto }: ListingProps<T>) {
+  const filters = filterFields(dto ?? SearchQuery);
   const { cursor, ...query } = useConsole().query;
   const isFiltered = Object.keys(query).length > 0;
   if (page.items.length === 0 && !isFiltered && !cursor) return <p class="empty">{empty}</p>;

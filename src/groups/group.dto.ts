@@ -1,5 +1,6 @@
 import { IsOptional, Matches } from 'class-validator';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
+import { Field } from '../platform/validation/dto-fields.js';
 import { Text } from '../platform/validation/fields.js';
 
 export class GroupChanges {
@@ -17,7 +18,7 @@ export class NewGroup extends GroupChanges {
 
 export class GroupQuery extends SearchQuery {
   /** The teams of this organisation. */
-  @IsOptional() @Text(80) organisation?: string;
+  @IsOptional() @Text(80) @Field({ form: null }) organisation?: string;
 }
 
 export class GroupView {

@@ -1,16 +1,14 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { IsIn, IsOptional } from 'class-validator';
+import { IsOptional } from 'class-validator';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
-import { Omittable, Rule, Text } from '../platform/validation/fields.js';
+import { Field } from '../platform/validation/dto-fields.js';
+import { Omittable, OneOf, Rule, Text } from '../platform/validation/fields.js';
 import { dateProblem } from '../users/user-fields.js';
 import { IdentityReview, REVIEW_STATUSES } from './identity-review.entity.js';
 
 export class ReviewQuery extends SearchQuery {
-  @Omittable()
-  @IsIn(REVIEW_STATUSES)
-  @ApiProperty({ enum: REVIEW_STATUSES })
-  status?: IdentityReview['status'];
-  @IsOptional() @Text(255) userId?: string;
+  @Omittable() @OneOf(REVIEW_STATUSES) status?: IdentityReview['status'];
+  @IsOptional() @Text(255) @Field({ form: null }) userId?: string;
 }
 
 export class ReviewRejection {
@@ -19,10 +17,10 @@ export class ReviewRejection {
 }
 
 export class ReviewApproval {
-  /** The last day on which the mark holds, in UTC, as `2030-12-31`. */
-  @Rule(dateProblem) @Text(10) validUntil!: string;
+  /** The last day on which the mark holds, in UTC, such as the day on which the document expires. */
+  @Rule(dateProblem) @Text(10) @Field({ input: 'date' }) validUntil!: string;
   /** The user sees it. */
-  @IsOptional() @Text(500) reason?: string | null;
+  @IsOptional() @Text(500) @Field({ label: 'Note to the user' }) reason?: string | null;
 }
 
 export class OwnReviewView {

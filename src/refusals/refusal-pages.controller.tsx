@@ -4,14 +4,14 @@ import { Access } from '../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../access/actor.js';
 import { requirePermission } from '../access/authority.js';
 import { holds } from '../access/permissions.js';
+import { ClientDirectory } from '../clients/client-directory.js';
+import { APPLICATIONS, CLIENTS } from '../clients/client.resource.js';
+import { ClientFrame } from '../clients/pages/client-frame.js';
 import { itemPath, MenuItem } from '../console/console-context.js';
 import { ConsoleController } from '../console/console-controller.decorator.js';
 import { ConsolePages } from '../console/console-pages.js';
 import { filtersOf } from '../console/filters.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
-import { ClientDirectory } from '../clients/client-directory.js';
-import { APPLICATIONS_PATH, CLIENTS_PATH } from '../clients/pages/client-forms.js';
-import { ClientFrame } from '../clients/pages/client-frame.js';
 import { RefusalQuery } from './refusal.dto.js';
 import {
   FaultsPage,
@@ -70,13 +70,13 @@ export class RefusalPagesController {
       const { id } = await this.refusals.allowAddress(actor, reference);
       this.pages.done(
         reply,
-        holds(actor, 'clients:read') ? itemPath(CLIENTS_PATH, id) : question.back,
+        holds(actor, 'clients:read') ? itemPath(CLIENTS.path, id) : question.back,
         'added',
       );
     });
   }
 
-  @Get(`${CLIENTS_PATH}/:id/refusals`)
+  @Get(`${CLIENTS.path}/:id/refusals`)
   @Access({ permissions: ['audit:read'] })
   async ofClient(
     @Acting() actor: Actor,
@@ -88,13 +88,13 @@ export class RefusalPagesController {
     const page = await this.refusals.list({ ...filtersOf(SearchQuery, reply), clientId: id });
     this.pages.show(
       reply,
-      <ClientFrame client={client} list={CLIENTS_PATH}>
-        <RefusalList route={`${itemPath(CLIENTS_PATH, id)}/refusals`} page={page} />
+      <ClientFrame client={client} list={CLIENTS.path}>
+        <RefusalList route={`${itemPath(CLIENTS.path, id)}/refusals`} page={page} />
       </ClientFrame>,
     );
   }
 
-  @Get(`${APPLICATIONS_PATH}/:id/faults`)
+  @Get(`${APPLICATIONS.path}/:id/faults`)
   @Access()
   async ofOwnApp(
     @UserId() ownerId: string,

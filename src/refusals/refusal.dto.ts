@@ -1,9 +1,12 @@
 import { IsOptional } from 'class-validator';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
+import { Field } from '../platform/validation/dto-fields.js';
 import { Text } from '../platform/validation/fields.js';
 
 export class RefusalQuery extends SearchQuery {
-  @IsOptional() @Text(200) clientId?: string;
+  /** A reference, or text that the refusal contains. */
+  @IsOptional() @Text(200) @Field({ label: 'Reference or text' }) override search?: string;
+  @IsOptional() @Text(200) @Field({ form: null }) clientId?: string;
 }
 
 export class MismatchView {

@@ -1,23 +1,20 @@
+import { ClientView } from '../clients/client.dto.js';
+import { APPLICATIONS, CLIENTS } from '../clients/client.resource.js';
+import { ClientFrame } from '../clients/pages/client-frame.js';
 import { itemPath, useConsole } from '../console/console-context.js';
 import { ConsoleLayout } from '../console/console.layout.js';
 import { ActionButton } from '../console/forms/console-form.js';
-import type { FormField } from '../console/forms/form-fields.js';
 import { Listing } from '../console/listing.js';
 import { Badge, Time } from '../console/values.js';
 import { Facts, Link } from '../platform/pages/layout.js';
 import type { Page } from '../platform/paging/paging.js';
-import { USERS_PATH } from '../users/pages/user-forms.js';
-import { ClientView } from '../clients/client.dto.js';
-import { APPLICATIONS_PATH, CLIENTS_PATH } from '../clients/pages/client-forms.js';
-import { ClientFrame } from '../clients/pages/client-frame.js';
+import { USERS } from '../users/user.resource.js';
 import { Comparison } from './comparison.js';
 import { refusedAddress } from './diagnosis.js';
-import { FaultView, RefusalView } from './refusal.dto.js';
+import { FaultView, RefusalQuery, RefusalView } from './refusal.dto.js';
 import { signInFailureOf } from './sign-in-failure.js';
 
 export const REFUSALS_PATH = '/admin/refusals';
-
-const FILTERS: FormField[] = [{ name: 'search', label: 'Reference or text' }];
 
 function Explanation({ rule, mismatch, fix, cause }: FaultView & { cause?: string }) {
   return (
@@ -41,7 +38,7 @@ export function RefusalList({ route, page }: { route: string; page: Page<Refusal
     <Listing
       route={route}
       page={page}
-      filters={FILTERS}
+      query={RefusalQuery}
       empty="Nothing has been refused lately."
       columns={{
         Reference: ({ reference, at }) => (
@@ -101,12 +98,12 @@ export function RefusalPage({ refusal }: { refusal: RefusalView }) {
           Error: <Badge tone="bad">{error}</Badge>,
           Client:
             clientId && may('clients:read') ? (
-              <Link to={itemPath(CLIENTS_PATH, clientId)}>{clientId}</Link>
+              <Link to={itemPath(CLIENTS.path, clientId)}>{clientId}</Link>
             ) : (
               clientId
             ),
           User: userId && may('users:read') && (
-            <Link to={itemPath(USERS_PATH, userId)}>{userId}</Link>
+            <Link to={itemPath(USERS.path, userId)}>{userId}</Link>
           ),
           From: ip,
           'Private reason': reason,
@@ -118,11 +115,11 @@ export function RefusalPage({ refusal }: { refusal: RefusalView }) {
 
 export function FaultsPage({ client, page }: { client: ClientView; page: Page<FaultView> }) {
   return (
-    <ClientFrame client={client} list={APPLICATIONS_PATH}>
+    <ClientFrame client={client} list={APPLICATIONS.path}>
       <Listing
-        route={`${itemPath(APPLICATIONS_PATH, client.id)}/faults`}
+        route={`${itemPath(APPLICATIONS.path, client.id)}/faults`}
         page={page}
-        filters={FILTERS}
+        query={RefusalQuery}
         empty="No faults lately. A request that is refused because of this app’s settings appears here, with its fix."
         columns={{
           Fault: (fault) => (

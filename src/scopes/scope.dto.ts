@@ -1,36 +1,28 @@
-import { IsIn, Matches } from 'class-validator';
-import { Names, Omittable, Text } from '../platform/validation/fields.js';
+import { Matches } from 'class-validator';
+import { ChangesType, CompleteType } from '../platform/validation/dto-fields.js';
+import { Names, Omittable, OneOf, Text } from '../platform/validation/fields.js';
 import { CLAIM_NAMES } from './claim-names.js';
 
 export const SCOPE_NAME = /^\w[\w.:/-]*$/;
 export const SCOPE_NAME_RULE =
   'may hold letters, digits and . _ - : /, and must start with a letter or digit';
 
-class ScopeContent {
-  /** The claims that it releases, in userinfo and the ID token. */
-  @Omittable() @IsIn(CLAIM_NAMES, { each: true }) @Names() claims?: string[];
-  /** Scopes that come with it. */
-  @Omittable() @Names() implies?: string[];
-}
-
-export class NewScope extends ScopeContent {
+export class NewScope {
   @Matches(SCOPE_NAME, { message: `$property ${SCOPE_NAME_RULE}` })
   @Text(100)
   name!: string;
 
   /** What the consent page says, such as "Read your invoices". */
   @Text(300) description!: string;
+  /** The claims that it releases, in userinfo and the ID token. */
+  @Omittable() @OneOf(CLAIM_NAMES, { each: true }) claims?: string[];
+  /** Scopes that come with it. */
+  @Omittable() @Names() implies?: string[];
 }
 
-export class ScopeChanges extends ScopeContent {
-  @Omittable() @Text(300) description?: string;
-}
+export class ScopeChanges extends ChangesType(NewScope, ['name']) {}
 
-export class ScopeView {
-  name!: string;
-  description!: string;
-  claims!: string[];
-  implies!: string[];
+export class ScopeView extends CompleteType(NewScope) {
   /** For the scope of a preference domain: the scopes that it confines to that domain. */
   narrows!: string[];
   /** The name of that domain. */

@@ -1,11 +1,13 @@
 import { applyDecorators } from '@nestjs/common';
 import { Transform } from 'class-transformer';
 import { IsEmail, IsString, Matches } from 'class-validator';
+import { Field } from '../platform/validation/dto-fields.js';
 import { Rule, Text } from '../platform/validation/fields.js';
 import { passwordProblem } from './passwords/passwords.js';
 
 export function Username(): PropertyDecorator {
   return applyDecorators(
+    Field({ label: 'User name' }),
     Text(100),
     Matches(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}._@+-]*$/u, {
       message:
@@ -24,8 +26,8 @@ export function EmailAddress(): PropertyDecorator {
   );
 }
 
-export function Password(): PropertyDecorator {
-  return applyDecorators(IsString(), Rule(passwordProblem));
+export function Password(label = 'Password'): PropertyDecorator {
+  return applyDecorators(IsString(), Rule(passwordProblem), Field({ label, input: 'secret' }));
 }
 
 /** E.164, from a number typed with spaces, dashes, dots or brackets. */

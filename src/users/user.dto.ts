@@ -1,7 +1,7 @@
+import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { Type } from 'class-transformer';
 import {
-  IsBoolean,
   IsLocale,
   IsObject,
   IsOptional,
@@ -11,7 +11,9 @@ import {
   ValidateNested,
 } from 'class-validator';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
+import { Field } from '../platform/validation/dto-fields.js';
 import {
+  Flag,
   Names,
   Omittable,
   QueryFlag,
@@ -29,48 +31,69 @@ export class Address {
   @IsOptional() @Text(100) country?: string | null;
 }
 
+/** A part of the profile that few need. */
+function Detail(maxLength: number): PropertyDecorator {
+  return applyDecorators(Text(maxLength), IsOptional(), Field({ form: 'details' }));
+}
+
 /** Null clears a field. */
 export class ProfileInput {
-  @IsOptional() @EmailAddress() email?: string | null;
-  @IsOptional() @Text(200) name?: string | null;
+  @IsOptional() @EmailAddress() @Field({ label: 'E-mail address' }) email?: string | null;
+  @IsOptional() @Text(200) @Field({ label: 'Full name' }) name?: string | null;
+  /** With its country code. */
+  @IsOptional() @PhoneNumber() phoneNumber?: string | null;
   @IsOptional() @Text(100) givenName?: string | null;
-  @IsOptional() @Text(100) middleName?: string | null;
   @IsOptional() @Text(100) familyName?: string | null;
-  @IsOptional() @Text(100) nickname?: string | null;
-  @IsOptional() @Rule(webAddressProblem) @Text(500) picture?: string | null;
-  @IsOptional() @Rule(webAddressProblem) @Text(500) website?: string | null;
-  @IsOptional() @Text(50) gender?: string | null;
-  /** As `1990-12-31`. */
-  @IsOptional() @Rule(dateProblem) @Text(10) birthdate?: string | null;
+
   /** A language tag such as `de-DE`. */
   @IsOptional()
   @IsLocale({ message: '$property must be a language tag such as de-DE' })
   @Text(35)
+  @Field({ label: 'Language' })
   locale?: string | null;
-  /** A time zone such as `Europe/Berlin`. */
-  @IsOptional() @IsTimeZone() @Text(60) zoneinfo?: string | null;
-  /** With its country code. */
-  @IsOptional() @PhoneNumber() phoneNumber?: string | null;
-  @IsOptional() @ValidateNested() @IsObject() @Type(() => Address) address?: Address | null;
+
+  /** Such as `Europe/Berlin`. */
+  @IsOptional() @IsTimeZone() @Text(60) @Field({ label: 'Time zone' }) zoneinfo?: string | null;
+
+  @Detail(100) middleName?: string | null;
+  @Detail(100) nickname?: string | null;
+  @Rule(webAddressProblem) @Detail(500) picture?: string | null;
+  @Rule(webAddressProblem) @Detail(500) website?: string | null;
+  @Detail(50) gender?: string | null;
+  /** As `1990-12-31`. */
+  @Rule(dateProblem) @Detail(10) birthdate?: string | null;
+
+  @IsOptional()
+  @ValidateNested()
+  @IsObject()
+  @Type(() => Address)
+  @Field({ form: null })
+  address?: Address | null;
 }
 
 export class NewUser extends ProfileInput {
+  /** Unique without regard to letter case. */
   @Username() username!: string;
   /** 8 to 256 characters. Without one the user cannot sign in yet. */
   @Omittable() @Password() password?: string;
-  /** Needs the permission `kyc:write`. */
-  @Omittable() @IsBoolean() emailVerified?: boolean;
+  /** Vouches for the address, which takes the permission `kyc:write`. */
+  @Flag() emailVerified?: boolean;
   /** `member` by default. Others need the permission `roles:write`. */
-  @Omittable() @Names() roles?: string[];
+  @Omittable() @Names() @Field({ flag: 'role' }) roles?: string[];
 }
 
 export class UserChanges extends ProfileInput {
   @Omittable() @Username() username?: string;
 }
 
+/** Names a user in a form. */
+export class Login {
+  @Text(254) @Field({ label: 'User name or e-mail address' }) login!: string;
+}
+
 export class NewPassword {
-  /** 8 to 256 characters. */
-  @Password() password!: string;
+  /** 8 to 256 characters. A reset ends the user's sessions, tokens and access keys. */
+  @Password('New password') password!: string;
 }
 
 export class PasswordChange extends NewPassword {
@@ -79,7 +102,11 @@ export class PasswordChange extends NewPassword {
 }
 
 export class UserQuery extends SearchQuery {
-  @Omittable() @QueryFlag() disabled?: boolean;
+  @Omittable()
+  @QueryFlag()
+  @Field({ label: 'State', words: { false: 'Active', true: 'Disabled' } })
+  disabled?: boolean;
+
   /** Users who were given this role directly. */
   @IsOptional() @Text(200) role?: string;
 }

@@ -1,31 +1,14 @@
 import { useConsole } from '../../console/console-context.js';
 import { ConsoleLayout } from '../../console/console.layout.js';
-import { type FormField, choicesOf } from '../../console/forms/form-fields.js';
 import { Listing } from '../../console/listing.js';
 import { Badge, Time } from '../../console/values.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { AUDIT_ACTIONS, patternsFor } from '../audit-actions.js';
 import { AuditEvent } from '../audit-event.entity.js';
+import { AuditQuery } from '../audit.dto.js';
 
 export const AUDIT_PATH = '/admin/audit';
-
-const PATTERNS = [
-  ...new Set(AUDIT_ACTIONS.flatMap((action) => patternsFor(action).slice(0, 2))),
-].toSorted();
-
-const FILTERS: FormField[] = [
-  { name: 'search', label: 'Search' },
-  {
-    name: 'action',
-    label: 'Action',
-    kind: 'select',
-    choices: [{ value: '', label: 'Any' }, ...choicesOf(PATTERNS)],
-  },
-  { name: 'since', label: 'From', kind: 'date' },
-  { name: 'until', label: 'Before', kind: 'date' },
-];
 
 export function AuditPage({
   page,
@@ -51,7 +34,7 @@ export function AuditPage({
       <Listing
         route={AUDIT_PATH}
         page={page}
-        filters={FILTERS}
+        query={AuditQuery}
         empty="Nothing is recorded yet. Sign-ins and changes will appear here."
         columns={{
           Time: ({ at }) => <Time of={at} />,

@@ -1,9 +1,12 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { ArrayNotEmpty, IsBoolean, IsIn, IsOptional } from 'class-validator';
+import { ArrayNotEmpty, IsOptional } from 'class-validator';
 import { PageQuery } from '../../platform/paging/paging.dto.js';
+import { ChangesType, CompleteType, Field } from '../../platform/validation/dto-fields.js';
 import {
+  Flag,
   Names,
   Omittable,
+  OneOf,
   Rule,
   Text,
   webAddressProblem,
@@ -11,27 +14,26 @@ import {
 import { actionPatternProblem } from '../audit-actions.js';
 import { DELIVERY_STATES, type WebhookDelivery } from './webhook.entity.js';
 
-class WebhookSettings {
+export class NewWebhook {
+  /** Each event is posted here, signed. */
+  @Rule(webAddressProblem) @Text(2000) @Field({ label: 'Address' }) url!: string;
   @IsOptional() @Text(300) description?: string | null;
-  /** Audit actions, `user.*` for all of a kind, or `*` for all, which is the default. */
-  @Omittable() @ArrayNotEmpty() @Rule(actionPatternProblem) @Names() events?: string[];
-  @Omittable() @IsBoolean() active?: boolean;
+
+  /** Audit actions such as `user.created`, `user.*` for all of a kind, or `*` for all. */
+  @Omittable()
+  @ArrayNotEmpty()
+  @Rule(actionPatternProblem)
+  @Names()
+  @Field({ default: ['*'] })
+  events?: string[];
+
+  @Flag({ default: true }) active?: boolean;
 }
 
-export class NewWebhook extends WebhookSettings {
-  @Rule(webAddressProblem) @Text(2000) url!: string;
-}
+export class WebhookChanges extends ChangesType(NewWebhook, []) {}
 
-export class WebhookChanges extends WebhookSettings {
-  @Omittable() @Rule(webAddressProblem) @Text(2000) url?: string;
-}
-
-export class WebhookView {
+export class WebhookView extends CompleteType(NewWebhook) {
   id!: string;
-  url!: string;
-  description!: string | null;
-  events!: string[];
-  active!: boolean;
   createdAt!: Date;
 }
 
@@ -42,8 +44,7 @@ export class WebhookWithSecret extends WebhookView {
 
 export class DeliveryQuery extends PageQuery {
   @Omittable()
-  @IsIn(DELIVERY_STATES)
-  @ApiProperty({ enum: DELIVERY_STATES })
+  @OneOf(DELIVERY_STATES)
   state?: WebhookDelivery['state'];
 }
 

@@ -10,15 +10,16 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
+import { defaultsOf, pickFields } from '../../platform/validation/dto-fields.js';
 import { AuditLog } from '../audit-log.js';
 import { WebhookDeliveries } from './webhook-deliveries.js';
 import { newWebhookSecret, WEBHOOK_SECRET } from './webhook-signature.js';
-import type {
-  DeliveryQuery,
+import {
+  type DeliveryQuery,
   NewWebhook,
-  WebhookChanges,
+  type WebhookChanges,
   WebhookView,
-  WebhookWithSecret,
+  type WebhookWithSecret,
 } from './webhook.dto.js';
 import { Webhook, WebhookDelivery } from './webhook.entity.js';
 
@@ -26,8 +27,8 @@ function find(manager: EntityManager, id: string): Promise<Webhook> {
   return findOrRefuse(manager, Webhook, { id }, ['webhook', id]);
 }
 
-function viewOf({ id, url, description, events, active, createdAt }: Webhook): WebhookView {
-  return { id, url, description, events, active, createdAt };
+function viewOf(webhook: Webhook): WebhookView {
+  return pickFields(WebhookView, webhook);
 }
 
 /** Only the host is recorded: the path of a webhook's address is often a secret. */
@@ -67,9 +68,7 @@ export class WebhooksService {
       requirePermission(actor, 'audit:read', 'send the audit log anywhere');
       const sealedSecret = this.sealer.seal(WEBHOOK_SECRET, secret);
       const webhook: Webhook = {
-        description: null,
-        events: ['*'],
-        active: true,
+        ...defaultsOf(NewWebhook),
         ...input,
         id,
         sealedSecret,

@@ -1,6 +1,6 @@
 import { SignInChart } from '../../audit/pages/sign-in-chart.js';
 import type { SignInDay } from '../../audit/sign-in-counts.js';
-import { CLIENTS_PATH } from '../../clients/pages/client-forms.js';
+import { CLIENTS } from '../../clients/client.resource.js';
 import { ConsoleLayout } from '../../console/console.layout.js';
 import type { Issuer } from '../../platform/config/issuer.js';
 import type { Refusal } from '../../platform/errors/refusal.js';
@@ -23,7 +23,7 @@ export function AdminPage({ issuer, days }: { issuer: Issuer; days?: SignInDay[]
       {days && <SignInChart days={days} />}
       <h2>Connect an app</h2>
       <p>
-        <Link to={CLIENTS_PATH}>Add it as a client</Link>, then give it the issuer, its client id
+        <Link to={CLIENTS.path}>Add it as a client</Link>, then give it the issuer, its client id
         and its secret.
       </p>
       <Facts

@@ -3,9 +3,10 @@ import { OPERATOR } from '../../access/actor.js';
 import { validate } from '../../platform/validation/validate.js';
 import { NewAccessKey } from '../../tokens/access-keys/access-key.dto.js';
 import { AccessKeysService } from '../../tokens/access-keys/access-keys.service.js';
+import { withApplication } from '../application.js';
 import { list, seconds } from '../flags.js';
 import type { Terminal } from '../terminal.js';
-import { USERNAME_FLAG, withUser } from './named-user.js';
+import { namedUser, USERNAME_FLAG } from './named-user.js';
 
 interface AccessKeyFlags {
   username?: string;
@@ -33,8 +34,10 @@ export function addAccessKeyCommands(program: Command, terminal: Terminal): void
         flags.scopes ?? list(await terminal.required(undefined, '--scopes', 'Scopes', 'read:user'));
       const managesAdmins = manageAdmins && !client && scopes.includes('write:admin');
       const input = validate(NewAccessKey, { ...flags, scopes, clientId: client, managesAdmins });
-      const { id, key } = await withUser(terminal, username, (app, user) =>
-        app.get(AccessKeysService).create(OPERATOR, user.id, input),
+      const { id, key } = await withApplication(async (app) =>
+        app
+          .get(AccessKeysService)
+          .create(OPERATOR, (await namedUser(app, terminal, username)).id, input),
       );
       const reach = managesAdmins
         ? ' It can make admins; --no-manage-admins makes one that cannot.'

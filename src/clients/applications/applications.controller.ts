@@ -6,9 +6,8 @@ import { ApiPage } from '../../platform/paging/api-page.decorator.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import type { Page } from '../../platform/paging/paging.js';
 import { ClientDirectory } from '../client-directory.js';
-import { ClientView, ClientWithSecret } from '../client.dto.js';
+import { ApplicationChanges, ClientView, ClientWithSecret, NewApplication } from '../client.dto.js';
 import { ClientsService } from '../clients.service.js';
-import { ApplicationChanges, NewApplication } from './application.dto.js';
 import { ApplicationsService } from './applications.service.js';
 
 @Controller('api/user/applications')

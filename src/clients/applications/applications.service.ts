@@ -7,9 +7,9 @@ import { lock } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events, OnEvent } from '../../platform/events.js';
 import { UserAccessEnded } from '../../users/user.events.js';
+import { NewApplication } from '../client.dto.js';
 import { Client } from '../client.entity.js';
 import { ClientRemoving, ClientsService, type IssuedClient } from '../clients.service.js';
-import type { NewApplication } from './application.dto.js';
 
 const MAX_PER_USER = 25;
 

@@ -13,8 +13,8 @@ import { LogoForm } from '../../uploads/forms/logo-form.js';
 import { routeOfUpload } from '../../uploads/upload.entity.js';
 import { ClientDirectory } from '../client-directory.js';
 import { ClientView } from '../client.dto.js';
+import { APPLICATIONS, CLIENTS } from '../client.resource.js';
 import type { ClientKey } from '../clients.service.js';
-import { APPLICATIONS_PATH, CLIENTS_PATH } from '../pages/client-forms.js';
 import { ClientFrame } from '../pages/client-frame.js';
 import { ClientLogos } from './client-logos.js';
 
@@ -39,13 +39,13 @@ export class LogoPagesController {
     private readonly pages: ConsolePages,
   ) {}
 
-  @Get(`${CLIENTS_PATH}/:id/logo`)
+  @Get(`${CLIENTS.path}/:id/logo`)
   @Access({ permissions: ['clients:read'] })
   async ofClient(@Param('id') id: string, @Res() reply: FastifyReply): Promise<void> {
-    this.pages.show(reply, await this.page(CLIENTS_PATH, { id }));
+    this.pages.show(reply, await this.page(CLIENTS.path, { id }));
   }
 
-  @Post(`${CLIENTS_PATH}/:id/logo`)
+  @Post(`${CLIENTS.path}/:id/logo`)
   @Access({ permissions: ['clients:write'] })
   @TakesFile(FORM_FILE)
   setForClient(
@@ -53,20 +53,20 @@ export class LogoPagesController {
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.change(reply, actor, CLIENTS_PATH, { id });
+    return this.change(reply, actor, CLIENTS.path, { id });
   }
 
-  @Get(`${APPLICATIONS_PATH}/:id/logo`)
+  @Get(`${APPLICATIONS.path}/:id/logo`)
   @Access()
   async ofApplication(
     @UserId() ownerId: string,
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    this.pages.show(reply, await this.page(APPLICATIONS_PATH, { id, ownerId }));
+    this.pages.show(reply, await this.page(APPLICATIONS.path, { id, ownerId }));
   }
 
-  @Post(`${APPLICATIONS_PATH}/:id/logo`)
+  @Post(`${APPLICATIONS.path}/:id/logo`)
   @Access()
   @TakesFile(FORM_FILE)
   setForApplication(
@@ -75,7 +75,7 @@ export class LogoPagesController {
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.change(reply, actor, APPLICATIONS_PATH, { id, ownerId });
+    return this.change(reply, actor, APPLICATIONS.path, { id, ownerId });
   }
 
   private change(reply: FastifyReply, actor: Actor, list: string, key: ClientKey): Promise<void> {

@@ -70,10 +70,7 @@ export class RegistrationTokenPagesController {
       button: 'Revoke',
       back: TOKENS_PATH,
     };
-    return this.pages.confirm(reply, question, async () => {
-      await this.tokens.remove(actor, id);
-      this.pages.done(reply, TOKENS_PATH, 'revoked');
-    });
+    return this.pages.confirmThen(reply, question, () => this.tokens.remove(actor, id), 'revoked');
   }
 
   private async listPage(query: PageQuery = {}): Promise<VNode> {

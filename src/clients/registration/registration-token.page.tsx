@@ -6,6 +6,7 @@ import { Listing } from '../../console/listing.js';
 import { SecretPage } from '../../console/secret.page.js';
 import { Badge, Copyable, Expiry } from '../../console/values.js';
 import type { Settings } from '../../platform/config/settings.js';
+import { PageQuery } from '../../platform/paging/paging.dto.js';
 import type { Page } from '../../platform/paging/paging.js';
 import type { IssuedRegistrationToken, RegistrationTokenView } from './registration-token.dto.js';
 import { DEFAULT_LIFETIME } from './registration-tokens.service.js';
@@ -77,7 +78,7 @@ export function RegistrationTokensPage({ page, mode }: TokensPageProps) {
       <Listing
         route={TOKENS_PATH}
         page={page}
-        filters={[]}
+        query={PageQuery}
         empty="No registration tokens."
         columns={{
           Id: ({ id }) => <code>{id}</code>,

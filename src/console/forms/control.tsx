@@ -39,8 +39,8 @@ function Entry(props: ControlProps) {
       </select>
     );
   }
-  if (kind === 'area' || kind === 'lines') {
-    const rows = Math.min(text.split('\n').length + (kind === 'area' ? 3 : 1), 12);
+  if (kind === 'area' || kind === 'json' || kind === 'lines') {
+    const rows = Math.min(text.split('\n').length + (kind === 'lines' ? 1 : 3), 12);
     return (
       <textarea {...shared} rows={rows} maxLength={maxLength} spellcheck={false} value={text} />
     );
@@ -104,7 +104,7 @@ export function Control(props: ControlProps) {
     );
   }
   return (
-    <div class={`field ${field.kind ?? 'line'}`}>
+    <div class={`field ${field.kind === 'json' ? 'area' : (field.kind ?? 'line')}`}>
       <label for={id}>{field.label}</label>
       <Entry {...props} />
       {note}

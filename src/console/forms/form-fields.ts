@@ -1,4 +1,5 @@
 import type { FastifyReply } from 'fastify';
+import { jsonOrText } from '../../platform/http/body-parsers.js';
 import { isRecord } from '../../platform/http/parameters.js';
 import { digest } from '../../platform/sealing/secrets.js';
 
@@ -13,10 +14,12 @@ export interface FormField {
   name: string;
   label: string;
   /** A line of text by default. `lines` is a list with an item on each line. */
-  kind?: 'password' | 'date' | 'number' | 'area' | 'lines' | 'flag' | 'select' | 'choices';
+  kind?: 'password' | 'date' | 'number' | 'area' | 'json' | 'lines' | 'flag' | 'select' | 'choices';
   choices?: readonly Choice[];
   /** For `lines` or a `select` that the DTO takes as numbers. */
   numeric?: boolean;
+  /** Emptied `lines` are null rather than an empty list. */
+  nullable?: boolean;
   hint?: string;
   required?: boolean;
   maxLength?: number;
@@ -48,7 +51,7 @@ function toNumber(text: string): number | string {
   return /^\d+$/.test(text) ? Number(text) : text;
 }
 
-function valueOf({ kind, numeric }: FormField, texts: string[]): unknown {
+function valueOf({ kind, numeric, nullable }: FormField, texts: string[]): unknown {
   const [first = ''] = texts;
   const text = first.replaceAll('\r\n', '\n').trim();
   switch (kind) {
@@ -61,8 +64,11 @@ function valueOf({ kind, numeric }: FormField, texts: string[]): unknown {
         .split('\n')
         .map((line) => line.trim())
         .filter(Boolean);
+      if (nullable && lines.length === 0) return null;
       return numeric ? lines.map(toNumber) : lines;
     }
+    case 'json':
+      return text ? jsonOrText(text) : null;
     case 'password':
       return first || null;
     case 'number':

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
 import { Issuer } from '../../platform/config/issuer.js';
-import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
@@ -11,33 +12,25 @@ import { Provider, routeOfProvider } from './provider.entity.js';
 @Injectable()
 export class ProviderDirectory {
   constructor(
-    private readonly database: Database,
+    @InjectRepository(Provider) private readonly providers: Repository<Provider>,
     private readonly issuer: Issuer,
   ) {}
 
-  get(id: string, manager = this.database.manager): Promise<Provider> {
+  get(id: string, manager = this.providers.manager): Promise<Provider> {
     return findOrRefuse(manager, Provider, { id: id.toLowerCase() }, ['provider', id]);
   }
 
   getActive(id: string): Promise<Provider> {
-    return findOrRefuse(this.database.manager, Provider, { id: id.toLowerCase(), active: true }, [
-      'provider',
-      id,
-    ]);
+    const where = { id: id.toLowerCase(), active: true };
+    return findOrRefuse(this.providers.manager, Provider, where, ['provider', id]);
   }
 
   active(): Promise<Provider[]> {
-    return this.database.manager.find(Provider, {
-      where: { active: true },
-      order: { name: 'ASC' },
-    });
+    return this.providers.find({ where: { active: true }, order: { name: 'ASC' } });
   }
 
   async list(query: SearchQuery): Promise<Page<ProviderView>> {
-    const page = await paginate(this.database.manager.createQueryBuilder(Provider, 'p'), query, {
-      by: 'id',
-      searchIn: ['id', 'name'],
-    });
+    const page = await paginate(this.providers, query, { by: 'id', searchIn: ['id', 'name'] });
     return mapPage(page, (provider) => this.show(provider));
   }
 

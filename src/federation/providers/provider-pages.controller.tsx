@@ -1,128 +1,64 @@
-import { Get, Param, Post, Res } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
-import { Access } from '../../access/access.decorator.js';
-import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath, MenuItem } from '../../console/console-context.js';
-import { ConsoleController } from '../../console/console-controller.decorator.js';
-import { ConsolePages } from '../../console/console-pages.js';
-import { filtersOf } from '../../console/filters.js';
-import { type FormField, readChanges, readForm } from '../../console/forms/form-fields.js';
-import { Removal } from '../../console/removal.js';
+import { Inject } from '@nestjs/common';
+import { WALLET } from '../../access/assurance.js';
+import { withChoices } from '../../console/forms/derived-fields.js';
+import type { FormField } from '../../console/forms/form-fields.js';
+import { ResourceController } from '../../console/resources/resource-controller.js';
+import type { ItemDetails } from '../../console/resources/resource-look.js';
+import { Copyable } from '../../console/values.js';
 import { Settings } from '../../platform/config/settings.js';
-import { SearchQuery } from '../../platform/paging/paging.dto.js';
-import { validate } from '../../platform/validation/validate.js';
-import { ProviderDirectory } from './provider-directory.js';
-import { connectionFields, NEW_PROVIDER_FIELDS, policyFields } from './provider-forms.js';
-import { NewProvider, ProviderChanges, ProviderView } from './provider.dto.js';
-import { ProviderPage, PROVIDERS_PATH, ProvidersPage } from './provider.pages.js';
-import { ProvidersService } from './providers.service.js';
+import { Facts } from '../../platform/pages/layout.js';
+import { DIALECTS } from '../upstream/upstreams.js';
+import { ProviderView } from './provider.dto.js';
+import { UPSTREAM_KINDS, type UpstreamKind } from './provider.entity.js';
+import { PROVIDERS } from './provider.resource.js';
 
-@ConsoleController(PROVIDERS_PATH)
-@MenuItem({
+/** The fields that only one kind has. */
+const ONLY_FOR: Record<string, UpstreamKind> = {
+  teamId: 'apple',
+  keyId: 'apple',
+  tenants: 'entra',
+};
+
+const KINDS = UPSTREAM_KINDS.map((value) => ({
+  value,
+  label: DIALECTS[value].name ?? 'OpenID Connect',
+}));
+
+const WALLET_FIELDS = ['name', 'active', 'signUp', 'defaultRoles'];
+
+export class ProviderPagesController extends ResourceController(PROVIDERS, {
   group: 'People',
-  label: 'Sign-in providers',
-  path: PROVIDERS_PATH,
-  permission: 'providers:read',
-})
-export class ProviderPagesController {
-  constructor(
-    private readonly providers: ProvidersService,
-    private readonly directory: ProviderDirectory,
-    private readonly settings: Settings,
-    private readonly pages: ConsolePages,
-  ) {}
+  title: 'Sign-in providers',
+  lead: 'Each active one gets a button on the sign-in page.',
+  empty: 'No providers yet. Add Google, GitHub, Apple, X, Entra or any OpenID Connect provider.',
+  nameOf: ({ id, name }) => name ?? id,
+  addForm: ['kind', 'id', 'name', 'issuer', 'clientId', 'clientSecret', 'teamId', 'keyId'],
+  forms: { connection: { heading: 'Connection', button: 'Save the connection' } },
+  removes: 'provider',
+}) {
+  @Inject(Settings) private readonly settings!: Settings;
 
-  @Get()
-  @Access({ permissions: ['providers:read'] })
-  async list(@Res() reply: FastifyReply): Promise<void> {
-    this.pages.show(
-      reply,
-      <ProvidersPage page={await this.directory.list(filtersOf(SearchQuery, reply))} />,
+  protected override fit(fields: FormField[], provider?: ProviderView): FormField[] {
+    if (!provider) return withChoices(fields, { kind: KINDS });
+    const { kind } = provider;
+    return fields.filter(({ name }) =>
+      kind === WALLET ? WALLET_FIELDS.includes(name) : (ONLY_FOR[name] ?? kind) === kind,
     );
   }
 
-  @Post()
-  @Access({ permissions: ['providers:write'] })
-  create(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
-    return this.pages.submit(
-      reply,
-      async () => <ProvidersPage page={await this.directory.list({})} />,
-      async () => {
-        const { id } = await this.providers.create(
-          actor,
-          validate(NewProvider, readForm(NEW_PROVIDER_FIELDS, reply)),
-        );
-        this.pages.done(reply, itemPath(PROVIDERS_PATH, id), 'added');
-      },
+  protected override details({ kind, signUp, redirectUri }: ProviderView): ItemDetails {
+    const above = (
+      <>
+        {(signUp ?? this.settings.signUp) === 'closed' && (
+          <p class="notice">
+            Sign-up is closed, so only people who have an account here can link and use it.
+          </p>
+        )}
+        <Facts
+          of={{ Kind: kind, 'Redirect URI': kind !== WALLET && <Copyable>{redirectUri}</Copyable> }}
+        />
+      </>
     );
-  }
-
-  @Get(':id')
-  @Access({ permissions: ['providers:read'] })
-  async one(@Param('id') id: string, @Res() reply: FastifyReply): Promise<void> {
-    this.pages.show(
-      reply,
-      <ProviderPage
-        provider={this.directory.show(await this.directory.get(id))}
-        signUp={this.settings.signUp}
-      />,
-    );
-  }
-
-  @Post(':id')
-  @Access({ permissions: ['providers:write'] })
-  updatePolicy(
-    @Acting() actor: Actor,
-    @Param('id') id: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return this.update(reply, actor, id, policyFields);
-  }
-
-  @Post(':id/connection')
-  @Access({ permissions: ['providers:write'] })
-  updateConnection(
-    @Acting() actor: Actor,
-    @Param('id') id: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return this.update(reply, actor, id, connectionFields);
-  }
-
-  @Post(':id/delete')
-  @Removal(PROVIDERS_PATH, 'provider')
-  @Access({ permissions: ['providers:write'] })
-  remove(
-    @Acting() actor: Actor,
-    @Param('id') id: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const item = {
-      list: PROVIDERS_PATH,
-      id,
-      name: 'this provider',
-      consequence: 'Its links go with it. Users who have no other way in will need a new password.',
-    };
-    return this.pages.confirmDeletion(reply, item, () => this.providers.remove(actor, id));
-  }
-
-  private async update(
-    reply: FastifyReply,
-    actor: Actor,
-    id: string,
-    fieldsOf: (provider: ProviderView) => FormField[],
-  ): Promise<void> {
-    const provider = this.directory.show(await this.directory.get(id));
-    await this.pages.save(
-      reply,
-      itemPath(PROVIDERS_PATH, id),
-      () => <ProviderPage provider={provider} signUp={this.settings.signUp} />,
-      () =>
-        this.providers.update(
-          actor,
-          id,
-          validate(ProviderChanges, readChanges(fieldsOf(provider), reply, provider)),
-        ),
-    );
+    return { above, kept: kind === WALLET };
   }
 }

@@ -1,14 +1,31 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
-import { Transform } from 'class-transformer';
-import { IsBoolean, IsIn, IsOptional, IsString, Matches, MaxLength } from 'class-validator';
+import { IsOptional, IsString, Matches, MaxLength } from 'class-validator';
 import { endpointProblem, isUnencryptedRedirect } from '../../clients/redirect-uri.js';
-import { Names, Omittable, Rule, Text, Trimmed } from '../../platform/validation/fields.js';
+import { ChangesType, Field } from '../../platform/validation/dto-fields.js';
+import {
+  Flag,
+  LowerCase,
+  Names,
+  Omittable,
+  OneOf,
+  Rule,
+  Text,
+  Trimmed,
+} from '../../platform/validation/fields.js';
+import { DEFAULT_ROLE } from '../../users/users.service.js';
 import { domainProblem } from './domains.js';
 import { mappingProblem } from './mapping.js';
 import { Provider, UPSTREAM_KINDS, type UpstreamKind } from './provider.entity.js';
 
 const SIGN_UPS = ['closed', 'invite', 'open'] as const;
+
+const SIGN_UP_WORDS = {
+  '': 'As POSTERN_SIGN_UP says',
+  closed: 'For nobody',
+  invite: 'For invited addresses',
+  open: 'For anyone',
+};
 
 /** Secrets and codes go to these addresses. */
 export function upstreamUrlProblem(text: string): string | undefined {
@@ -20,72 +37,87 @@ export function upstreamUrlProblem(text: string): string | undefined {
   );
 }
 
-function Secret(): PropertyDecorator {
-  return applyDecorators(
-    Trimmed(),
-    IsString({ message: '$property must be text that is not empty' }),
-    MaxLength(4000),
-  );
+function Endpoint(label: string, maxLength = 1000): PropertyDecorator {
+  const form = Field({ form: 'connection', label });
+  return applyDecorators(Text(maxLength), Rule(upstreamUrlProblem), IsOptional(), form);
 }
 
 /** Null, or an empty list of scopes, means the kind's own. */
 export class ProviderSettings {
   /** On its button. */
   @Omittable() @Text(60) name?: string;
-  @Omittable() @IsBoolean() active?: boolean;
+  /** Whether the sign-in page offers it. */
+  @Flag({ default: true }) active?: boolean;
 
-  /** Needed for `oidc`. For GitHub it is an Enterprise Server's address, and for Entra `https://login.microsoftonline.com/TENANT/v2.0`. */
-  @IsOptional() @Rule(upstreamUrlProblem) @Text(500) issuer?: string | null;
-  @IsOptional() @Rule(upstreamUrlProblem) @Text(1000) authorizationEndpoint?: string | null;
-  @IsOptional() @Rule(upstreamUrlProblem) @Text(1000) tokenEndpoint?: string | null;
-  /** For GitHub, the API's `/user`. */
-  @IsOptional() @Rule(upstreamUrlProblem) @Text(1000) userinfoEndpoint?: string | null;
-  @IsOptional() @Rule(upstreamUrlProblem) @Text(1000) jwksUri?: string | null;
-  /** How the secret is sent. */
-  @IsOptional() @IsIn(['basic', 'post']) tokenAuthMethod?: 'basic' | 'post' | null;
-  @Omittable() @Names() scopes?: string[];
-
-  /** Apple's Team ID. */
-  @IsOptional() @Text(100) teamId?: string | null;
-  /** The id of Apple's key. */
-  @IsOptional() @Text(100) keyId?: string | null;
+  /** Needed for OpenID Connect. For GitHub it is an Enterprise Server's address, and for one Entra tenant `https://login.microsoftonline.com/TENANT/v2.0`. */
+  @Endpoint('Issuer', 500) issuer?: string | null;
+  @IsOptional() @Text(100) @Field({ form: 'connection', label: 'Apple’s Team ID' }) teamId?:
+    string | null;
+  @IsOptional() @Text(100) @Field({ form: 'connection', label: 'Apple’s Key ID' }) keyId?:
+    string | null;
   /** The Entra tenant ids that may sign in. Empty means all that the issuer serves. */
-  @Omittable() @Names(100) tenants?: string[];
+  @Omittable() @Names(100) @Field({ form: 'connection' }) tenants?: string[];
+  /** In place of the usual ones. */
+  @Omittable() @Names() @Field({ form: 'connection' }) scopes?: string[];
 
-  /** Whether a first sign-in creates an account. Null follows the server's setting. */
-  @IsOptional() @IsIn(SIGN_UPS) signUp?: 'closed' | 'invite' | 'open' | null;
-  /** Only a verified address at one of these gets an account, or is linked by trust. */
+  @Endpoint('Authorization endpoint') authorizationEndpoint?: string | null;
+  @Endpoint('Token endpoint') tokenEndpoint?: string | null;
+  /** For GitHub, the API's `/user`. */
+  @Endpoint('Userinfo endpoint') userinfoEndpoint?: string | null;
+  @Endpoint('Address of the keys') jwksUri?: string | null;
+
+  /** How the secret is sent. */
+  @IsOptional()
+  @OneOf(['basic', 'post'])
+  @Field({
+    form: 'connection',
+    words: { '': 'As usual', basic: 'By HTTP Basic', post: 'In the form' },
+  })
+  tokenAuthMethod?: 'basic' | 'post' | null;
+
+  /** Whether a first sign-in creates an account. Unset, the server's setting holds. */
+  @IsOptional()
+  @OneOf(SIGN_UPS)
+  @Field({ label: 'Sign-up', words: SIGN_UP_WORDS })
+  signUp?: 'closed' | 'invite' | 'open' | null;
+
+  /** For a new account. `member` by default. */
+  @Omittable() @Names() @Field({ default: [DEFAULT_ROLE] }) defaultRoles?: string[];
+  /** Only a verified address at one of these gets an account, or is linked by trust. Empty means no limit. */
   @Omittable() @Rule(domainProblem) @Names(253) allowedDomains?: string[];
+  /** Links to the account with the same address by itself, if both sides have verified it. */
+  @Flag() trusted?: boolean;
   /** An address at one of these, typed at sign-in, leads to this provider. */
   @Omittable() @Rule(domainProblem) @Names(253) routedDomains?: string[];
-  /** For a new account. `member` by default. */
-  @Omittable() @Names() defaultRoles?: string[];
-  /** Links to the account with the same address by itself, if both sides have verified it. */
-  @Omittable() @IsBoolean() trusted?: boolean;
-  /** Applied at each sign-in, such as `groups=staff -> role:editor` or `hd=example.com -> group:Acme`. */
-  @Omittable() @Rule(mappingProblem) @Names(500) mappings?: string[];
+
+  /** Applied at each sign-in, such as `groups=staff -> role:editor` or `hd=example.com -> group:Acme`. Map only claims that people cannot set themselves. */
+  @Omittable()
+  @Rule(mappingProblem)
+  @Names(500)
+  @Field({ flag: 'mapping', input: 'phrases' })
+  mappings?: string[];
 }
 
 export class NewProvider extends ProviderSettings {
-  /** Part of its redirect URI. Stored in lower case. */
+  /** Such as `google`. The redirect URI ends in `/federation/ID/callback`. Stored in lower case. */
   @Matches(/^[a-z\d][\w-]*$/, { message: '$property may hold letters, digits, _ and -' })
-  @Transform(({ value }: { value: unknown }) =>
-    typeof value === 'string' ? value.toLowerCase() : value,
-  )
+  @LowerCase()
   @Text(60)
   id!: string;
 
-  @IsIn(UPSTREAM_KINDS) @ApiProperty({ enum: UPSTREAM_KINDS }) kind!: UpstreamKind;
+  @OneOf(UPSTREAM_KINDS) kind!: UpstreamKind;
   /** For Apple, the Services ID. */
-  @Text(500) clientId!: string;
-  /** For Apple, the content of the `.p8` file. It is never shown again. */
-  @Secret() clientSecret!: string;
+  @Text(500) @Field({ form: 'connection' }) clientId!: string;
+
+  /** For Apple, the content of the `.p8` file. It is never shown again, and stays until another is given. */
+  @MaxLength(4000)
+  @IsString({ message: '$property must be text that is not empty' })
+  @Trimmed()
+  @Field({ form: 'connection', input: 'secret' })
+  clientSecret!: string;
 }
 
-export class ProviderChanges extends ProviderSettings {
-  @Omittable() @Text(500) clientId?: string;
-  @Omittable() @Secret() clientSecret?: string;
-}
+export class ProviderChanges extends ChangesType(NewProvider, ['id', 'kind']) {}
 
 export class ProviderView extends ProviderSettings {
   id!: string;

@@ -9,34 +9,14 @@ import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
-import { DEFAULT_ROLE } from '../../users/users.service.js';
+import { defaultsOf } from '../../platform/validation/dto-fields.js';
 import { ClaimMapper } from '../identities/claim-mapper.js';
 import { Identity } from '../identities/identity.entity.js';
 import { DIALECTS } from '../upstream/upstreams.js';
 import { ProviderDirectory } from './provider-directory.js';
 import { ProviderRules } from './provider-rules.js';
-import { NewProvider, ProviderChanges, ProviderView } from './provider.dto.js';
+import { NewProvider, ProviderChanges, ProviderSettings, ProviderView } from './provider.dto.js';
 import { Provider, PROVIDER_SECRET } from './provider.entity.js';
-
-export const PROVIDER_DEFAULTS = {
-  active: true,
-  issuer: null,
-  authorizationEndpoint: null,
-  tokenEndpoint: null,
-  userinfoEndpoint: null,
-  jwksUri: null,
-  tokenAuthMethod: null,
-  scopes: [],
-  teamId: null,
-  keyId: null,
-  tenants: [],
-  signUp: null,
-  allowedDomains: [],
-  routedDomains: [],
-  defaultRoles: [DEFAULT_ROLE],
-  trusted: false,
-  mappings: [],
-};
 
 /** Changes to providers. */
 @Injectable()
@@ -53,7 +33,7 @@ export class ProvidersService {
   create(actor: Actor, { clientSecret, ...settings }: NewProvider): Promise<ProviderView> {
     return this.database.transaction(async (tx) => {
       const provider = await this.rules.check(tx, actor, {
-        ...PROVIDER_DEFAULTS,
+        ...defaultsOf(ProviderSettings),
         name: DIALECTS[settings.kind].name ?? settings.id,
         ...settings,
         sealedSecret: this.sealer.seal(PROVIDER_SECRET, clientSecret),

@@ -11,6 +11,7 @@ import { findOrRefuse } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
+import { defaultsOf } from '../../platform/validation/dto-fields.js';
 import { claimOrigin } from './host-rules.js';
 import { HostChanges, HostView, NewHost } from './host.dto.js';
 import { ProtectedHost } from './protected-host.entity.js';
@@ -42,12 +43,8 @@ export class HostsService {
         throw Refusal.field('id', `id "${id}" is already taken.`, 'conflict');
       const settings = await this.checked(tx, id, input);
       await tx.insert(ProtectedHost, {
+        ...defaultsOf(NewHost),
         name: new URL(input.origin).host,
-        requiredRoles: [],
-        requiredGroups: [],
-        requiredRegions: [],
-        requiredKyc: [],
-        requireSecondFactor: false,
         ...settings,
         id,
         createdAt: new Date(),

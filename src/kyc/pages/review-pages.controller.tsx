@@ -8,21 +8,14 @@ import { itemPath, MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
-import { readForm } from '../../console/forms/form-fields.js';
-import { validate } from '../../platform/validation/validate.js';
+import { readDto } from '../../console/forms/derived-fields.js';
 import { UploadLinks } from '../../uploads/upload-links.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { documentOf } from '../identity-documents.js';
 import { ReviewDirectory } from '../review-directory.js';
 import { ReviewApproval, ReviewQuery, ReviewRejection } from '../review.dto.js';
 import { ReviewsService } from '../reviews.service.js';
-import {
-  APPROVAL_FIELDS,
-  REJECTION_FIELDS,
-  ReviewPage,
-  REVIEWS_PATH,
-  ReviewsPage,
-} from './review.pages.js';
+import { ReviewPage, REVIEWS_PATH, ReviewsPage } from './review.pages.js';
 
 @ConsoleController(REVIEWS_PATH)
 @MenuItem({
@@ -70,8 +63,7 @@ export class ReviewPagesController {
       reply,
       itemPath(REVIEWS_PATH, id),
       () => this.page(actor, id),
-      () =>
-        this.reviews.approve(actor, id, validate(ReviewApproval, readForm(APPROVAL_FIELDS, reply))),
+      () => this.reviews.approve(actor, id, readDto(ReviewApproval, reply)),
     );
   }
 
@@ -86,12 +78,7 @@ export class ReviewPagesController {
       reply,
       itemPath(REVIEWS_PATH, id),
       () => this.page(actor, id),
-      () =>
-        this.reviews.reject(
-          actor,
-          id,
-          validate(ReviewRejection, readForm(REJECTION_FIELDS, reply)),
-        ),
+      () => this.reviews.reject(actor, id, readDto(ReviewRejection, reply)),
     );
   }
 

@@ -1,40 +1,15 @@
 import { itemPath, useConsole } from '../../console/console-context.js';
 import { ConsoleLayout, Permitted } from '../../console/console.layout.js';
 import { ConsoleForm } from '../../console/forms/console-form.js';
-import { choicesOf, type FormField } from '../../console/forms/form-fields.js';
+import { formFields } from '../../console/forms/derived-fields.js';
 import { Listing } from '../../console/listing.js';
 import { Badge, Time } from '../../console/values.js';
 import { Alert } from '../../platform/pages/alert.js';
 import { Facts, Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { REVIEW_STATUSES } from '../identity-review.entity.js';
-import { ReviewView } from '../review.dto.js';
+import { ReviewApproval, ReviewQuery, ReviewRejection, ReviewView } from '../review.dto.js';
 
 export const REVIEWS_PATH = '/admin/identity-reviews';
-
-export const APPROVAL_FIELDS: FormField[] = [
-  {
-    name: 'validUntil',
-    label: 'Valid until',
-    kind: 'date',
-    required: true,
-    hint: 'Such as the day on which the document expires.',
-  },
-  { name: 'reason', label: 'Note to the user' },
-];
-export const REJECTION_FIELDS: FormField[] = [
-  { name: 'reason', label: 'Reason', required: true, hint: 'The user sees it.' },
-];
-
-const FILTERS: FormField[] = [
-  { name: 'search', label: 'Name' },
-  {
-    name: 'status',
-    label: 'Status',
-    kind: 'select',
-    choices: [{ value: '', label: 'Any' }, ...choicesOf(REVIEW_STATUSES)],
-  },
-];
 
 const TONES = { pending: undefined, approved: 'good', rejected: 'bad', lapsed: 'bad' } as const;
 
@@ -51,7 +26,7 @@ export function ReviewsPage({ page }: { page: Page<ReviewView> }) {
       <Listing
         route={REVIEWS_PATH}
         page={page}
-        filters={FILTERS}
+        query={ReviewQuery}
         empty="Nobody has submitted a document. Users do that under Identity in their account."
         columns={{
           Name: ({ id, name }) => <Link to={itemPath(REVIEWS_PATH, id)}>{name}</Link>,
@@ -77,9 +52,13 @@ function Decision({ review, isOwn }: ReviewPageProps) {
   return (
     <Permitted to="kyc:write">
       <h2>Approve</h2>
-      <ConsoleForm action={`${path}/approve`} fields={APPROVAL_FIELDS} button="Approve" />
+      <ConsoleForm
+        action={`${path}/approve`}
+        fields={formFields(ReviewApproval)}
+        button="Approve"
+      />
       <h2>Reject</h2>
-      <ConsoleForm action={`${path}/reject`} fields={REJECTION_FIELDS} button="Reject" />
+      <ConsoleForm action={`${path}/reject`} fields={formFields(ReviewRejection)} button="Reject" />
     </Permitted>
   );
 }

@@ -24,6 +24,15 @@ export function parseJson(text: string): unknown {
   return value;
 }
 
+/** For a field that is typed as JSON. What is not JSON stays text, for its DTO to refuse. */
+export function jsonOrText(text: string): unknown {
+  try {
+    return parseJson(text.trim());
+  } catch {
+    return text;
+  }
+}
+
 export function refuseType(): never {
   throw new Refusal(
     'unsupported_media_type',

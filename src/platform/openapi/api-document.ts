@@ -4,6 +4,7 @@ import { Issuer } from '../config/issuer.js';
 import { cookiePrefixOf } from '../http/cookies.js';
 import { EnvelopeFailure } from '../http/envelope.dto.js';
 import { Problem, ProtocolError } from '../http/problem.dto.js';
+import { FIELD_EXTENSION } from '../validation/dto-fields.js';
 import { VERSION } from '../version.js';
 import { completeOperations, PROTOCOL_TAG } from './complete-operations.js';
 
@@ -31,13 +32,15 @@ export class ApiDocument {
   }
 
   get(): OpenAPIObject {
-    this.document ??= completeOperations(
-      SwaggerModule.createDocument(this.app!, this.head(), {
-        extraModels: [Problem, ProtocolError, EnvelopeFailure],
-        operationIdFactory: (_controller, method) => method,
-      }),
+    if (this.document) return this.document;
+    const document = SwaggerModule.createDocument(this.app!, this.head(), {
+      extraModels: [Problem, ProtocolError, EnvelopeFailure],
+      operationIdFactory: (_controller, method) => method,
+    });
+    const text = JSON.stringify(completeOperations(document), (key, value: unknown) =>
+      key === FIELD_EXTENSION ? undefined : value,
     );
-    return this.document;
+    return (this.document = JSON.parse(text) as OpenAPIObject);
   }
 
   private head(): Omit<OpenAPIObject, 'paths'> {

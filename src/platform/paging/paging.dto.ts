@@ -1,10 +1,11 @@
 import { Transform } from 'class-transformer';
 import { IsInt, IsOptional, IsString, Max, MaxLength, Min } from 'class-validator';
+import { Field } from '../validation/dto-fields.js';
 import { Omittable, Text, Trimmed } from '../validation/fields.js';
 
 export class PageQuery {
   /** The `nextCursor` of the page before. */
-  @IsOptional() @Trimmed() @MaxLength(2000) @IsString() cursor?: string;
+  @IsOptional() @Trimmed() @MaxLength(2000) @IsString() @Field({ form: null }) cursor?: string;
 
   /** Items on a page; 50 by default. */
   @Omittable()
@@ -12,6 +13,7 @@ export class PageQuery {
   @Max(200)
   @Min(1)
   @IsInt()
+  @Field({ form: null })
   limit?: number;
 }
 

@@ -5,12 +5,14 @@ import {
   ArrayMaxSize,
   IsArray,
   IsBoolean,
+  IsIn,
   IsString,
   Matches,
   MaxLength,
   ValidateBy,
   ValidateIf,
 } from 'class-validator';
+import { Field, type FieldOptions } from './dto-fields.js';
 
 const MAX_LIST_ITEMS = 100;
 
@@ -50,6 +52,32 @@ export function Names(maxLength = 200): PropertyDecorator {
     ArrayMaxSize(MAX_LIST_ITEMS),
     IsString({ each: true }),
     MaxLength(maxLength, { each: true }),
+  );
+}
+
+/** True or false. It may be left out. */
+export function Flag(options: FieldOptions = {}): PropertyDecorator {
+  return applyDecorators(
+    IsBoolean(),
+    Omittable(),
+    Field(options),
+    ApiProperty({ required: false }),
+  );
+}
+
+/** One of some values, or with `each` a list of them. */
+export function OneOf(values: readonly string[], { each = false } = {}): PropertyDecorator {
+  return applyDecorators(
+    ...(each ? [Names()] : []),
+    IsIn(values, { each }),
+    ApiProperty({ enum: values, ...(each && { isArray: true }) }),
+  );
+}
+
+/** Stored in lower case, however it is typed. */
+export function LowerCase(): PropertyDecorator {
+  return Transform(({ value }: { value: unknown }) =>
+    typeof value === 'string' ? value.toLowerCase() : value,
   );
 }
 

@@ -1,23 +1,14 @@
-import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
+import { ApiPropertyOptional } from '@nestjs/swagger';
 import { IsNotIn, IsObject, IsOptional, Matches } from 'class-validator';
-import { Omittable, Text } from '../../platform/validation/fields.js';
+import { ChangesType, CompleteType, Field } from '../../platform/validation/dto-fields.js';
+import { Text } from '../../platform/validation/fields.js';
 import { ANY_OBJECT } from '../api/preference.dto.js';
 
 /** Routes beside `/v1/preferences/{domain}`. */
 const RESERVED = ['atoms', 'export', 'suppress'];
 
-class DomainContent {
-  @IsOptional() @Text(300) description?: string | null;
-
-  /** A JSON Schema for a user's keys and values together. Null accepts any key. */
-  @IsOptional()
-  @IsObject({ message: '$property must be a JSON object' })
-  @ApiPropertyOptional({ ...ANY_OBJECT, nullable: true })
-  schema?: object | null;
-}
-
-export class NewDomain extends DomainContent {
-  /** Also the name of the scope that is made for it. */
+export class NewDomain {
+  /** Such as `book_profile`. Its scope gets this name too. */
   @IsNotIn(RESERVED, { message: '$property must not be atoms, export or suppress' })
   @Matches(/^[a-z][a-z0-9_-]*$/, {
     message: '$property may hold small letters, digits, _ and -, and must start with a letter',
@@ -27,17 +18,19 @@ export class NewDomain extends DomainContent {
 
   /** What users see, such as "Books". */
   @Text(100) name!: string;
+  @IsOptional() @Text(300) description?: string | null;
+
+  /** For a user's keys and values together. Without one, any key is accepted. */
+  @IsOptional()
+  @IsObject({ message: '$property must be a JSON object' })
+  @ApiPropertyOptional({ ...ANY_OBJECT, nullable: true })
+  @Field({ label: 'JSON Schema' })
+  schema?: object | null;
 }
 
-export class DomainChanges extends DomainContent {
-  @Omittable() @Text(100) name?: string;
-}
+export class DomainChanges extends ChangesType(NewDomain, ['id']) {}
 
-export class DomainView {
-  id!: string;
-  name!: string;
-  description!: string | null;
-  @ApiProperty({ ...ANY_OBJECT, nullable: true }) schema!: object | null;
+export class DomainView extends CompleteType(NewDomain) {
   /** Counted up by each change of the schema. */
   schemaVersion!: number;
   /** A built-in domain cannot be deleted. */

@@ -67,8 +67,12 @@ export class ConfigFile {
       const [entry] = this.readEntry(section, item, [name, index]);
       if (!entry) continue;
       const twin = seen.get(entryKey(section, entry.fields));
-      if (typeof entry.fields[key] !== 'string' || entry.fields[key] === '')
-        this.note([name, index, key], `Each ${section.noun} needs its ${key}, as text.`);
+      const { type } = propertiesOf(section)[key]!;
+      if (typeof entry.fields[key] !== type || entry.fields[key] === '')
+        this.note(
+          [name, index, key],
+          `Each ${section.noun} needs its ${key}, as ${type === 'number' ? 'a number' : 'text'}.`,
+        );
       else if (twin)
         this.note(
           [name, index],

@@ -1,4 +1,4 @@
-import { generateSchema } from '@nestjs/swagger';
+import { fieldsOf } from '../../platform/validation/dto-fields.js';
 import type { Section } from './section.js';
 
 export interface Property {
@@ -21,28 +21,20 @@ const REFERENCE = {
   ],
 };
 
-const described = new Map<Section, { properties: Record<string, Property>; required: string[] }>();
-
-/** From the DTO that the REST API takes, so that the two cannot drift apart. */
-function describe(section: Section) {
-  if (!described.has(section)) {
-    const { properties, required = [] } = generateSchema(section.dto).schema;
-    const own = { ...properties, ...section.more } as Record<string, Property>;
-    for (const [name, use] of Object.entries(section.secrets ?? {}))
-      own[name] = (use === 'always' ? REFERENCE : { anyOf: [own[name], REFERENCE] }) as Property;
-    // The key first, then what must be there, which is also the order of an export.
-    const first = [section.key ?? [], required].flat().map((name) => [name, own[name]!] as const);
-    described.set(section, { properties: { ...Object.fromEntries(first), ...own }, required });
-  }
-  return described.get(section)!;
+export function requiredOf({ dto }: Section): string[] {
+  return fieldsOf(dto).flatMap(({ name, required }) => (required ? name : []));
 }
 
+/** The key first, then what must be there, which is also the order of an export. */
 export function propertiesOf(section: Section): Record<string, Property> {
-  return describe(section).properties;
-}
-
-export function requiredOf(section: Section): string[] {
-  return describe(section).required;
+  const ofDto = fieldsOf(section.dto).map(({ name, schema }) => [name, schema] as const);
+  const own = { ...Object.fromEntries(ofDto), ...section.more } as Record<string, Property>;
+  for (const [name, use] of Object.entries(section.secrets ?? {}))
+    own[name] = (use === 'always' ? REFERENCE : { anyOf: [own[name], REFERENCE] }) as Property;
+  const first = [section.key ?? [], requiredOf(section)]
+    .flat()
+    .map((name) => [name, own[name]!] as const);
+  return { ...Object.fromEntries(first), ...own };
 }
 
 /** OpenAPI 3.0 has `nullable` where JSON Schema has the type `null`. */

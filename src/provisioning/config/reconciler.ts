@@ -61,7 +61,7 @@ export class Reconciler {
   private async checkUnused({ namedIn, noun }: Section, keys: string[]): Promise<void> {
     for (const other of namedIn ? SECTIONS : []) {
       for (const { fields } of (await storedIn(this.app, other)).values()) {
-        const named = namedIn!.flatMap((field) => fields[field] ?? []);
+        const named = namedIn!.flatMap((field) => fields[field] ?? []).map(String);
         const used = keys.find((key) => named.includes(key));
         if (used)
           throw new Refusal(

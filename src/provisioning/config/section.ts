@@ -23,9 +23,9 @@ export interface Section {
   /** Its fields are the entry's, with those of `more`. */
   dto: Type;
   more?: Record<string, object>;
-  /** EntryFields that are given by reference. An `optional` one may also be plain text. */
+  /** Fields that are given by reference. An `optional` one may also be plain text. */
   secrets?: Record<string, 'always' | 'optional'>;
-  /** EntryFields that cannot change once the thing exists. */
+  /** Fields that cannot change once the thing exists. */
   fixed?: string[];
   /** Other sections refer to it, so its entries are deleted last. */
   isBasis?: boolean;
@@ -40,8 +40,6 @@ export interface Section {
   update(app: Application, key: string, changes: EntryFields): Promise<unknown>;
   remove(app: Application, keys: string[]): Promise<unknown>;
 }
-
-export const NAME_LIST = { type: 'array', items: { type: 'string' } };
 
 export function entryKey({ key, fold }: Section, fields: EntryFields): string {
   const text = key ? String(fields[key]) : '';

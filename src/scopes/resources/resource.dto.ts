@@ -1,28 +1,19 @@
-import { ArrayNotEmpty, IsBoolean, IsOptional } from 'class-validator';
-import { Names, Omittable, Rule, Text } from '../../platform/validation/fields.js';
+import { ArrayNotEmpty, IsOptional } from 'class-validator';
+import { ChangesType, CompleteType } from '../../platform/validation/dto-fields.js';
+import { Flag, Names, Rule, Text } from '../../platform/validation/fields.js';
 import { resourceProblem } from './resource-uri.js';
 
-class ResourceSettings {
-  /** What the consent page calls it. Its URI is shown in any case. */
-  @IsOptional() @Text(100) name?: string | null;
-  /** Closed to self-registered clients, which can otherwise ask users for its scopes. */
-  @Omittable() @IsBoolean() restricted?: boolean;
-}
-
-export class NewResource extends ResourceSettings {
-  /** What clients send as `resource`, and tokens have as `aud`. */
+export class NewResource {
+  /** What clients send as `resource`, and tokens have as `aud`, such as `https://mcp.example.com/mcp`. */
   @Rule(resourceProblem) @Text(255) uri!: string;
   /** What its tokens can carry. Those that do not exist yet are added. */
   @ArrayNotEmpty() @Names(100) scopes!: string[];
+  /** The consent page shows it beside the URI. */
+  @IsOptional() @Text(100) name?: string | null;
+  /** Closed to self-registered clients, which can otherwise ask users for its scopes. */
+  @Flag() restricted?: boolean;
 }
 
-export class ResourceChanges extends ResourceSettings {
-  @Omittable() @ArrayNotEmpty() @Names(100) scopes?: string[];
-}
+export class ResourceChanges extends ChangesType(NewResource, ['uri']) {}
 
-export class ResourceView {
-  uri!: string;
-  name!: string | null;
-  scopes!: string[];
-  restricted!: boolean;
-}
+export class ResourceView extends CompleteType(NewResource) {}

@@ -8,6 +8,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
+import { defaultsOf } from '../../platform/validation/dto-fields.js';
 import { ADMIN_SCOPES } from '../scope-catalog.js';
 import { catalogIn } from '../scope-catalogs.js';
 import { SCOPE_NAME, SCOPE_NAME_RULE } from '../scope.dto.js';
@@ -43,7 +44,7 @@ export class ResourcesService {
   }
 
   create(actor: Actor, input: NewResource): Promise<Resource> {
-    const resource = { name: null, restricted: false, ...input, uri: tidyResource(input.uri)! };
+    const resource = { ...defaultsOf(NewResource), ...input, uri: tidyResource(input.uri)! };
     return this.scopes.revise(async (tx) => {
       const { uri } = resource;
       if (resourceKey(uri) === resourceKey(this.issuer.id))

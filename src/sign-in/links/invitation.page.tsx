@@ -3,7 +3,7 @@ import { ConsoleLayout } from '../../console/console.layout.js';
 import { ConsoleForm } from '../../console/forms/console-form.js';
 import type { FormField } from '../../console/forms/form-fields.js';
 import { Link } from '../../platform/pages/layout.js';
-import { USERS_PATH } from '../../users/pages/user-forms.js';
+import { USERS } from '../../users/user.resource.js';
 
 export const INVITATIONS_PATH = '/admin/invitations';
 
@@ -21,7 +21,7 @@ function ClosedNote() {
       </p>
       {may('users:read') && (
         <p>
-          You can still <Link to={USERS_PATH}>add a user</Link> yourself.
+          You can still <Link to={USERS.path}>add a user</Link> yourself.
         </p>
       )}
     </>

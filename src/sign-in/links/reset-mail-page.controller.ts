@@ -5,10 +5,10 @@ import { Acting, type Actor } from '../../access/actor.js';
 import { itemPath } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
-import { USERS_PATH } from '../../users/pages/user-forms.js';
+import { USERS } from '../../users/user.resource.js';
 import { AccountRecovery } from '../account-recovery.js';
 
-@ConsoleController(USERS_PATH)
+@ConsoleController(USERS.path)
 export class ResetMailPageController {
   constructor(
     private readonly recovery: AccountRecovery,
@@ -23,6 +23,6 @@ export class ResetMailPageController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     await this.recovery.mailReset(actor, id);
-    this.pages.done(reply, itemPath(USERS_PATH, id), 'mailed');
+    this.pages.done(reply, itemPath(USERS.path, id), 'mailed');
   }
 }

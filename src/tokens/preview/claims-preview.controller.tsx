@@ -4,7 +4,7 @@ import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
 import { requirePermission } from '../../access/authority.js';
 import { ClientRepository } from '../../clients/client.repository.js';
-import { CLIENTS_PATH } from '../../clients/pages/client-forms.js';
+import { CLIENTS } from '../../clients/client.resource.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
@@ -12,7 +12,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { ClaimsPreview, PreviewQuery } from './claims-preview.js';
 import { ClaimsPreviewPage } from './claims-preview.page.js';
 
-@ConsoleController(CLIENTS_PATH)
+@ConsoleController(CLIENTS.path)
 export class ClaimsPreviewController {
   constructor(
     private readonly clients: ClientRepository,

@@ -1,5 +1,5 @@
 import type { LiveClient } from '../../clients/client.repository.js';
-import { CLIENTS_PATH } from '../../clients/pages/client-forms.js';
+import { CLIENTS } from '../../clients/client.resource.js';
 import { ClientFrame } from '../../clients/pages/client-frame.js';
 import { itemPath } from '../../console/console-context.js';
 import type { FormField } from '../../console/forms/form-fields.js';
@@ -25,10 +25,10 @@ export function ClaimsPreviewPage({
 }) {
   const problems = { [refusal instanceof OAuthError ? 'scope' : 'user']: refusal?.message };
   return (
-    <ClientFrame client={client} list={CLIENTS_PATH}>
+    <ClientFrame client={client} list={CLIENTS.path}>
       <p>See what this client would learn about a user. No token is issued.</p>
       <FilterForm
-        route={`${itemPath(CLIENTS_PATH, client.id)}/claims`}
+        route={`${itemPath(CLIENTS.path, client.id)}/claims`}
         fields={FIELDS}
         button="Preview"
         problems={problems}

@@ -1,34 +1,23 @@
+import type { Type } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { holds, type Permission } from '../../access/permissions.js';
 import type { Question } from '../../console/confirm.page.js';
 import { itemPath, useConsole } from '../../console/console-context.js';
 import { ActionButton, FoldedForm } from '../../console/forms/console-form.js';
-import { type FormField, readForm } from '../../console/forms/form-fields.js';
+import { formFields, readDto } from '../../console/forms/derived-fields.js';
 import { Listing } from '../../console/listing.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { Text } from '../../platform/validation/fields.js';
-import { validate } from '../../platform/validation/validate.js';
 import { loginKey } from '../addresses.js';
-import { MemberView } from '../user.dto.js';
+import { Login, MemberView } from '../user.dto.js';
 import { User } from '../user.entity.js';
 import { UserRepository } from '../user.repository.js';
-import { USERS_PATH } from './user-forms.js';
-
-export const MEMBER_FIELD: FormField = {
-  name: 'login',
-  label: 'User name or e-mail address',
-  required: true,
-};
-
-class Login {
-  @Text(254) login!: string;
-}
+import { USERS } from '../user.resource.js';
 
 /** The user whom the form names. An unknown name is the field's fault, not a missing page. */
 export async function namedMember(users: UserRepository, reply: FastifyReply): Promise<User> {
-  const { login } = validate(Login, readForm([MEMBER_FIELD], reply));
+  const { login } = readDto(Login, reply);
   const user = await users.findByLogin(login);
   // Whose address is whose takes the permission to see users.
   const mayMatch =
@@ -42,17 +31,12 @@ interface MembersProps {
   path: string;
   page: Page<MemberView>;
   permission: Permission;
-  fields?: FormField[];
-  filters?: FormField[];
+  /** What a membership has, beside its user. */
+  terms?: Type;
+  query?: Type;
 }
 
-export function Members({
-  path,
-  page,
-  permission,
-  fields = [MEMBER_FIELD],
-  filters,
-}: MembersProps) {
+export function Members({ path, page, permission, terms, query }: MembersProps) {
   const { may } = useConsole();
   return (
     <>
@@ -60,17 +44,17 @@ export function Members({
       <FoldedForm
         summary="Add a member"
         action={`${path}/members`}
-        fields={fields}
+        fields={[...formFields(Login), ...(terms ? formFields(terms) : [])]}
         permission={permission}
       />
       <Listing
         route={path}
         page={page}
-        filters={filters}
+        query={query}
         empty="No members yet. Add one by user name or e-mail address."
         columns={{
           User: ({ id, username }) =>
-            may('users:read') ? <Link to={itemPath(USERS_PATH, id)}>{username}</Link> : username,
+            may('users:read') ? <Link to={itemPath(USERS.path, id)}>{username}</Link> : username,
           Name: ({ name }) => name,
           ...(may(permission) && {
             Actions: ({ id }: MemberView) => (

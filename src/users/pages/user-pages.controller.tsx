@@ -1,40 +1,47 @@
-import { Get, Param, Post, Res } from '@nestjs/common';
+import { Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import type { VNode } from 'preact';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath, MenuItem } from '../../console/console-context.js';
+import { itemPath } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
-import { ConsolePages } from '../../console/console-pages.js';
-import { filtersOf } from '../../console/filters.js';
-import { readChanges, readForm } from '../../console/forms/form-fields.js';
-import { Removal } from '../../console/removal.js';
-import { validate } from '../../platform/validation/validate.js';
+import { ActionButton, FoldedForm } from '../../console/forms/console-form.js';
+import { formFields, readDto, withChoices } from '../../console/forms/derived-fields.js';
+import type { FormField } from '../../console/forms/form-fields.js';
+import { ResourceController } from '../../console/resources/resource-controller.js';
+import type { ItemDetails } from '../../console/resources/resource-look.js';
+import { Badges } from '../../console/values.js';
 import { PasswordsService } from '../passwords/passwords.service.js';
-import { RoleNames } from '../roles/role.dto.js';
+import { roleChoices, ROLES_FORM } from '../roles/role.resource.js';
 import { RolesService } from '../roles/roles.service.js';
 import { UserDirectory } from '../user-directory.js';
-import { NewPassword, NewUser, UserChanges, UserQuery } from '../user.dto.js';
+import { NewPassword, UserView } from '../user.dto.js';
+import { USERS } from '../user.resource.js';
 import { UsersService } from '../users.service.js';
 import { VerificationService } from '../verification/verification.service.js';
-import {
-  NEW_USER_FIELDS,
-  PASSWORD_FIELDS,
-  roleFields,
-  USER_FIELDS,
-  USERS_PATH,
-} from './user-forms.js';
-import { UserTabs } from './user-tabs.js';
-import { UserPage, UsersPage } from './user.page.js';
+import { UserFacts, UserState } from './user-facts.js';
+import { UserTabLinks, UserTabs } from './user-tabs.js';
+import { VerificationTable } from './verification-table.js';
 
-@ConsoleController(USERS_PATH)
-@MenuItem({
+@ConsoleController(USERS.path)
+export class UserPagesController extends ResourceController(USERS, {
   group: 'People',
-  label: 'Users',
-  path: USERS_PATH,
-  permission: 'users:read',
-})
-export class UserPagesController {
+  title: 'Users',
+  lead: 'Everyone who has an account here.',
+  empty: 'No users yet.',
+  nameOf: ({ username }) => username,
+  asideOf: ({ name }) => name,
+  addForm: ['username', 'email', 'name', 'password'],
+  columns: {
+    'E-mail': ({ email }) => email,
+    Roles: ({ roles }) => <Badges of={roles} />,
+    State: (user) => <UserState {...user} />,
+  },
+  forms: {
+    details: { heading: 'More of the profile', button: 'Save the details', folded: true },
+    roles: ROLES_FORM,
+  },
+  removes: 'user',
+}) {
   constructor(
     private readonly users: UsersService,
     private readonly directory: UserDirectory,
@@ -42,60 +49,8 @@ export class UserPagesController {
     private readonly passwords: PasswordsService,
     private readonly verification: VerificationService,
     private readonly tabs: UserTabs,
-    private readonly pages: ConsolePages,
-  ) {}
-
-  @Get()
-  @Access({ permissions: ['users:read'] })
-  async list(@Res() reply: FastifyReply): Promise<void> {
-    this.pages.show(reply, await this.listPage(filtersOf(UserQuery, reply)));
-  }
-
-  @Post()
-  @Access({ permissions: ['users:write'] })
-  create(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
-    return this.pages.submit(
-      reply,
-      () => this.listPage(),
-      async () => {
-        const { id } = await this.users.create(
-          actor,
-          validate(NewUser, readForm(NEW_USER_FIELDS, reply)),
-        );
-        this.pages.done(reply, itemPath(USERS_PATH, id), 'added');
-      },
-    );
-  }
-
-  @Get(':id')
-  @Access({ permissions: ['users:read'] })
-  async one(@Param('id') id: string, @Res() reply: FastifyReply): Promise<void> {
-    this.pages.show(reply, await this.page(id));
-  }
-
-  @Post(':id')
-  @Access({ permissions: ['users:write'] })
-  update(
-    @Acting() actor: Actor,
-    @Param('id') id: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return this.save(reply, id, async () => {
-      const changes = readChanges(USER_FIELDS, reply, await this.directory.get(id));
-      await this.users.update(actor, id, validate(UserChanges, changes));
-    });
-  }
-
-  @Post(':id/roles')
-  @Access({ permissions: ['roles:write'] })
-  setRoles(
-    @Acting() actor: Actor,
-    @Param('id') id: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return this.save(reply, id, () =>
-      this.users.setRoles(actor, id, validate(RoleNames, readForm(roleFields(), reply)).roles),
-    );
+  ) {
+    super();
   }
 
   @Post(':id/password')
@@ -106,11 +61,7 @@ export class UserPagesController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     return this.save(reply, id, () =>
-      this.passwords.reset(
-        actor,
-        id,
-        validate(NewPassword, readForm(PASSWORD_FIELDS, reply)).password,
-      ),
+      this.passwords.reset(actor, id, readDto(NewPassword, reply).password),
     );
   }
 
@@ -133,15 +84,17 @@ export class UserPagesController {
     @Param('mark') mark: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const back = itemPath(USERS_PATH, id);
-    const consequence = 'Apps that require it will turn the user away.';
-    return this.pages.confirm(
+    const question = {
+      title: 'Take this verification away?',
+      consequence: 'Apps that require it will turn the user away.',
+      button: 'Take away',
+      back: itemPath(USERS.path, id),
+    };
+    return this.pages.confirmThen(
       reply,
-      { title: 'Take this verification away?', consequence, button: 'Take away', back },
-      async () => {
-        await this.verification.set(actor, id, mark, false);
-        this.pages.done(reply, back);
-      },
+      question,
+      () => this.verification.set(actor, id, mark, false),
+      'saved',
     );
   }
 
@@ -153,7 +106,7 @@ export class UserPagesController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     await this.users.setDisabled(actor, id, false);
-    this.pages.done(reply, itemPath(USERS_PATH, id));
+    this.pages.done(reply, itemPath(USERS.path, id));
   }
 
   @Post(':id/disable')
@@ -163,53 +116,56 @@ export class UserPagesController {
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const { username } = await this.directory.get(id);
-    const back = itemPath(USERS_PATH, id);
-    const consequence = 'Their sessions and tokens end at once. You can enable the account again.';
-    await this.pages.confirm(
-      reply,
-      { title: `Disable ${username}?`, consequence, button: 'Disable', back },
-      async () => {
-        await this.users.setDisabled(actor, id, true);
-        this.pages.done(reply, back);
-      },
-    );
-  }
-
-  @Post(':id/delete')
-  @Removal(USERS_PATH, 'user')
-  @Access({ permissions: ['users:write'] })
-  async remove(
-    @Acting() actor: Actor,
-    @Param('id') id: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const { username } = await this.directory.get(id);
-    const item = {
-      list: USERS_PATH,
-      id,
-      name: username,
-      consequence: 'The account goes with its sessions, tokens, keys and apps.',
+    const question = {
+      title: `Disable ${(await this.directory.get(id)).username}?`,
+      consequence: 'Their sessions and tokens end at once. You can enable the account again.',
+      button: 'Disable',
+      back: itemPath(USERS.path, id),
     };
-    await this.pages.confirmDeletion(reply, item, () => this.users.remove(actor, id));
-  }
-
-  private save(reply: FastifyReply, id: string, change: () => Promise<unknown>): Promise<void> {
-    return this.pages.save(reply, itemPath(USERS_PATH, id), () => this.page(id), change);
-  }
-
-  private async listPage(query: UserQuery = {}): Promise<VNode> {
-    return <UsersPage page={await this.directory.list(query)} />;
-  }
-
-  private async page(id: string): Promise<VNode> {
-    return (
-      <UserPage
-        user={await this.directory.get(id)}
-        memberships={await this.directory.membershipsOf(id)}
-        roles={await this.roles.all()}
-        tabs={this.tabs.all()}
-      />
+    await this.pages.confirmThen(
+      reply,
+      question,
+      () => this.users.setDisabled(actor, id, true),
+      'saved',
     );
+  }
+
+  protected override async fit(fields: FormField[]): Promise<FormField[]> {
+    if (fields[0]?.name !== 'roles') return fields;
+    return withChoices(fields, { roles: roleChoices(await this.roles.all(), { owner: true }) });
+  }
+
+  protected override async details(user: UserView): Promise<ItemDetails> {
+    const path = itemPath(USERS.path, user.id);
+    const above = (
+      <>
+        <UserTabLinks user={user} tabs={this.tabs.all()} />
+        <UserFacts user={user} memberships={await this.directory.membershipsOf(user.id)} />
+        <h2>Profile</h2>
+      </>
+    );
+    const below = (
+      <>
+        <FoldedForm
+          summary="Reset the password"
+          action={`${path}/password`}
+          fields={formFields(NewPassword)}
+          button="Reset"
+          permission="users:write"
+        />
+        <VerificationTable user={user} path={path} />
+      </>
+    );
+    const buttons = (
+      <>
+        {user.email && !user.disabled && (
+          <ActionButton action={`${path}/reset-mail`}>Send a reset mail</ActionButton>
+        )}
+        <ActionButton action={`${path}/${user.disabled ? 'enable' : 'disable'}`}>
+          {user.disabled ? 'Enable' : 'Disable'}
+        </ActionButton>
+      </>
+    );
+    return { above, below, buttons };
   }
 }

@@ -1,22 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
-import type { VNode } from 'preact';
-import type { Actor } from '../../access/actor.js';
-import { requirePermission } from '../../access/authority.js';
+import { itemPath } from '../../console/console-context.js';
+import { Tabs } from '../../console/console.layout.js';
 import { Extensions } from '../../platform/extensions.js';
-import { UserDirectory } from '../user-directory.js';
-import type { UserView } from '../user.dto.js';
-import { UserFrame, type UserTab } from './user-frame.js';
+import { UserView } from '../user.dto.js';
+import { USERS } from '../user.resource.js';
+
+export interface UserTab {
+  label: string;
+  /** The tab is at `/admin/users/:id/<segment>`. */
+  segment: string;
+}
 
 export const UserTabPages = DiscoveryService.createDecorator<UserTab>();
 
-/** The tabs that later modules add to a user's page. Each module serves its tab's routes itself. */
+/** The tabs that later modules add to a user's page. */
 @Injectable()
 export class UserTabs {
-  constructor(
-    private readonly directory: UserDirectory,
-    private readonly extensions: Extensions,
-  ) {}
+  constructor(private readonly extensions: Extensions) {}
 
   /** By label, so that the order in which modules start does not show. */
   all(): UserTab[] {
@@ -25,24 +26,10 @@ export class UserTabs {
       .map(({ metadata }) => metadata)
       .toSorted((a, b) => a.label.localeCompare(b.label, 'en'));
   }
+}
 
-  /**
-   * A tab's content under the user's heading and tabs. It checks the right to read them itself,
-   * because a refused form is shown again on a route that asks only for the right to write.
-   */
-  async page(
-    actor: Actor,
-    tab: UserTab,
-    userId: string,
-    content: (user: UserView) => VNode | Promise<VNode>,
-  ): Promise<VNode> {
-    requirePermission(actor, 'users:read', 'see a user');
-    requirePermission(actor, tab.permission, `open "${tab.label}"`);
-    const user = await this.directory.get(userId);
-    return (
-      <UserFrame user={user} tabs={this.all()}>
-        {await content(user)}
-      </UserFrame>
-    );
-  }
+export function UserTabLinks({ user, tabs }: { user: UserView; tabs: readonly UserTab[] }) {
+  const path = itemPath(USERS.path, user.id);
+  const more = tabs.map(({ label, segment }) => [label, `${path}/${segment}`] as const);
+  return <Tabs to={{ Profile: path, ...Object.fromEntries(more) }} />;
 }

@@ -55,7 +55,7 @@ export class RegionsController {
     @Param('id') id: string,
     @Body() input: RegionInput,
   ): Promise<RegionView> {
-    return this.regions.rename(actor, id, input);
+    return this.regions.update(actor, id, input);
   }
 
   /** Delete a region */

@@ -13,6 +13,7 @@ import type { MemberView } from '../user.dto.js';
 import { UserRepository } from '../user.repository.js';
 import type { RegionInput, RegionMemberQuery } from './region.dto.js';
 import { Region, RegionMember } from './region.entity.js';
+import { insertNumbered } from './region.repository.js';
 
 /** Region ids arrive as text, from a path or a flag. */
 @Injectable()
@@ -34,15 +35,18 @@ export class RegionsService {
     return findOrRefuse(manager, Region, { id: Number(id) }, ['region', id]);
   }
 
-  create(actor: Actor, { name }: RegionInput): Promise<Region> {
+  /** Only the configuration file chooses an `id`. */
+  create(actor: Actor, { name }: RegionInput, id?: number): Promise<Region> {
     return this.database.transaction(async (tx) => {
-      const region = await tx.save(tx.create(Region, { name }));
+      const region = id
+        ? await insertNumbered(this.database, tx, { id, name })
+        : await tx.save(tx.create(Region, { name }));
       await this.audit.record(tx, actor, 'region.created', region.id, { name });
       return region;
     });
   }
 
-  rename(actor: Actor, id: string, { name }: RegionInput): Promise<Region> {
+  update(actor: Actor, id: string, { name }: RegionInput): Promise<Region> {
     return this.database.transaction(async (tx) => {
       const region = await tx.save(Object.assign(await this.get(id, tx), { name }));
       await this.audit.record(tx, actor, 'region.updated', region.id, { name });

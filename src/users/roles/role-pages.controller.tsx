@@ -1,95 +1,64 @@
-import { Get, Param, Post, Res } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
-import type { VNode } from 'preact';
-import { Access } from '../../access/access.decorator.js';
-import { Acting, type Actor } from '../../access/actor.js';
-import { itemPath, MenuItem } from '../../console/console-context.js';
-import { ConsoleController } from '../../console/console-controller.decorator.js';
-import { ConsolePages } from '../../console/console-pages.js';
-import { filtersOf } from '../../console/filters.js';
-import { readForm } from '../../console/forms/form-fields.js';
-import { Removal } from '../../console/removal.js';
-import { SearchQuery } from '../../platform/paging/paging.dto.js';
-import { validate } from '../../platform/validation/validate.js';
-import { NewRole } from './role.dto.js';
-import { NEW_ROLE_FIELDS, readRoleChanges, RolePage, ROLES_PATH, RolesPage } from './role.page.js';
-import { RolesService } from './roles.service.js';
+import { EVERY_PERMISSION, PERMISSIONS } from '../../access/permissions.js';
+import { Permitted } from '../../console/console.layout.js';
+import { withChoices } from '../../console/forms/derived-fields.js';
+import type { FormField } from '../../console/forms/form-fields.js';
+import { ResourceController } from '../../console/resources/resource-controller.js';
+import type { ItemDetails } from '../../console/resources/resource-look.js';
+import { Badges } from '../../console/values.js';
+import { withQuery } from '../../platform/config/issuer.js';
+import { Link } from '../../platform/pages/layout.js';
+import { USERS } from '../user.resource.js';
+import { RoleView } from './role.dto.js';
+import { ROLES } from './role.resource.js';
 
-@ConsoleController(ROLES_PATH)
-@MenuItem({
+const PERMISSION_CHOICES = Object.entries(PERMISSIONS).map(([value, hint]) => ({ value, hint }));
+
+const MORE_PERMISSIONS: FormField = {
+  name: 'more',
+  label: 'Permissions of your own apps',
+  kind: 'lines',
+  hint: 'One on each line, such as content:write. They join the list above.',
+};
+
+function holdsAll({ permissions }: RoleView): boolean {
+  return permissions.includes(EVERY_PERMISSION);
+}
+
+export class RolePagesController extends ResourceController(ROLES, {
   group: 'People',
-  label: 'Roles',
-  path: ROLES_PATH,
-  permission: 'roles:read',
-})
-export class RolePagesController {
-  constructor(
-    private readonly roles: RolesService,
-    private readonly pages: ConsolePages,
-  ) {}
-
-  @Get()
-  @Access({ permissions: ['roles:read'] })
-  async list(@Res() reply: FastifyReply): Promise<void> {
-    this.pages.show(reply, await this.listPage(filtersOf(SearchQuery, reply)));
-  }
-
-  @Post()
-  @Access({ permissions: ['roles:write'] })
-  create(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
-    return this.pages.submit(
-      reply,
-      () => this.listPage(),
-      async () => {
-        const { name } = await this.roles.create(
-          actor,
-          validate(NewRole, readForm(NEW_ROLE_FIELDS, reply)),
-        );
-        this.pages.done(reply, itemPath(ROLES_PATH, name), 'added');
-      },
+  title: 'Roles',
+  lead: 'A role is a set of permissions, held by users, groups and service clients.',
+  empty: 'No roles yet.',
+  addForm: ['name', 'description'],
+  columns: {
+    Description: ({ description }) => description,
+    Permissions: (role) => (holdsAll(role) ? 'All' : <Badges of={role.permissions} />),
+  },
+  removes: 'role',
+}) {
+  protected override details(role: RoleView): ItemDetails {
+    const above = (
+      <Permitted to="users:read">
+        <p>
+          <Link to={withQuery(USERS.path, { role: role.name })}>Users who hold it directly</Link>
+        </p>
+      </Permitted>
     );
+    return { lead: holdsAll(role) && 'This role always holds every permission.', above };
   }
 
-  @Get(':name')
-  @Access({ permissions: ['roles:read'] })
-  async one(@Param('name') name: string, @Res() reply: FastifyReply): Promise<void> {
-    this.pages.show(reply, <RolePage role={await this.roles.get(name)} />);
+  protected override fit(fields: FormField[], role?: RoleView): FormField[] {
+    if (!role) return fields;
+    if (holdsAll(role)) return fields.filter(({ name }) => !/^(permissions|tokenName)/.test(name));
+    return [...withChoices(fields, { permissions: PERMISSION_CHOICES }), MORE_PERMISSIONS];
   }
 
-  @Post(':name')
-  @Access({ permissions: ['roles:write'] })
-  async update(
-    @Acting() actor: Actor,
-    @Param('name') name: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const role = await this.roles.get(name);
-    await this.pages.save(
-      reply,
-      itemPath(ROLES_PATH, name),
-      () => <RolePage role={role} />,
-      () => this.roles.update(actor, name, readRoleChanges(role, reply)),
-    );
-  }
-
-  @Post(':name/delete')
-  @Removal(ROLES_PATH, 'role')
-  @Access({ permissions: ['roles:write'] })
-  remove(
-    @Acting() actor: Actor,
-    @Param('name') id: string,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const item = {
-      list: ROLES_PATH,
-      id,
-      name: `the role ${id}`,
-      consequence: 'Everyone who holds it loses it.',
-    };
-    return this.pages.confirmDeletion(reply, item, () => this.roles.remove(actor, id));
-  }
-
-  private async listPage(query: SearchQuery = {}): Promise<VNode> {
-    return <RolesPage page={await this.roles.list(query)} />;
+  protected override changesIn(
+    { more, ...input }: Record<string, unknown>,
+    role: RoleView,
+  ): object {
+    return more
+      ? { ...input, permissions: [input.permissions ?? role.permissions, more].flat() }
+      : input;
   }
 }

@@ -1,9 +1,19 @@
-import { Transform } from 'class-transformer';
-import { IsBoolean, IsOptional, Matches } from 'class-validator';
-import { Names, Omittable, Text } from '../../platform/validation/fields.js';
+import { IsOptional, Matches } from 'class-validator';
+import { CompleteType, Field } from '../../platform/validation/dto-fields.js';
+import { Flag, LowerCase, Names, Omittable, Text } from '../../platform/validation/fields.js';
 
 export class RoleChanges {
   @IsOptional() @Text(300) description?: string | null;
+
+  /** Holders who signed in with one factor, you included, have to sign in again and add one. */
+  @Flag({ label: 'Require a second factor' }) requireSecondFactor?: boolean;
+
+  /** What apps get in place of its name, such as `filesAdmin`. Setting it takes every permission. */
+  @IsOptional() @Text(255) @Field({ label: 'Name in tokens' }) tokenName?: string | null;
+
+  /** The ids of the clients that get that name. Unset, every client and protected host does. */
+  @IsOptional() @Names() @Field({ label: 'Only for these clients' }) tokenNameClients?:
+    string[] | null;
 
   /** Postern's own permissions, or an app's such as `content:write`. */
   @Omittable()
@@ -12,16 +22,8 @@ export class RoleChanges {
     message: '$property may hold letters, digits and . _ - : /',
   })
   @Names(100)
+  @Field({ input: 'choices' })
   permissions?: string[];
-
-  /** Its holders' sessions and tokens count only if their sign-in had a second factor. */
-  @Omittable() @IsBoolean() requireSecondFactor?: boolean;
-
-  /** What apps get in place of its name, such as `filesAdmin`. Setting it takes every permission. */
-  @IsOptional() @Text(255) tokenName?: string | null;
-
-  /** The only clients that get `tokenName`. Null means every client and protected host. */
-  @IsOptional() @Names() tokenNameClients?: string[] | null;
 }
 
 export class NewRole extends RoleChanges {
@@ -30,26 +32,18 @@ export class NewRole extends RoleChanges {
     message:
       '$property may hold letters, digits and . _ - :, and must start with a letter or digit',
   })
-  @Transform(({ value }: { value: unknown }) =>
-    typeof value === 'string' ? value.toLowerCase() : value,
-  )
+  @LowerCase()
   @Text(64)
   name!: string;
 }
 
 export class RoleNames {
   /** Replaces the roles held so far. */
-  @Names() roles!: string[];
+  @Names() @Field({ label: 'Roles held directly', input: 'choices' }) roles!: string[];
 }
 
-export class RoleView {
-  name!: string;
-  description!: string | null;
-  /** `*` stands for every permission. */
-  permissions!: string[];
-  requireSecondFactor!: boolean;
-  tokenName!: string | null;
-  tokenNameClients!: string[] | null;
+/** Among its permissions, `*` stands for every one. */
+export class RoleView extends CompleteType(NewRole) {
   builtIn!: boolean;
 }
 

@@ -12,8 +12,9 @@ import { findOrRefuse } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { allPages, type Page, paginate } from '../../platform/paging/paging.js';
+import { defaultsOf } from '../../platform/validation/dto-fields.js';
 import { holdingsOf } from './role-assignments.js';
-import type { NewRole, RoleChanges } from './role.dto.js';
+import { NewRole, type RoleChanges } from './role.dto.js';
 import { Role } from './role.entity.js';
 
 /** Apps get this role for their own signed calls, so no user may come to hold it. */
@@ -50,15 +51,7 @@ export class RolesService {
 
   create(actor: Actor, input: NewRole): Promise<Role> {
     return this.database.transaction(async (tx) => {
-      const role: Role = {
-        description: null,
-        permissions: [],
-        requireSecondFactor: false,
-        tokenName: null,
-        tokenNameClients: null,
-        ...input,
-        builtIn: false,
-      };
+      const role: Role = { ...defaultsOf(NewRole), ...input, builtIn: false };
       if (role.name === RESERVED_ROLE)
         throw Refusal.field('name', `The role name "${RESERVED_ROLE}" is reserved.`, 'conflict');
       requireAuthority(actor, holdingsOf([role]), 'define this role');

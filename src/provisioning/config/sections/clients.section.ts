@@ -2,8 +2,9 @@ import { In } from 'typeorm';
 import { OPERATOR } from '../../../access/actor.js';
 import { isSlowHash } from '../../../clients/authentication/imported-secrets.js';
 import { ClientDirectory } from '../../../clients/client-directory.js';
-import { ClientChanges, NewClient } from '../../../clients/client.dto.js';
+import { NewClient } from '../../../clients/client.dto.js';
 import { Client, isConfidential } from '../../../clients/client.entity.js';
+import { CLIENTS } from '../../../clients/client.resource.js';
 import { ClientsService } from '../../../clients/clients.service.js';
 import { newClient } from '../../../clients/new-client.js';
 import { impliedByProfile, underProfile } from '../../../clients/security-rules.js';
@@ -13,9 +14,10 @@ import { allPages } from '../../../platform/paging/paging.js';
 import { digest } from '../../../platform/sealing/secrets.js';
 import { validate } from '../../../platform/validation/validate.js';
 import { verifyPassword } from '../../../users/passwords/passwords.js';
-import { RoleNames } from '../../../users/roles/role.dto.js';
+import { updateItem } from '../../write-item.js';
 import { Secret } from '../secret.js';
-import { type EntryFields, hasNoFields, NAME_LIST, type Section } from '../section.js';
+import { type EntryFields, hasNoFields } from '../section.js';
+import { sectionOf } from './derived-section.js';
 
 /** It is stored as a plain hash, so it must be too long to guess. */
 const SHORTEST_SECRET = 24;
@@ -32,25 +34,13 @@ function checked(secret: unknown, { confidential, privateKeyJwt }: EntryFields):
 }
 
 /** The clients that an admin has registered. Users' apps and self-registered ones are not configuration. */
-export const CLIENTS: Section = {
-  name: 'clients',
-  noun: 'client',
-  key: 'id',
-  dto: NewClient,
-  more: { roles: { ...NAME_LIST, description: 'What it holds when it calls in its own name.' } },
+export const CLIENT_SECTION = sectionOf(CLIENTS, {
   secrets: { secret: 'always' },
-  fixed: ['confidential'],
 
   defaults(given) {
-    const {
-      name: _,
-      scopes: __,
-      ...blank
-    } = newClient({ name: '', origin: 'operator', scopes: [] });
-    const client = { ...blank, ...given } as Client;
+    const client = newClient({ name: '', origin: 'operator', scopes: [], ...given });
     const implied = impliedByProfile({ ...client, signingAlgorithm: 'RS256', codeTtl: null });
-    const confidential = Boolean(client.privateKeyJwt || client.fapi2);
-    return { ...blank, id: undefined, ...implied, confidential, roles: [] };
+    return { ...implied, confidential: Boolean(client.privateKeyJwt || client.fapi2) };
   },
 
   async list(app) {
@@ -76,12 +66,8 @@ export const CLIENTS: Section = {
       .secret;
   },
 
-  async update(app, id, { roles, secret, ...changes }) {
-    const clients = app.get(ClientsService);
-    if (!hasNoFields(changes))
-      await clients.update(OPERATOR, { id }, validate(ClientChanges, changes));
-    if (roles !== undefined)
-      await clients.setRoles(OPERATOR, { id }, validate(RoleNames, { roles }).roles);
+  async update(app, id, { secret, ...changes }) {
+    if (!hasNoFields(changes)) await updateItem(app, CLIENTS, id, changes);
     if (secret === undefined) return;
     const client = await app.get(Database).manager.findOneByOrFail(Client, { id });
     const { secretHash, privateKeyJwt } = client;
@@ -93,10 +79,6 @@ export const CLIENTS: Section = {
     )
       return;
     const kind = { confidential: isConfidential(client), privateKeyJwt };
-    await clients.rotateSecret(OPERATOR, { id }, checked(secret, kind));
+    await app.get(ClientsService).rotateSecret(OPERATOR, { id }, checked(secret, kind));
   },
-
-  async remove(app, ids) {
-    for (const id of ids) await app.get(ClientsService).remove(OPERATOR, { id });
-  },
-};
+});

@@ -1,14 +1,17 @@
 import { OPERATOR } from '../../../access/actor.js';
 import { WEBHOOK_SECRET } from '../../../audit/webhooks/webhook-signature.js';
-import { NewWebhook, WebhookChanges } from '../../../audit/webhooks/webhook.dto.js';
+import { NewWebhook } from '../../../audit/webhooks/webhook.dto.js';
 import { Webhook } from '../../../audit/webhooks/webhook.entity.js';
+import { WEBHOOKS } from '../../../audit/webhooks/webhook.resource.js';
 import { WebhooksService } from '../../../audit/webhooks/webhooks.service.js';
 import { Database } from '../../../platform/database/database.js';
 import { Refusal } from '../../../platform/errors/refusal.js';
 import { Sealer } from '../../../platform/sealing/sealer.js';
 import { validate } from '../../../platform/validation/validate.js';
+import { updateItem } from '../../write-item.js';
 import { Secret } from '../secret.js';
-import { hasNoFields, type Section } from '../section.js';
+import { hasNoFields } from '../section.js';
+import { sectionOf } from './derived-section.js';
 
 /** Services put their token into the address: in its credentials or query, or as a long or numbered name. */
 function holdsToken(address: string): boolean {
@@ -27,15 +30,9 @@ function checked(secret: unknown): string {
   );
 }
 
-export const WEBHOOKS: Section = {
-  name: 'webhooks',
-  noun: 'webhook',
-  key: 'id',
-  dto: NewWebhook,
+export const WEBHOOK_SECTION = sectionOf(WEBHOOKS, {
   more: { id: { type: 'string', description: 'Any name, by which this file knows the webhook.' } },
   secrets: { secret: 'always', url: 'optional' },
-
-  defaults: () => ({ description: null, events: ['*'], active: true }),
 
   async list(app) {
     const all = await app.get(Database).manager.find(Webhook, { order: { id: 'ASC' } });
@@ -59,13 +56,8 @@ export const WEBHOOKS: Section = {
   },
 
   async update(app, id, { secret, ...changes }) {
-    const webhooks = app.get(WebhooksService);
-    if (!hasNoFields(changes))
-      await webhooks.update(OPERATOR, id, validate(WebhookChanges, changes));
-    if (secret !== undefined) await webhooks.rotateSecret(OPERATOR, id, checked(secret));
+    if (!hasNoFields(changes)) await updateItem(app, WEBHOOKS, id, changes);
+    if (secret !== undefined)
+      await app.get(WebhooksService).rotateSecret(OPERATOR, id, checked(secret));
   },
-
-  async remove(app, ids) {
-    for (const id of ids) await app.get(WebhooksService).remove(OPERATOR, id);
-  },
-};
+});

@@ -1,0 +1,169 @@
+import { Inject } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import type { FastifyReply } from 'fastify';
+import type { VNode } from 'preact';
+import { type Actor, actorOf } from '../../access/actor.js';
+import {
+  type AdminResource,
+  type FindService,
+  keyOf,
+  type Operations,
+} from '../../access/admin-resource.js';
+import { holds } from '../../access/permissions.js';
+import { SearchQuery } from '../../platform/paging/paging.dto.js';
+import { fieldsOf } from '../../platform/validation/dto-fields.js';
+import { validate } from '../../platform/validation/validate.js';
+import { itemPath } from '../console-context.js';
+import { ConsolePages } from '../console-pages.js';
+import { filtersOf } from '../filters.js';
+import { formFields, namedForm, readDto } from '../forms/derived-fields.js';
+import { type FormField, readChanges, readForm } from '../forms/form-fields.js';
+import type { ItemDetails, ItemForm, ResourceLook } from './resource-look.js';
+import { ResourceItemPage, ResourceListPage } from './resource.page.js';
+
+/** The pages of a resource. A subclass overrides the protected methods to make them its own. */
+export class ResourcePages<View extends object> {
+  @Inject(ConsolePages) protected readonly pages!: ConsolePages;
+  @Inject(ModuleRef) private readonly modules!: ModuleRef;
+
+  protected readonly resource!: AdminResource<View>;
+  protected readonly look!: ResourceLook<View>;
+
+  /** What the item's page shows beside its forms. */
+  protected details(_item: View, _reply: FastifyReply): ItemDetails | Promise<ItemDetails> {
+    return {};
+  }
+
+  /** Why this user cannot add one, if so. The service refuses it all the same. */
+  protected whyNotAdd(_actor: Actor): string | undefined {
+    return undefined;
+  }
+
+  /** Fits the derived inputs of a form to the item, which is missing in the form that adds one. */
+  protected fit(fields: FormField[], _item?: View): FormField[] | Promise<FormField[]> {
+    return fields;
+  }
+
+  /** The changes that a form stands for, where `fit` has added inputs that the DTO lacks. */
+  protected changesIn(input: Record<string, unknown>, _item: View): object {
+    return input;
+  }
+
+  protected added(reply: FastifyReply, item: object): void {
+    this.pages.done(reply, itemPath(this.resource.path, keyOf(this.resource, item)), 'added');
+  }
+
+  protected operations({ request }: FastifyReply): Operations<View, object, object> {
+    return this.resource.operations(this.find, actorOf(request));
+  }
+
+  /** Runs a form of the item's page, and shows that page again. */
+  protected save(reply: FastifyReply, key: string, change: () => Promise<unknown>): Promise<void> {
+    const route = itemPath(this.resource.path, key);
+    return this.pages.save(reply, route, () => this.itemPage(reply, key), change);
+  }
+
+  protected async listPage(reply: FastifyReply): Promise<VNode> {
+    const query = filtersOf(this.resource.dto.query ?? SearchQuery, reply);
+    return (
+      <ResourceListPage
+        resource={this.resource}
+        look={this.look}
+        page={await this.operations(reply).list(query)}
+        fields={await this.fit(this.addForm)}
+        whyNotAdd={this.whyNotAdd(actorOf(reply.request))}
+      />
+    );
+  }
+
+  protected async itemPage(reply: FastifyReply, key: string): Promise<VNode> {
+    const item = await this.operations(reply).get(key);
+    const forms: ItemForm[] = [];
+    for (const name of [undefined, ...this.formNames]) forms.push(await this.formOf(item, name));
+    return (
+      <ResourceItemPage
+        resource={this.resource}
+        look={this.look}
+        item={item}
+        forms={forms}
+        details={await this.details(item, reply)}
+      />
+    );
+  }
+
+  protected submitNew(reply: FastifyReply, actor: Actor): Promise<void> {
+    return this.pages.submit(
+      reply,
+      () => this.listPage(reply),
+      async () => {
+        const input = validate(
+          this.resource.dto.create,
+          readForm(await this.fit(this.addForm), reply),
+        );
+        this.added(reply, await this.operations(reply).create(actor, input));
+      },
+    );
+  }
+
+  protected submitForm(
+    reply: FastifyReply,
+    actor: Actor,
+    key: string,
+    form?: string,
+  ): Promise<void> {
+    const { dto, parts } = this.resource;
+    const part = form && parts?.[form];
+    return this.save(reply, key, async () => {
+      if (part) return part.set(this.find, actor, key, readDto(part.dto, reply));
+      const operations = this.operations(reply);
+      const item = await operations.get(key);
+      const { fields } = await this.formOf(item, form);
+      const changes = this.changesIn(readChanges(fields, reply, item), item);
+      return dto.update && operations.update?.(actor, key, validate(dto.update, changes));
+    });
+  }
+
+  protected async confirmDeletion(reply: FastifyReply, actor: Actor, key: string): Promise<void> {
+    const { noun, path, consequence, permissions } = this.resource;
+    const operations = this.operations(reply);
+    const item = await operations.get(key);
+    // The right to delete something must not show what it is called.
+    const mayRead = !permissions || holds(actor, permissions.read);
+    const question = {
+      title: `Delete the ${noun} ${(mayRead && this.look.nameOf?.(item)) || key}?`,
+      consequence: `${consequence} This cannot be undone.`,
+      button: 'Delete',
+      back: itemPath(path, key),
+    };
+    await this.pages.confirm(reply, question, async () => {
+      await operations.remove(actor, key);
+      this.pages.done(reply, path, 'deleted');
+    });
+  }
+
+  private readonly find: FindService = (service) => this.modules.get(service, { strict: false });
+
+  private get formNames(): string[] {
+    return Object.keys(this.look.forms ?? {});
+  }
+
+  /** The key first, and then what must be there. */
+  private get addForm(): FormField[] {
+    const { dto, key } = this.resource;
+    if (this.look.addForm) return formFields(dto.create, this.look.addForm);
+    const required = fieldsOf(dto.create).flatMap((field) => (field.required ? field.name : []));
+    return namedForm(dto.create, undefined, this.formNames, [key, ...required]);
+  }
+
+  private async formOf(item: View, name?: string): Promise<ItemForm> {
+    const { dto, parts, permissions } = this.resource;
+    const part = name ? parts?.[name] : undefined;
+    const first = this.addForm.map((field) => field.name);
+    const own = dto.update ? namedForm(dto.update, name, this.formNames, first) : [];
+    return {
+      name,
+      fields: await this.fit(part ? formFields(part.dto) : own, item),
+      permission: part?.permission ?? permissions?.write,
+    };
+  }
+}

@@ -1,0 +1,130 @@
+import {
+  type AdminResource,
+  columnsOf,
+  isBuiltIn,
+  keyOf,
+  withArticle,
+} from '../../access/admin-resource.js';
+import { Link } from '../../platform/pages/layout.js';
+import type { Page } from '../../platform/paging/paging.js';
+import { capitalised, defaultsOf, type DtoField } from '../../platform/validation/dto-fields.js';
+import { itemPath, useConsole } from '../console-context.js';
+import { ConsoleLayout } from '../console.layout.js';
+import { ActionButton, ConsoleForm, FoldedForm } from '../forms/console-form.js';
+import type { FormField } from '../forms/form-fields.js';
+import { type Columns, Listing } from '../listing.js';
+import { Badge, Badges, Time } from '../values.js';
+import type { ItemDetails, ItemForm, ResourceLook } from './resource-look.js';
+
+interface Described<View> {
+  resource: AdminResource;
+  look: ResourceLook<View>;
+}
+
+function Cell({ field, value }: { field: DtoField; value: unknown }) {
+  if (Array.isArray(value)) return <Badges of={value.map(String)} />;
+  if (value instanceof Date) return <Time of={value} />;
+  if (typeof value === 'boolean')
+    return <Badge tone={value ? 'good' : undefined}>{value ? 'Yes' : 'No'}</Badge>;
+  return <>{field.words?.[String(value)] ?? value}</>;
+}
+
+function listColumns<View extends object>({ resource, look }: Described<View>): Columns<View> {
+  const link = (item: View) => {
+    const key = keyOf(resource, item);
+    const name = look.nameOf?.(item) ?? key;
+    const aside = look.asideOf ? look.asideOf(item) : name !== key && key;
+    return (
+      <>
+        <Link to={itemPath(resource.path, key)}>{name}</Link>{' '}
+        {isBuiltIn(item) && <Badge>Built in</Badge>} <small class="muted">{aside}</small>
+      </>
+    );
+  };
+  const derived = columnsOf(resource)
+    .filter(({ name }) => name !== 'name')
+    .map((field): [string, Columns<View>[string]] => [
+      field.label,
+      (item) => <Cell field={field} value={Reflect.get(item, field.name)} />,
+    ]);
+  return { [capitalised(resource.noun)]: link, ...(look.columns ?? Object.fromEntries(derived)) };
+}
+
+interface ListPageProps<View> extends Described<View> {
+  page: Page<View>;
+  fields: FormField[];
+  /** Said in place of the form that adds one. */
+  whyNotAdd?: string;
+}
+
+export function ResourceListPage<View extends object>(props: ListPageProps<View>) {
+  const { resource, look, page, fields, whyNotAdd } = props;
+  const { noun, path, permissions, dto } = resource;
+  return (
+    <ConsoleLayout title={look.title} lead={look.lead}>
+      {whyNotAdd ? (
+        <p class="notice">{whyNotAdd}</p>
+      ) : (
+        <FoldedForm
+          summary={`Add ${withArticle(noun)}`}
+          action={path}
+          fields={fields}
+          values={{ ...defaultsOf(dto.create), ...look.suggested }}
+          permission={permissions?.write}
+        />
+      )}
+      <Listing
+        route={path}
+        page={page}
+        query={dto.query}
+        empty={look.empty}
+        columns={listColumns(props)}
+      />
+    </ConsoleLayout>
+  );
+}
+
+interface ItemPageProps<View> extends Described<View> {
+  item: View;
+  forms: ItemForm[];
+  details: ItemDetails;
+}
+
+export function ResourceItemPage<View extends object>(props: ItemPageProps<View>) {
+  const { resource, look, item, forms, details } = props;
+  const { noun, permissions } = resource;
+  const key = keyOf(resource, item);
+  const path = itemPath(resource.path, key);
+  const title = details.title ?? look.nameOf?.(item) ?? `${capitalised(noun)} ${key}`;
+  const { kept = isBuiltIn(item), buttons } = details;
+  const drawn = ({ name, fields, permission }: ItemForm) => {
+    const form = { action: name ? `${path}/${name}` : path, fields, values: item, permission };
+    if (!name) return <ConsoleForm {...form} />;
+    const { heading, button, folded } = look.forms![name]!;
+    if (folded) return <FoldedForm {...form} summary={heading} button={button} />;
+    return (
+      <>
+        <h2>{heading}</h2>
+        <ConsoleForm {...form} button={button} />
+      </>
+    );
+  };
+  const mayWrite = !permissions || useConsole().may(permissions.write);
+  return (
+    <ConsoleLayout title={title} lead={details.lead}>
+      {details.above}
+      {forms.filter(({ fields }) => fields.length > 0).map(drawn)}
+      {details.below}
+      {mayWrite && (buttons || !kept) && (
+        <div class="row apart">
+          {buttons}
+          {!kept && (
+            <ActionButton action={`${path}/delete`} danger>
+              Delete
+            </ActionButton>
+          )}
+        </div>
+      )}
+    </ConsoleLayout>
+  );
+}
