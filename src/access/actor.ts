@@ -45,8 +45,5 @@ export const Acting = createParamDecorator((_: unknown, context: ExecutionContex
 export const UserId = createParamDecorator((_: unknown, context: ExecutionContext): string => {
   const { user } = requestOf(context);
   if (user?.type === 'user') return user.id;
-  throw new Refusal(
-    'forbidden',
-    "This route is for a user's own account, and this token belongs to a client.",
-  );
+  throw new Refusal('forbidden', 'access.user_only');
 });

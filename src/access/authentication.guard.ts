@@ -8,10 +8,7 @@ import { AUTH_METHODS } from './principal.js';
 export class AuthenticationGuard extends AuthGuard([...AUTH_METHODS]) {
   override handleRequest<User>(error: Error | null, user: User | false): User {
     if (error) throw error;
-    if (!user)
-      throw missingCredentials(
-        'Sign in, or send an access token or access key as "Authorization: Bearer".',
-      );
+    if (!user) throw missingCredentials('access.no_credentials');
     return user;
   }
 }

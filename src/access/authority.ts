@@ -1,3 +1,4 @@
+import { asMessage, say, type Wording } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import type { Actor } from './actor.js';
 import {
@@ -11,11 +12,11 @@ import {
 
 /**
  * Nobody gives away, takes away or takes over more than they hold themselves.
- * `deed` completes "You cannot …".
+ * `deed` is a `deed.…` message, which completes "You cannot …".
  */
-export function requireAuthority(actor: Actor, over: Holdings, deed: string): void {
+export function requireAuthority(actor: Actor, over: Holdings, deed: Wording): void {
   if (over.roles.includes(OWNER) && !actor.roles.includes(OWNER)) {
-    throw new Refusal('forbidden', `You cannot ${deed}: only an owner can.`, {
+    throw new Refusal('forbidden', say('access.owner_only', { deed: asMessage(deed) }), {
       missing: { roles: [OWNER] },
     });
   }
@@ -23,7 +24,7 @@ export function requireAuthority(actor: Actor, over: Holdings, deed: string): vo
   if (roles.length > 0 && !holds(actor, EVERY_PERMISSION)) {
     throw new Refusal(
       'forbidden',
-      `You cannot ${deed}: it takes roles that you lack (${roles.join(', ')}).`,
+      say('access.lacks_roles', { deed: asMessage(deed), roles: roles.join(', ') }),
       { missing: { roles } },
     );
   }
@@ -31,7 +32,10 @@ export function requireAuthority(actor: Actor, over: Holdings, deed: string): vo
   if (permissions.length > 0) {
     throw new Refusal(
       'forbidden',
-      `You cannot ${deed}: it takes permissions that you lack (${permissions.join(', ')}).`,
+      say('access.lacks_permissions', {
+        deed: asMessage(deed),
+        permissions: permissions.join(', '),
+      }),
       {
         missing: { permissions },
       },
@@ -40,7 +44,7 @@ export function requireAuthority(actor: Actor, over: Holdings, deed: string): vo
 }
 
 /** For a permission that only some requests to a route need. */
-export function requirePermission(actor: Actor, permission: Permission, deed: string): void {
+export function requirePermission(actor: Actor, permission: Permission, deed: Wording): void {
   requireAuthority(actor, { roles: [], permissions: [permission] }, deed);
 }
 
@@ -54,22 +58,16 @@ export class StaleSignIn extends Refusal {}
  * An admin whom a token made would outlive the token, and so would an admin's new password. So
  * giving `gift` takes a person who has just signed in, or a key that was made for it.
  */
-export function requireAdminManager(actor: Actor, gift: Holdings, deed: string): void {
+export function requireAdminManager(actor: Actor, gift: Holdings, deed: Wording): void {
   const isCaller = actor.type === 'user' || actor.type === 'client';
   if (!isCaller || !isAdmin(gift) || actor.fresh || actor.managesAdmins) return;
-  throw new StaleSignIn(
-    'forbidden',
-    `To ${deed}, sign in again at /login?again=1, or use an access key that may manage admins.`,
-    { missing: { methods: ['session'] } },
-  );
+  throw new StaleSignIn('forbidden', say('access.admin_gift', { deed: asMessage(deed) }), {
+    missing: { methods: ['session'] },
+  });
 }
 
 /** No app can take over an account, whatever its token's scope. */
 export function requireFreshSignIn(actor: Pick<Actor, 'fresh'>): void {
   if (actor.fresh) return;
-  throw new StaleSignIn(
-    'forbidden',
-    'This change needs a fresh sign-in in the browser; a token or key cannot make it. Sign in again at /login?again=1.',
-    { missing: { methods: ['session'] } },
-  );
+  throw new StaleSignIn('forbidden', 'access.stale_sign_in', { missing: { methods: ['session'] } });
 }

@@ -1,13 +1,15 @@
+import { say, type Wording } from '../platform/errors/message.js';
 import { bearerError } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { scopesFor } from '../platform/http/route-access.js';
 import type { AccessRule } from './access.decorator.js';
 import { requireFreshSignIn } from './authority.js';
+import { marksInWords } from './kyc.js';
 import { holds } from './permissions.js';
 import type { Principal } from './principal.js';
 
-function lacking(kind: string, names: readonly string[], need: string): Refusal {
-  return new Refusal('forbidden', `This needs ${need}.`, { missing: { [kind]: names } });
+function lacking(kind: string, names: readonly string[], need: Wording): Refusal {
+  return new Refusal('forbidden', need, { missing: { [kind]: names } });
 }
 
 /** For a token that has none of these. */
@@ -21,24 +23,28 @@ export function lackingScope(scopes: readonly string[]): Refusal {
 export function checkAccess(rule: AccessRule, caller: Principal, httpMethod: string): void {
   const { roles, permissions, kyc = [], methods } = rule;
   if (roles && !roles.some((role) => caller.roles.includes(role))) {
-    throw lacking('roles', roles, `the role ${roles.join(' or ')}`);
+    throw lacking('roles', roles, say('access.needs_role', { anyOf: { or: roles } }));
   }
   if (permissions && !permissions.some((permission) => holds(caller, permission))) {
-    throw lacking('permissions', permissions, `the permission ${permissions.join(' or ')}`);
+    throw lacking(
+      'permissions',
+      permissions,
+      say('access.needs_permission', { anyOf: { or: permissions } }),
+    );
   }
   const unverified = kyc.filter((mark) => !caller.kyc.includes(mark));
   if (unverified.length > 0) {
-    throw lacking('kyc', unverified, `a verified ${unverified.join(' and ')}`);
+    throw lacking('kyc', unverified, say('access.needs_kyc', { what: marksInWords(unverified) }));
   }
   if (methods && !methods.includes(caller.method)) {
-    throw lacking('methods', methods, `a call by ${methods.join(' or ')}, not by ${caller.method}`);
-  }
-  if (rule.clientOnly && caller.type !== 'client')
     throw lacking(
       'methods',
-      ['client_credentials'],
-      "the client's own token, from the grant client_credentials",
+      methods,
+      say('access.needs_method', { anyOf: { or: methods }, method: caller.method }),
     );
+  }
+  if (rule.clientOnly && caller.type !== 'client')
+    throw lacking('methods', ['client_credentials'], 'access.client_only');
   const scopes = scopesFor(rule, httpMethod);
   const granted = caller.scopes;
   if (granted && !rule.moreScopes && !scopes.some((scope) => granted.has(scope))) {

@@ -7,16 +7,15 @@ import { Refusal } from '../platform/errors/refusal.js';
 import { Parameters } from '../platform/http/parameters.js';
 import { Pages } from '../platform/pages/pages.js';
 import { wishesOf } from '../platform/translations/request-language.js';
-import { phrase } from '../platform/translations/translate.js';
 import { validate } from '../platform/validation/validate.js';
+import { LinkRequests } from '../sign-in/links/link-requests.js';
+import { Recipient } from '../sign-in/links/link.dto.js';
 import { loginKey } from '../users/addresses.js';
 import { PasswordsService } from '../users/passwords/passwords.service.js';
 import { PasswordChange, ProfileInput } from '../users/user.dto.js';
 import { kycOf } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
 import { UsersService } from '../users/users.service.js';
-import { LinkRequests } from '../sign-in/links/link-requests.js';
-import { Recipient } from '../sign-in/links/link.dto.js';
 import { AccountPages } from './account-controller.decorator.js';
 import { DeletedPage, DeletePage, EmailPage, PasswordPage } from './credential.pages.js';
 import { ProfilePage, readProfile } from './profile.page.js';
@@ -143,7 +142,7 @@ export class AccountChangesController {
       reply,
       async () => {
         if (loginKey(typed) !== loginKey(user.username))
-          throw Refusal.field('confirm', phrase('That is not your user name.'));
+          throw Refusal.field('confirm', 'account.wrong_username');
         await this.users.remove(actor, id);
         this.pages.show(reply, <DeletedPage />);
       },

@@ -2,18 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, Repository } from 'typeorm';
 import { isMultiFactor } from '../access/assurance.js';
-import type { KycMark } from '../access/kyc.js';
-import { phrase } from '../platform/translations/translate.js';
+import { marksInWords } from '../access/kyc.js';
+import { type Message, say } from '../platform/errors/message.js';
 import { MembershipRepository } from '../users/membership.repository.js';
 import { Region } from '../users/regions/region.entity.js';
 import { kycOf, type User } from '../users/user.entity.js';
 import { Requirements } from './requirements.js';
-
-const MARK_NAMES: Record<KycMark, string> = {
-  email: phrase('e-mail address'),
-  phone: phrase('phone number'),
-  identity: phrase('identity'),
-};
 
 export function isRestricted(app: Requirements): boolean {
   const lists = [app.requiredRegions, app.requiredGroups, app.requiredRoles, app.requiredKyc];
@@ -37,10 +31,10 @@ export class Admission {
     client: Requirements,
     user: Pick<User, 'id' | 'verifications'>,
     amr?: string[],
-  ): Promise<string | undefined> {
+  ): Promise<Message | undefined> {
     if (!isRestricted(client)) return undefined;
     if (client.requireSecondFactor && amr && !isMultiFactor(amr))
-      return 'This app requires a second factor, and the sign-in had none.';
+      return say('admission.second_factor');
     const { regions, groups, roles } = await this.memberships.of(user.id);
     const regionIds = regions.map(({ id }) => id);
     if (lacksAll(client.requiredRegions, regionIds)) {
@@ -50,27 +44,17 @@ export class Admission {
       });
       const names = required.map(({ name }) => name);
       return names.length === 0
-        ? phrase(
-            'User not in required regions: this app is for members of a region that no longer exists.',
-          )
-        : phrase('User not in required regions: this app is for members of {anyOf}.', {
-            anyOf: names.join(' or '),
-          });
+        ? say('admission.region_gone')
+        : say('admission.regions', { anyOf: { or: names } });
     }
     if (lacksAll(client.requiredGroups, groups)) {
-      return phrase('User not in required groups: this app is for members of {anyOf}.', {
-        anyOf: client.requiredGroups.join(' or '),
-      });
+      return say('admission.groups', { anyOf: { or: client.requiredGroups } });
     }
     if (lacksAll(client.requiredRoles, roles)) {
-      return phrase('User lacks a required role: this app is for holders of the role {anyOf}.', {
-        anyOf: client.requiredRoles.join(' or '),
-      });
+      return say('admission.roles', { anyOf: { or: client.requiredRoles } });
     }
     const unverified = client.requiredKyc.filter((mark) => !kycOf(user).includes(mark));
     if (unverified.length === 0) return undefined;
-    return phrase('User not verified: this app needs a verified {what}.', {
-      what: unverified.map((mark) => MARK_NAMES[mark]).join(' and '),
-    });
+    return say('admission.kyc', { what: marksInWords(unverified) });
   }
 }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../platform/database/database.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { TokenVerifier } from '../tokens/access-tokens/token-verifier.js';
 import { type Linker, UploadLinks } from '../uploads/upload-links.js';
@@ -51,12 +52,9 @@ export class AttachmentsService {
   private async check({ usageType, usageId }: AppEntity): Promise<void> {
     await this.usages.get(usageType);
     if (this.ownUsages.get(usageType))
-      throw new Refusal(
-        'forbidden',
-        `The usage type ${usageType} is Postern's own, and not for apps.`,
-      );
+      throw new Refusal('forbidden', say('upload.own_usage', { usageType }));
     if (usageId === '' || usageId.length > MAX_ID_LENGTH)
-      throw Refusal.field('entityId', `entityId must be 1 to ${MAX_ID_LENGTH} characters long.`);
+      throw Refusal.field('entityId', say('field.length', { count: MAX_ID_LENGTH }));
   }
 
   private async userBehind(token: string, clientId: string): Promise<Linker> {
@@ -71,7 +69,7 @@ export class AttachmentsService {
       return { type: 'user', id: active.user.id, clientId };
     throw Refusal.field(
       'userToken',
-      `userToken must be a user's live access token for this client, with the scope ${UPLOAD_SCOPES.join(' or ')}.`,
+      say('upload.user_token', { scopes: { or: UPLOAD_SCOPES } }),
       'forbidden',
     );
   }

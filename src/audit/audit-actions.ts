@@ -1,3 +1,5 @@
+import { say, type Wording } from '../platform/errors/message.js';
+
 /** What the audit log records. The part before the dot is the kind of thing that `targetId` names. */
 export const AUDIT_ACTIONS = [
   'user.created',
@@ -103,7 +105,7 @@ export function actionsMatching(pattern: string): AuditAction[] {
   return AUDIT_ACTIONS.filter((action) => patternsFor(action).includes(pattern));
 }
 
-export function actionPatternProblem(pattern: string): string | undefined {
+export function actionPatternProblem(pattern: string): Wording | undefined {
   if (actionsMatching(pattern).length > 0) return undefined;
-  return `must name an audit action such as user.created, a kind such as user.*, or *; "${pattern}" does not`;
+  return say('field.audit_action', { pattern });
 }

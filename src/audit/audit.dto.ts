@@ -1,16 +1,15 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { IsOptional } from 'class-validator';
+import type { Wording } from '../platform/errors/message.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
 import { Field } from '../platform/validation/dto-fields.js';
 import { Rule, Text } from '../platform/validation/fields.js';
 import { actionPatternProblem, AUDIT_ACTIONS } from './audit-actions.js';
 
-function timeProblem(text: string): string | undefined {
+function timeProblem(text: string): Wording | undefined {
   const isTime =
     /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.test(text) && !Number.isNaN(Date.parse(text));
-  return isTime
-    ? undefined
-    : 'must be a date or a time with its zone, such as 2026-12-31T08:00:00Z';
+  return isTime ? undefined : 'field.time';
 }
 
 const PATTERNS = AUDIT_ACTIONS.flatMap((action) => [action.replace(/\..*/, '.*'), action]);

@@ -10,6 +10,7 @@ import { ConsentPage } from '../consent/consent.page.js';
 import type { Choices } from '../consent/consent.repository.js';
 import { ConsentService, rememberedIn } from '../consent/consent.service.js';
 import { type Decision, termsOf } from '../consent/decision.js';
+import type { Message } from '../platform/errors/message.js';
 import { OAuthError } from '../platform/errors/oauth.error.js';
 import { ErrorFilter } from '../platform/http/error.filter.js';
 import { Pages } from '../platform/pages/pages.js';
@@ -171,7 +172,7 @@ export class AuthorizationFlow {
     reply: FastifyReply,
     request: AuthorizationRequest,
     session: LiveSession,
-    objection: string,
+    objection: Message,
   ): void {
     const refusal = new OAuthError('access_denied', objection, {
       reason: `${request.client.id}: user ${session.userId}`,

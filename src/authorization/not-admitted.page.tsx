@@ -1,12 +1,12 @@
+import { inWords, type Message } from '../platform/errors/message.js';
 import { Layout } from '../platform/pages/layout.js';
 import { usePage } from '../platform/pages/page-context.js';
 import { Sentence } from '../platform/pages/sentence.js';
-import { translateMessage } from '../platform/translations/translate-message.js';
 
 interface NotAdmittedPageProps {
   appName: string;
   username: string;
-  objection: string;
+  objection: Message;
   reference: string;
   switchAccountUrl: string;
 }
@@ -21,7 +21,7 @@ export function NotAdmittedPage({
   const { language, t } = usePage();
   return (
     <Layout title={t('You cannot use {app}', { app: appName })}>
-      <p class="alert">{translateMessage(language, objection)}</p>
+      <p class="alert">{inWords(objection, language)}</p>
       <p>
         <Sentence
           text="You are signed in as {username}. Ask an administrator for access, or {useAnotherAccount}."

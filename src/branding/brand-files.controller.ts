@@ -27,7 +27,7 @@ export class BrandFilesController {
   @Public()
   async logo(@Res() reply: FastifyReply): Promise<void> {
     const { logo } = await this.settingsFor(reply);
-    if (!logo) throw new Refusal('not_found', 'No logo is set.');
+    if (!logo) throw new Refusal('not_found', 'branding.no_logo');
     const image = decodeLogo(logo);
     // An SVG that is opened by itself must not run anything in the issuer's origin.
     reply.header(

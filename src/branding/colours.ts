@@ -1,3 +1,5 @@
+import { say, type Wording } from '../platform/errors/message.js';
+
 /** The backgrounds of postern.css on which each accent is hardest to read. */
 const LIGHT_PAGE = '#f4f5f3';
 const DARK_CARD = '#1b211f';
@@ -11,18 +13,16 @@ function luminance(colour: string): number {
 }
 
 /** Links have the accent's colour, so it needs the contrast that WCAG asks of text. */
-function problemOn(background: string, colour: string, remedy: string): string | undefined {
-  if (!/^#[\da-f]{6}$/i.test(colour)) return 'must be a colour such as #1f6f5c';
+function problemOn(background: string, colour: string, remedy: string): Wording | undefined {
+  if (!/^#[\da-f]{6}$/i.test(colour)) return 'field.colour';
   const ratio = (luminance(colour) + 0.05) / (luminance(background) + 0.05);
-  return Math.max(ratio, 1 / ratio) < 4.5
-    ? `must be ${remedy}, or links will be hard to read`
-    : undefined;
+  return Math.max(ratio, 1 / ratio) < 4.5 ? say('field.contrast', { remedy }) : undefined;
 }
 
-export function lightAccentProblem(colour: string): string | undefined {
+export function lightAccentProblem(colour: string): Wording | undefined {
   return problemOn(LIGHT_PAGE, colour, 'darker');
 }
 
-export function darkAccentProblem(colour: string): string | undefined {
+export function darkAccentProblem(colour: string): Wording | undefined {
   return problemOn(DARK_CARD, colour, 'lighter');
 }

@@ -1,4 +1,5 @@
 import { Issuer } from '../platform/config/issuer.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 
 /** 32 kB in base64, which leaves room within the limit on a request's body. */
@@ -14,8 +15,5 @@ export function decodeLogo(logo: string): { type: string; bytes: Buffer } | unde
 /** An address must be on the issuer's host, the only one that pages may load from. */
 export function checkLogo(logo: string, issuer: Issuer): void {
   if (decodeLogo(logo) || URL.parse(logo)?.origin === issuer.origin) return;
-  throw Refusal.field(
-    'logo',
-    `logo must be a base64 data: URL of a PNG, JPEG, WebP, GIF or SVG image, or an address under ${issuer.origin}. Pages load nothing from other hosts.`,
-  );
+  throw Refusal.field('logo', say('branding.logo_form', { origin: issuer.origin }));
 }

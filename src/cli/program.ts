@@ -1,37 +1,29 @@
 import { Command, CommanderError } from 'commander';
+import { inWords } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { messageOf } from '../platform/errors/system.error.js';
+import { capitalised } from '../platform/validation/dto-fields.js';
 import { VERSION } from '../platform/version.js';
 import { COMMANDS } from './commands/all.js';
+import { kebabCase } from './resources/field-flags.js';
 import { Terminal, UsageError } from './terminal.js';
 
 const DONE = 0;
 const REFUSED = 1;
 const WRONG_USAGE = 2;
 
-/** The API's field names, where the flag for them is not simply the same words. */
-const FLAGS: Record<string, string> = {
-  id: 'identifier',
-  redirectUris: 'redirect-uri',
-  postLogoutRedirectUris: 'post-logout-redirect-uri',
-  roles: 'role',
-  clientId: 'client',
-};
-
-const PROVIDER_FLAGS: Record<string, string> = {
-  mappings: 'mapping',
-  clientSecret: 'client-secret-stdin',
-};
-
-function inFlagTerms(refusal: Refusal, argv: string[]): string {
-  const flags = argv[2] === 'providers' ? PROVIDER_FLAGS : FLAGS;
-  const lines = refusal.details.fields?.map(({ field, message }) => {
-    const flag = flags[field] ?? field.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-    return field === 'password'
-      ? message.replace(/^password/, 'The password')
-      : message.replace(new RegExp(`^(each value in )?${field}\\b`), `$1--${flag}`);
-  });
-  return lines?.join('\n') ?? refusal.message;
+/** Calls each field at fault by its flag. A secret has none that holds its value. */
+function inFlagTerms({ details, message }: Refusal, command: Command): string {
+  const nameOf = (field: string) => {
+    const names = [`new${capitalised(field)}`, field];
+    const [option] = names.flatMap((name) =>
+      command.options.filter((one) => one.attributeName() === name),
+    );
+    return option ? (option.short ?? option.long) : `The ${kebabCase(field).replaceAll('-', ' ')}`;
+  };
+  return (
+    details.fields?.map((fault) => inWords(fault, 'en', nameOf(fault.field))).join('\n') ?? message
+  );
 }
 
 /** Runs one command, and returns its exit status. */
@@ -47,6 +39,8 @@ export async function main(argv: string[]): Promise<number> {
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride();
   for (const add of COMMANDS) add(program, terminal);
+  let running = program;
+  program.hook('preAction', (_, command) => void (running = command));
 
   try {
     await program.parseAsync(argv);
@@ -57,7 +51,7 @@ export async function main(argv: string[]): Promise<number> {
       terminal.failInJson(error.message);
       return WRONG_USAGE;
     }
-    terminal.fail(error instanceof Refusal ? inFlagTerms(error, argv) : messageOf(error));
+    terminal.fail(error instanceof Refusal ? inFlagTerms(error, running) : messageOf(error));
     return error instanceof UsageError ? WRONG_USAGE : REFUSED;
   }
 }

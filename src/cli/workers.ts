@@ -1,6 +1,6 @@
 import cluster, { type Worker } from 'node:cluster';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal } from '../platform/errors/refusal.js';
+import { OperatorError } from '../platform/errors/refusal.js';
 import { messageOf } from '../platform/errors/system.error.js';
 import type { Logger } from '../platform/logger.js';
 
@@ -77,7 +77,7 @@ export class Workers {
       }),
       ended.then((how): Report => ({ failure: `A worker ended while starting (${how}).` })),
     ]);
-    if ('failure' in report) throw new Refusal('unavailable', report.failure);
+    if ('failure' in report) throw new OperatorError('unavailable', report.failure);
     this.logger.info('A worker is ready', { pid });
     void ended.then((how) => this.replace(pid, how));
     return report.ready;

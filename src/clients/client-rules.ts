@@ -3,6 +3,7 @@ import { ArrayOverlap, type EntityManager, Not } from 'typeorm';
 import { knownRequirements } from '../apps/known-requirements.js';
 import { lock } from '../platform/database/database.js';
 import { requireKnown } from '../platform/database/find.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { ScopeCatalog } from '../scopes/scope-catalog.js';
 import { catalogIn } from '../scopes/scope-catalogs.js';
@@ -43,10 +44,7 @@ export class ClientRules {
       client.scopes.length === 0 &&
       client.grantTypes.some((type) => type !== 'client_credentials')
     ) {
-      throw Refusal.field(
-        'scopes',
-        'A client that signs users in needs at least one scope, such as openid.',
-      );
+      throw Refusal.field('scopes', 'client.needs_scope');
     }
     requireKnown('scopes', 'scope', client.scopes, catalog.names);
     const ceiling = this.policy.ceiling(client.origin, catalog);
@@ -54,15 +52,12 @@ export class ClientRules {
     if (above)
       throw Refusal.field(
         'scopes',
-        `This app cannot have the scope "${above}". It can have: ${ceiling.join(', ')}.`,
+        say('client.scope_above_ceiling', { scope: above, allowed: ceiling.join(', ') }),
       );
     const allowed = this.policy.allowed(client, catalog);
     const stray = client.defaultScopes?.find((name) => !allowed.has(name));
     if (stray)
-      throw Refusal.field(
-        'defaultScopes',
-        `The default scope "${stray}" is not among the client's scopes.`,
-      );
+      throw Refusal.field('defaultScopes', say('client.stray_default_scope', { scope: stray }));
   }
 }
 
@@ -72,24 +67,17 @@ function checkGrantTypes(client: Client): void {
       !client.grantTypes.includes('authorization_code') ||
       !client.grantTypes.includes('refresh_token')
     )
-      throw Refusal.field(
-        'grantTypes',
-        'A client with trusted domains needs the grant types authorization_code and refresh_token.',
-      );
+      throw Refusal.field('grantTypes', 'client.trusted_needs_grants');
   } else if (client.grantTypes.includes('authorization_code') && client.redirectUris.length === 0) {
-    throw Refusal.field(
-      'redirectUris',
-      'A client with the grant type authorization_code needs a redirect URI.',
-    );
+    throw Refusal.field('redirectUris', 'client.needs_redirect_uri');
   }
   if (isConfidential(client)) return;
   const secret = client.grantTypes.find(
     (type) => type === 'client_credentials' || type === TOKEN_EXCHANGE,
   );
   if (secret)
-    throw Refusal.field('grantTypes', `The grant type ${secret} needs a confidential client.`);
-  if (client.resourceServer)
-    throw Refusal.field('resourceServer', 'A resource server must be a confidential client.');
+    throw Refusal.field('grantTypes', say('client.grant_needs_secret', { grantType: secret }));
+  if (client.resourceServer) throw Refusal.field('resourceServer', 'client.server_needs_secret');
 }
 
 /** A referrer has to name one client. */
@@ -99,33 +87,19 @@ async function claimDomains(tx: EntityManager, { id, trustedDomains }: Client): 
   await lock(tx, 'trusted domains');
   const other = await tx.findOneBy(Client, { id: Not(id), trustedDomains: ArrayOverlap(hosts) });
   if (other)
-    throw Refusal.field(
-      'trustedDomains',
-      `One of these domains is trusted for the client "${other.id}" already.`,
-      'conflict',
-    );
+    throw Refusal.field('trustedDomains', say('client.domain_taken', { id: other.id }), 'conflict');
   return hosts;
 }
 
 function checkOutsiders(client: Client): void {
   if (client.trustedDomains.length > 0)
-    throw Refusal.field(
-      'trustedDomains',
-      'Only a client that an admin registered can have trusted domains.',
-    );
+    throw Refusal.field('trustedDomains', 'client.domains_admin_only');
   for (const field of ['redirectUris', 'postLogoutRedirectUris'] as const) {
     const unencrypted = client[field].find(isUnencryptedRedirect);
     if (unencrypted)
-      throw Refusal.field(
-        field,
-        `"${unencrypted}" must use https; http is for loopback addresses only.`,
-      );
+      throw Refusal.field(field, say('client.unencrypted_uri', { uri: unencrypted }));
   }
   if (client.grantTypes.includes(TOKEN_EXCHANGE))
-    throw Refusal.field(
-      'grantTypes',
-      'Only a client that an admin registered can exchange tokens.',
-    );
-  if (client.skipConsent)
-    throw Refusal.field('skipConsent', 'Only a client that an admin registered can skip consent.');
+    throw Refusal.field('grantTypes', 'client.exchange_admin_only');
+  if (client.skipConsent) throw Refusal.field('skipConsent', 'client.consent_admin_only');
 }

@@ -53,7 +53,11 @@ function Lifetime(of: string, longest: number): PropertyDecorator {
     Max(longest),
     IsOptional(),
     Field({ form: 'policy', label: `${of} lifetime`, input: 'seconds' }),
-    ApiProperty({ description: "In seconds. Unset, the server's setting holds." }),
+    ApiProperty({
+      description: "In seconds. Unset, the server's setting holds.",
+      minimum: 1,
+      maximum: longest,
+    }),
   );
 }
 
@@ -148,8 +152,7 @@ export class NewClient extends IntersectionType(NewApplication, RequirementSetti
   /** The `client_id`. A random one by default. */
   @Omittable()
   @Matches(/^\w[\w.~@:+-]*$/, {
-    message:
-      '$property may hold letters, digits and . _ - ~ @ : +, and must start with a letter or digit',
+    message: 'client.id_form',
   })
   @Text(200)
   @Field({ label: 'Client id', flag: 'identifier' })

@@ -8,6 +8,7 @@ import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { Events } from '../platform/events.js';
 import { digest, newSecret } from '../platform/sealing/secrets.js';
@@ -66,7 +67,7 @@ function requireDelegator(actor: Actor, { delegatedClaims }: Client): void {
     requireAuthority(
       actor,
       { roles: [], permissions: [EVERY_PERMISSION] },
-      'manage a client with a wallet delegation',
+      'deed.manage_delegation',
     );
 }
 
@@ -101,9 +102,9 @@ export class ClientsService {
       const client = await this.rules.check(tx, draft, draft);
       // RFC 9700 §4.15: a client's own tokens have its id as `sub`, which must be no user's.
       if (isReservedClientId(client.id) || (await tx.existsBy(User, { id: client.id }))) {
-        throw Refusal.field('id', `The client id "${client.id}" is reserved.`, 'conflict');
+        throw Refusal.field('id', say('client.id_reserved', { id: client.id }), 'conflict');
       }
-      await unique(tx.insert(Client, client), 'id', `There is already a client "${client.id}".`);
+      await unique(tx.insert(Client, client), 'id', say('client.exists', { id: client.id }));
       await this.audit.record(tx, actor, 'client.created', client.id, {
         ...settings,
         origin: client.origin,
@@ -127,11 +128,7 @@ export class ClientsService {
       const client = await this.rules.check(tx, { ...before, defaultScopes, ...changes }, changes);
       requireDelegator(actor, client);
       if (WAYS_IN.some((field) => !isDeepStrictEqual(client[field], before[field])))
-        requireAdminManager(
-          actor,
-          holdings,
-          `change how the admin client "${client.id}" gets tokens`,
-        );
+        requireAdminManager(actor, holdings, say('deed.change_admin_client', { id: client.id }));
       // A leaked secret is a usual reason for the move, so it must not come back with the way back.
       if (client.privateKeyJwt && !before.privateKeyJwt) client.secretHash = digest(newSecret());
       await tx.update(Client, { id: client.id }, client);
@@ -148,11 +145,11 @@ export class ClientsService {
     secret = newSecret(SECRET_PREFIX),
   ): Promise<IssuedClient> {
     return this.change(actor, key, async (tx, client, holdings) => {
-      requireAdminManager(actor, holdings, `replace the secret of the admin client "${client.id}"`);
+      requireAdminManager(actor, holdings, say('deed.replace_admin_secret', { id: client.id }));
       if (!isConfidential(client))
-        throw new Refusal('conflict', `"${client.id}" is a public client, which has no secret.`);
+        throw new Refusal('conflict', say('client.public_no_secret', { id: client.id }));
       if (client.privateKeyJwt)
-        throw new Refusal('conflict', `"${client.id}" signs assertions, and needs no secret.`);
+        throw new Refusal('conflict', say('client.signs_no_secret', { id: client.id }));
       await tx.update(Client, { id: client.id }, { secretHash: digest(secret) });
       await this.audit.record(tx, actor, 'client.secret_rotated', client.id);
       return { client, secret };
@@ -162,10 +159,7 @@ export class ClientsService {
   setRoles(actor: Actor, key: ClientKey, roles: string[]): Promise<Client> {
     return this.change(actor, key, async (tx, client) => {
       if (roles.length > 0 && !client.grantTypes.includes('client_credentials')) {
-        throw Refusal.field(
-          'roles',
-          'Only a client with the grant type client_credentials can hold roles.',
-        );
+        throw Refusal.field('roles', 'client.roles_need_grant');
       }
       const change = await this.assignments.replace(tx, actor, ClientRole, client.id, roles);
       await this.audit.record(tx, actor, 'client.roles_changed', client.id, change);
@@ -196,14 +190,11 @@ export class ClientsService {
     return this.database.transaction(async (tx) => {
       const client = await findOrRefuse(tx, Client, key, ['client', key.id]);
       if (client.origin === 'built_in') {
-        throw new Refusal(
-          'conflict',
-          `"${client.name}" is built in and locked. POSTERN_DEFAULT_APPLICATIONS decides which git helpers exist.`,
-        );
+        throw new Refusal('conflict', say('client.locked', { name: client.name }));
       }
       // Whoever can change a client can act as it.
       const holdings = await this.assignments.holdings(ClientRole, [client.id], tx);
-      requireAuthority(actor, holdings, `change the client "${client.id}"`);
+      requireAuthority(actor, holdings, say('deed.change_client', { id: client.id }));
       requireDelegator(actor, client);
       return work(tx, client, holdings);
     });

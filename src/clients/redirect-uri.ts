@@ -1,4 +1,5 @@
 import { isLoopbackHost } from '../platform/config/issuer.js';
+import { say, type Wording } from '../platform/errors/message.js';
 
 /** Scheme and host, the port, and the rest. By text: a URL parser would forgive too much. */
 const LOOPBACK = /^(https?:\/\/(?:127\.0\.0\.1|\[::1\]|localhost))(?::(\d{1,5}))?([/?].*)?$/;
@@ -66,23 +67,21 @@ export function matchesRedirectUri(
 }
 
 /** What keeps an address from being registered. */
-export function redirectUriProblem(uri: string): string | undefined {
+export function redirectUriProblem(uri: string): Wording | undefined {
   const url = URL.parse(uri);
   const shown = `"${uri.slice(0, 200)}"`;
   if (!url || !/^(https?:\/\/[^/]|(?!https?:)[a-z][a-z\d+.-]*:(?!\d+(\/|$)).)/i.test(uri)) {
-    return `must be absolute, such as https://app.example.com/callback, and ${shown} is not`;
+    return say('uri.not_absolute', { uri: shown });
   }
-  if (/[^\x21-\x7E]|\\/.test(uri))
-    return `must have spaces, backslashes and non-ASCII characters percent-encoded, unlike ${shown}`;
+  if (/[^\x21-\x7E]|\\/.test(uri)) return say('uri.not_encoded', { uri: shown });
   if (UNSAFE_SCHEMES.has(url.protocol))
-    return `must not use the scheme ${url.protocol.slice(0, -1)}`;
-  if (uri.includes('#')) return `must not have a fragment, as ${shown} has`;
-  if (uri.includes('*'))
-    return `must be exact; list each address in place of the wildcard in ${shown}`;
-  return url.username || url.password ? 'must not hold a user name or password' : undefined;
+    return say('uri.scheme', { scheme: url.protocol.slice(0, -1) });
+  if (uri.includes('#')) return say('uri.fragment', { uri: shown });
+  if (uri.includes('*')) return say('uri.wildcard', { uri: shown });
+  return url.username || url.password ? 'uri.credentials' : undefined;
 }
 
 /** For an address that a server calls. */
-export function endpointProblem(uri: string): string | undefined {
-  return isWebUri(uri) ? redirectUriProblem(uri) : 'must be an http or https URL';
+export function endpointProblem(uri: string): Wording | undefined {
+  return isWebUri(uri) ? redirectUriProblem(uri) : 'field.web_address';
 }

@@ -1,9 +1,10 @@
 import type { EntityManager } from 'typeorm';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
+import { catalogIn } from '../scopes/scope-catalogs.js';
 import { Client, DEVICE_CODE, isConfidential } from './client.entity.js';
 import { hasKeys } from './keys/client-signatures.js';
 import { isUnencryptedRedirect } from './redirect-uri.js';
-import { catalogIn } from '../scopes/scope-catalogs.js';
 
 /** What the FAPI 2.0 Security Profile (§5.3.2) fixes among a client's settings. */
 const FAPI_2 = {
@@ -37,7 +38,7 @@ export function underProfile(client: Client, changed: Partial<Client>): Client {
   if (weakened && !changed.fapi2)
     throw Refusal.field(
       weakened,
-      `${weakened} must be ${JSON.stringify(implied[weakened])} under FAPI 2.0. Turn fapi2 off first.`,
+      say('client.fapi_setting', { value: JSON.stringify(implied[weakened]) }),
     );
   if (client.fapi2) checkFapi2(client);
   return { ...client, ...implied };
@@ -46,35 +47,24 @@ export function underProfile(client: Client, changed: Partial<Client>): Client {
 function checkFapi2({ redirectUris, grantTypes }: Client): void {
   const unencrypted = redirectUris.find(isUnencryptedRedirect);
   if (unencrypted)
-    throw Refusal.field('redirectUris', `"${unencrypted}" must use https under FAPI 2.0.`);
-  if (grantTypes.includes(DEVICE_CODE))
-    throw Refusal.field('grantTypes', 'FAPI 2.0 does not cover the device grant.');
+    throw Refusal.field('redirectUris', say('client.fapi_https', { uri: unencrypted }));
+  if (grantTypes.includes(DEVICE_CODE)) throw Refusal.field('grantTypes', 'client.fapi_device');
 }
 
 export function checkKeySettings(client: Client): void {
-  if (client.jwks && client.jwksUri)
-    throw Refusal.field('jwksUri', 'Give the keys or their address, not both.');
+  if (client.jwks && client.jwksUri) throw Refusal.field('jwksUri', 'client.keys_twice');
   if (client.jwksUri && isUnencryptedRedirect(client.jwksUri))
-    throw Refusal.field('jwksUri', 'jwksUri must use https; http is for loopback addresses only.');
+    throw Refusal.field('jwksUri', 'field.https');
   if (client.privateKeyJwt && !isConfidential(client))
-    throw Refusal.field(
-      client.fapi2 ? 'fapi2' : 'privateKeyJwt',
-      'Only a confidential client can use private_key_jwt, which FAPI 2.0 needs too.',
-    );
+    throw Refusal.field(client.fapi2 ? 'fapi2' : 'privateKeyJwt', 'client.assertions_need_secret');
   if ((client.privateKeyJwt || client.requireSignedRequests) && !hasKeys(client))
-    throw Refusal.field(
-      'jwks',
-      'A client that signs assertions or requests needs its public keys, or their address.',
-    );
+    throw Refusal.field('jwks', 'client.needs_keys');
   // A sign-in by a bare link has no client that could sign or push anything.
   if (
     client.trustedDomains.length > 0 &&
     (client.requireDpop || client.requirePushedRequests || client.requireSignedRequests)
   )
-    throw Refusal.field(
-      'trustedDomains',
-      'A client with trusted domains cannot require DPoP, or pushed or signed requests.',
-    );
+    throw Refusal.field('trustedDomains', 'client.trusted_no_proofs');
 }
 
 /** Returns the exchange policy with its resources as they are registered. */
@@ -87,7 +77,7 @@ export async function knownExchange(
   const known = (field: string, uris: string[]) =>
     uris.map((uri) => {
       const resource = catalog.resource(uri);
-      if (!resource) throw Refusal.field(field, `There is no resource "${uri}".`);
+      if (!resource) throw Refusal.field(field, say('not_found.resource', { name: uri }));
       return resource.uri;
     });
   return {

@@ -1,3 +1,4 @@
+import { say, type Wording } from '../platform/errors/message.js';
 import { Client } from './client.entity.js';
 import { isUnencryptedRedirect, isWebUri } from './redirect-uri.js';
 
@@ -7,10 +8,8 @@ export function tidyHost(typed: string): string | undefined {
   return url && url.href === `${url.origin}/` && !typed.includes('*') ? url.host : undefined;
 }
 
-export function hostProblem(typed: string): string | undefined {
-  return tidyHost(typed)
-    ? undefined
-    : `must name exact hosts such as app.example.com, and "${typed}" is none`;
+export function hostProblem(typed: string): Wording | undefined {
+  return tidyHost(typed) ? undefined : say('field.host', { value: typed });
 }
 
 /** Whether a code may go to this address for no better reason than that a link there asked for it. */

@@ -27,7 +27,7 @@ export class AppAccessService {
     return this.database.transaction(async (tx) => {
       await this.users.lockToRestrict(tx, actor, userId);
       if (!(await this.consents.withdraw(tx, userId, clientId)))
-        throw Refusal.notFound('consent for the client', clientId);
+        throw Refusal.notFound('consent', clientId);
       await this.audit.record(tx, actor, 'user.consent_withdrawn', userId, { clientId });
     });
   }

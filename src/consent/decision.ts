@@ -33,7 +33,7 @@ export function termsOf(
 export function readDecision(form: Parameters): Decision {
   const decision = form.optional('decision');
   if (decision !== 'approve' && decision !== 'deny')
-    throw new Refusal('invalid', 'The decision must be approve or deny.');
+    throw new Refusal('invalid', 'consent.decision');
   return {
     approved: decision === 'approve',
     remember: form.optional('remember') === 'on',

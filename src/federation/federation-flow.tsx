@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { ErrorFilter } from '../platform/http/error.filter.js';
 import { Pages } from '../platform/pages/pages.js';
@@ -34,15 +35,9 @@ export const ROUND_TRIP = new Seal<Purpose & { providerId: string; departure: De
 );
 
 function refusalOf({ kind, message }: UpstreamFault, { id, name: provider }: Provider): Refusal {
-  const words = {
-    away: phrase('{provider} cannot be reached right now.', { provider }),
-    cancelled: phrase('The sign-in at {provider} was cancelled.', { provider }),
-    refused: phrase('{provider} has not signed you in.', { provider }),
-    invalid: phrase('The answer from {provider} could not be verified.', { provider }),
-  };
   return new Refusal(
     kind === 'cancelled' || kind === 'refused' ? 'forbidden' : 'invalid',
-    words[kind],
+    say(`federation.${kind}`, { provider }),
     { reason: `provider ${id}: ${message}` },
   );
 }

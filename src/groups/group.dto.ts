@@ -10,7 +10,7 @@ export class GroupChanges {
 export class NewGroup extends GroupChanges {
   /** `org`, or `org:team` within an organisation that exists. A team's name is kept in lower case. */
   @Matches(/^[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*(:[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*)?$/u, {
-    message: '$property must be "org" or "org:team", of letters, digits and . _ -',
+    message: 'group.name_form',
   })
   @Text(80)
   name!: string;

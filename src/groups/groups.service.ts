@@ -8,6 +8,7 @@ import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import type { SearchQuery } from '../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
@@ -54,11 +55,7 @@ export class GroupsService {
     return this.database.transaction(async (tx) => {
       const [first = '', team] = typed.split(':');
       const parent = team ? await tx.findOneBy(Group, { nameKey: foldCase(first) }) : null;
-      if (team && !parent)
-        throw Refusal.field(
-          'name',
-          `There is no organisation "${first}". Add it before its teams.`,
-        );
+      if (team && !parent) throw Refusal.field('name', say('group.no_parent', { name: first }));
       const name = parent ? `${parent.name}:${team!.toLowerCase()}` : typed;
       const group = {
         name,
@@ -66,7 +63,7 @@ export class GroupsService {
         organisation: parent?.name ?? null,
         description,
       };
-      await unique(tx.insert(Group, group), 'name', `There is already a group "${name}".`);
+      await unique(tx.insert(Group, group), 'name', say('group.exists', { name }));
       await this.audit.record(tx, actor, 'group.created', name);
       return viewOf(group, []);
     });
@@ -110,7 +107,7 @@ export class GroupsService {
     return this.database.transaction(async (tx) => {
       const group = await this.find(tx, name);
       const gift = await this.requireAuthority(tx, actor, group, [group.name]);
-      requireAdminManager(actor, gift, `add someone to the admin group "${group.name}"`);
+      requireAdminManager(actor, gift, say('deed.join_admin_group', { name: group.name }));
       await this.users.get(userId, tx);
       await tx.upsert(GroupMember, { userId, groupName: group.name }, ['userId', 'groupName']);
       await this.audit.record(tx, actor, 'group.member_added', group.name, { userId });
@@ -124,8 +121,7 @@ export class GroupsService {
       const names = await this.withTeams(tx, group);
       await this.requireAuthority(tx, actor, group, names);
       const { affected } = await tx.delete(GroupMember, { userId, groupName: In(names) });
-      if (!affected)
-        throw new Refusal('not_found', `That user is not a member of "${group.name}".`);
+      if (!affected) throw new Refusal('not_found', say('not_found.member', { name: group.name }));
       await this.audit.record(tx, actor, 'group.member_removed', group.name, { userId });
     });
   }
@@ -150,7 +146,7 @@ export class GroupsService {
   ): Promise<Holdings> {
     const holders = group.organisation ? [...names, group.organisation] : names;
     const holdings = await this.assignments.holdings(GroupRole, holders, tx);
-    requireAuthority(actor, holdings, `change who is in "${group.name}"`);
+    requireAuthority(actor, holdings, say('deed.change_members', { name: group.name }));
     return holdings;
   }
 }

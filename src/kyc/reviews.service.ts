@@ -8,6 +8,7 @@ import { AuditLog } from '../audit/audit-log.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { Mailer } from '../platform/mail/mailer.js';
 import { CurrentBrand } from '../platform/pages/brand.js';
@@ -55,11 +56,7 @@ export class ReviewsService {
     await this.throttle.strike(SUBMISSIONS, userId);
     return this.database.transaction(async (tx) => {
       const claimed = claimedBy(await this.users.lockToChange(tx, actor, userId));
-      if (nameOf(claimed) === '')
-        throw new Refusal(
-          'conflict',
-          phrase('First put your name into your profile, as the document has it.'),
-        );
+      if (nameOf(claimed) === '') throw new Refusal('conflict', 'kyc.needs_name');
       for (const waiting of await tx.findBy(IdentityReview, { userId, status: 'pending' })) {
         await this.links.set(tx, documentOf(waiting), []);
         await tx.delete(IdentityReview, { id: waiting.id });
@@ -68,7 +65,7 @@ export class ReviewsService {
       const id = Date.now().toString(16).padStart(12, '0') + randomBytes(8).toString('hex');
       const [document] = await this.links.set(tx, documentOf({ id }), [uuid], actor);
       if (document!.width === null && document!.mimeType !== 'application/pdf')
-        throw Refusal.field('uuid', phrase('The document must be an image or a PDF.'));
+        throw Refusal.field('uuid', 'kyc.document_type');
       await tx.insert(IdentityReview, {
         id,
         userId,
@@ -85,8 +82,7 @@ export class ReviewsService {
 
   async approve(actor: Actor, id: string, input: ReviewApproval): Promise<IdentityReview> {
     const validUntil = new Date(`${input.validUntil}T23:59:59Z`);
-    if (validUntil < new Date())
-      throw Refusal.field('validUntil', 'validUntil must not be in the past.');
+    if (validUntil < new Date()) throw Refusal.field('validUntil', 'field.past');
     return this.decide(actor, id, { status: 'approved', reason: input.reason ?? null, validUntil });
   }
 
@@ -98,14 +94,14 @@ export class ReviewsService {
     const find = (manager: EntityManager) =>
       findOrRefuse(manager, IdentityReview, { id }, ['review', id]);
     const { userId } = await find(this.reviews.manager);
-    if (isSelf(actor, userId)) throw new Refusal('forbidden', 'Nobody reviews their own identity.');
+    if (isSelf(actor, userId)) throw new Refusal('forbidden', 'kyc.own_review');
 
     return this.database.transaction(async (tx) => {
       // The user is locked before the review, as in a submission. A reviewer needs none of the user's rights.
       const user = await this.users.get(userId, tx);
       const review = await find(tx);
       if (statusOf(review) !== 'pending')
-        throw new Refusal('conflict', `This review is ${statusOf(review)} already.`);
+        throw new Refusal('conflict', say('kyc.decided', { status: statusOf(review) }));
       if (decision.validUntil) await this.mark(tx, actor, user, review, decision.validUntil);
 
       const changes = { ...decision, reviewerId: actor.id ?? actor.type, decidedAt: new Date() };
@@ -130,10 +126,7 @@ export class ReviewsService {
     until: Date,
   ): Promise<void> {
     if (IDENTITY_FIELDS.some((field) => user[field] !== claimed[field]))
-      throw new Refusal(
-        'conflict',
-        'The user has changed their name or date of birth since submitting. Reject this, so that they submit again.',
-      );
+      throw new Refusal('conflict', 'kyc.profile_changed');
     const verifications = withMark(actor, user, 'identity');
     verifications.identity!.until = until.toISOString();
     await tx.update(User, { id: user.id }, { verifications, updatedAt: new Date() });

@@ -48,7 +48,7 @@ export class Permit {
 
   find(id: string): Domain {
     const domain = this.domains.find((one) => one.id === id);
-    if (!domain) throw Refusal.notFound('preference domain', id);
+    if (!domain) throw Refusal.notFound('preference_domain', id);
     return domain;
   }
 

@@ -58,7 +58,7 @@ export class RefusalPagesController {
     @Param('reference') reference: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    requirePermission(actor, 'audit:read', 'read a refusal');
+    requirePermission(actor, 'audit:read', 'deed.read_refusal');
     const { mismatch, clientId } = await this.refusals.get(reference);
     const question = {
       title: 'Add this address?',
@@ -83,7 +83,7 @@ export class RefusalPagesController {
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    requirePermission(actor, 'clients:read', 'see a client');
+    requirePermission(actor, 'clients:read', 'deed.see_client');
     const client = await this.clients.get({ id });
     const page = await this.refusals.list({ ...filtersOf(SearchQuery, reply), clientId: id });
     this.pages.show(

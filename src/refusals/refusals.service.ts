@@ -3,14 +3,15 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { requirePermission } from '../access/authority.js';
+import { ClientDirectory } from '../clients/client-directory.js';
+import { ClientChanges, ClientView } from '../clients/client.dto.js';
+import { type ClientKey, ClientsService } from '../clients/clients.service.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { validate } from '../platform/validation/validate.js';
-import { ClientDirectory } from '../clients/client-directory.js';
-import { ClientChanges, ClientView } from '../clients/client.dto.js';
-import { type ClientKey, ClientsService } from '../clients/clients.service.js';
 import { fixFor, refusedAddress } from './diagnosis.js';
 import { RefusalRecord } from './refusal-record.entity.js';
 import { RefusalRecorder } from './refusal-recorder.js';
@@ -49,21 +50,14 @@ export class RefusalsService {
     const [record] = (await this.find({ reference: referenceIn(reference) ?? reference }, {}))
       .items;
     if (record) return viewOf(record);
-    throw new Refusal(
-      'not_found',
-      `No refusal has the reference "${reference}". Only recent ones are kept; the server's log has them all.`,
-    );
+    throw new Refusal('not_found', say('not_found.refusal', { reference }));
   }
 
   /** Adds the address that was refused to its client's redirect URIs, or to those after signing out. */
   async allowAddress(actor: Actor, reference: string): Promise<ClientView> {
-    requirePermission(actor, 'audit:read', 'read a refusal');
+    requirePermission(actor, 'audit:read', 'deed.read_refusal');
     const refused = refusedAddress(await this.get(reference));
-    if (!refused)
-      throw new Refusal(
-        'conflict',
-        'This refusal holds no address that could be added to a client.',
-      );
+    if (!refused) throw new Refusal('conflict', 'refusal.no_address');
     const { clientId: id, list, uri } = refused;
     await this.changes.update(actor, { id }, (client) => {
       // An import takes this grant type from a client that is left with no redirect URI.

@@ -4,11 +4,9 @@ import { Names, Omittable, OneOf, Text } from '../platform/validation/fields.js'
 import { CLAIM_NAMES } from './claim-names.js';
 
 export const SCOPE_NAME = /^\w[\w.:/-]*$/;
-export const SCOPE_NAME_RULE =
-  'may hold letters, digits and . _ - : /, and must start with a letter or digit';
 
 export class NewScope {
-  @Matches(SCOPE_NAME, { message: `$property ${SCOPE_NAME_RULE}` })
+  @Matches(SCOPE_NAME, { message: 'scope.name_form' })
   @Text(100)
   name!: string;
 

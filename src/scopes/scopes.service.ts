@@ -6,6 +6,7 @@ import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse, requireKnown } from '../platform/database/find.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { Events } from '../platform/events.js';
 import type { SearchQuery } from '../platform/paging/paging.dto.js';
@@ -26,8 +27,8 @@ export class ScopeRemoving {
   constructor(readonly name: string) {}
 }
 
-export function scopeInUse(name: string, user: string): Refusal {
-  return new Refusal('conflict', `The scope "${name}" is in use. Take it from the ${user} first.`);
+export function scopeInUse(name: string, kind: string, user: string): Refusal {
+  return new Refusal('conflict', say('scope.in_use', { name, kind, user }));
 }
 
 /** The scope now releases more claims, so users who chose "remember" are asked again. */
@@ -65,7 +66,7 @@ export class ScopesService {
     const defaults = { claims: [], implies: [], narrows: [], narrowsTo: null };
     const scope: Scope = { ...defaults, ...input, builtIn: false };
     await checkImplied(tx, scope.implies);
-    await unique(tx.insert(Scope, scope), 'name', `There is already a scope "${scope.name}".`);
+    await unique(tx.insert(Scope, scope), 'name', say('scope.exists', { name: scope.name }));
     await this.audit.record(tx, actor, 'scope.created', scope.name, input);
     return scope;
   }
@@ -74,17 +75,12 @@ export class ScopesService {
     return this.revise(async (tx) => {
       const scope = await this.get(name, tx);
       if (ADMIN_SCOPES.includes(name)) {
-        throw new Refusal(
-          'conflict',
-          'An admin scope cannot be changed: its consent page must say what it does.',
-        );
+        throw new Refusal('conflict', 'scope.admin_fixed');
       }
       const before = await catalogIn(tx);
       if (changes.implies && changes.implies.join() !== scope.implies.join()) {
-        if (scope.builtIn)
-          throw Refusal.field('implies', 'What a built-in scope implies cannot be changed.');
-        if (before.isRelative(name))
-          throw Refusal.field('implies', 'The scope of a preference domain implies no other.');
+        if (scope.builtIn) throw Refusal.field('implies', 'scope.implies_fixed');
+        if (before.isRelative(name)) throw Refusal.field('implies', 'scope.domain_implies');
         await checkImplied(tx, changes.implies);
       }
       await this.audit.record(tx, actor, 'scope.updated', name, changes);
@@ -97,13 +93,8 @@ export class ScopesService {
   remove(actor: Actor, name: string): Promise<void> {
     return this.revise(async (tx) => {
       const { builtIn, narrows } = await this.get(name, tx);
-      if (builtIn)
-        throw new Refusal('conflict', `The scope "${name}" is built in, and cannot be deleted.`);
-      if (narrows.length > 0)
-        throw new Refusal(
-          'conflict',
-          `The scope "${name}" belongs to a preference domain. Delete the domain instead.`,
-        );
+      if (builtIn) throw new Refusal('conflict', say('scope.built_in', { name }));
+      if (narrows.length > 0) throw new Refusal('conflict', say('scope.of_domain', { name }));
       await this.drop(tx, actor, name);
     });
   }
@@ -115,8 +106,8 @@ export class ScopesService {
 
     const scope = await tx.findOneBy(Scope, { implies: named, name: Not(name) });
     const resource = await tx.findOneBy(Resource, { scopes: named });
-    if (scope) throw scopeInUse(name, `scope "${scope.name}"`);
-    if (resource) throw scopeInUse(name, `resource "${resource.uri}"`);
+    if (scope) throw scopeInUse(name, 'scope', scope.name);
+    if (resource) throw scopeInUse(name, 'resource', resource.uri);
     // Before the row goes: the handlers read what it narrows.
     await this.events.emit(tx, new ScopeWithdrawn(name));
     await tx.delete(Scope, { name });
@@ -152,15 +143,9 @@ async function checkImplied(tx: EntityManager, implies: string[]): Promise<void>
   // Otherwise a change to the implying scope could lift a limit that a user has approved.
   const relative = implies.find((name) => catalog.isRelative(name));
   if (relative) {
-    throw Refusal.field(
-      'implies',
-      `The scope "${relative}" is granted only by its own name; no scope may imply it.`,
-    );
+    throw Refusal.field('implies', say('scope.implied_by_name', { other: relative }));
   }
   if (implies.some((name) => ADMIN_SCOPES.includes(name))) {
-    throw Refusal.field(
-      'implies',
-      'An admin scope is granted only by its own name; no scope may imply it.',
-    );
+    throw Refusal.field('implies', 'scope.admin_implied');
   }
 }

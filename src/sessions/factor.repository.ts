@@ -5,7 +5,6 @@ import { isMultiFactor, WALLET } from '../access/assurance.js';
 import { isAdmin } from '../access/permissions.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
-import { phrase } from '../platform/translations/translate.js';
 import { MembershipRepository, roleNeedsSecondFactorSql } from '../users/membership.repository.js';
 import { Factor } from './factor.entity.js';
 
@@ -53,12 +52,7 @@ export class FactorRepository {
   async checkMayEnrol(userId: string, amr: string[]): Promise<void> {
     if (!amr.includes(WALLET) || !isAdmin(await this.memberships.of(userId))) return;
     if (!(await this.standingOf(userId)).enrolled)
-      throw new Refusal(
-        'forbidden',
-        phrase(
-          'An admin needs a second factor as well as a wallet. Sign in another way, and add one.',
-        ),
-      );
+      throw new Refusal('forbidden', 'wallet.admin_needs_factor');
   }
 
   /** Whether a sign-in by these methods has yet to show a second factor. */

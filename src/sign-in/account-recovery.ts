@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { type Actor, OPERATOR } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Database } from '../platform/database/database.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { User } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
@@ -26,7 +27,7 @@ export class AccountRecovery {
       const user = await this.users.lockToRestrict(tx, actor, userId);
       checkEnabled(user);
       if (user.email === null)
-        throw new Refusal('conflict', `"${user.username}" has no e-mail address.`);
+        throw new Refusal('conflict', say('user.no_email', { username: user.username }));
       await this.links.send(tx, {
         purpose: 'reset_password',
         email: user.email,
@@ -54,6 +55,5 @@ export class AccountRecovery {
 }
 
 function checkEnabled({ disabled, username }: User): void {
-  if (disabled)
-    throw new Refusal('conflict', `"${username}" is disabled. Enable the account first.`);
+  if (disabled) throw new Refusal('conflict', say('user.disabled', { username }));
 }

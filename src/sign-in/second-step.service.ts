@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { visitor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
-import { Refusal } from '../platform/errors/refusal.js';
+import { fieldError, Refusal } from '../platform/errors/refusal.js';
 import { type Limit, Throttle } from '../platform/throttle/throttle.js';
 import { phrase } from '../platform/translations/translate.js';
 import { User } from '../users/user.entity.js';
@@ -25,7 +25,7 @@ export class SecondStepService {
   /** From an authenticator app, or a recovery code. */
   async withCode(user: User, typed: string, ip: string): Promise<string> {
     const code = tidyCode(typed);
-    if (code === '') throw Refusal.field('code', phrase('Enter the code.'));
+    if (code === '') throw Refusal.field('code', 'sign_in.needs_code');
     const isFromApp = code.length <= 8;
     // Counted apart, so that guesses at the short codes leave the user their recovery codes.
     const who = `${isFromApp ? 'app' : 'recovery'} ${user.id}`;
@@ -38,11 +38,8 @@ export class SecondStepService {
       await this.audit.recordAlone(visitor(ip), 'user.sign_in_failed', user.id, {
         reason: 'wrong_code',
       });
-      const message = phrase('That code is wrong, or has been used.');
-      throw new Refusal('invalid', message, {
-        fields: [{ field: 'code', message }],
-        reason: `wrong_code ${user.id}`,
-      });
+      const fault = fieldError('code', 'sign_in.wrong_code');
+      throw new Refusal('invalid', fault, { fields: [fault], reason: `wrong_code ${user.id}` });
     }
     await this.throttle.forgive(APP_CODES, who);
     return 'otp';

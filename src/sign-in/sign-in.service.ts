@@ -19,11 +19,7 @@ const BAD_PASSKEYS: Limit = {
 };
 
 export function disabledAccount({ id }: User): Refusal {
-  return new Refusal(
-    'forbidden',
-    phrase('This account is disabled. Ask an administrator to enable it.'),
-    { reason: `disabled ${id}` },
-  );
+  return new Refusal('forbidden', 'sign_in.disabled', { reason: `disabled ${id}` });
 }
 
 @Injectable()
@@ -39,9 +35,8 @@ export class SignInService {
 
   /** A wrong password and an unknown name take the same steps and get the same answer. */
   async withPassword(attempt: PasswordAttempt): Promise<User> {
-    if (attempt.login.trim() === '')
-      throw Refusal.field('username', phrase('Enter your user name or e-mail address.'));
-    if (attempt.password === '') throw Refusal.field('password', phrase('Enter your password.'));
+    if (attempt.login.trim() === '') throw Refusal.field('username', 'sign_in.needs_username');
+    if (attempt.password === '') throw Refusal.field('password', 'sign_in.needs_password');
 
     const user = await this.users.findByLogin(attempt.login);
     const matches = await this.check.matches(attempt, user?.passwordHash);
@@ -51,7 +46,7 @@ export class SignInService {
     const reason = !user ? 'unknown_user' : matches ? 'disabled' : 'wrong_password';
     await this.recordFailure(attempt.ip, user?.id ?? '', reason);
     if (user && matches) throw disabledAccount(user);
-    throw new Refusal('invalid', phrase('The user name or password is wrong.'), {
+    throw new Refusal('invalid', 'sign_in.wrong_password', {
       reason: user ? `${reason} ${user.id}` : reason,
     });
   }

@@ -7,7 +7,7 @@ import { Repository } from 'typeorm';
 import { OPERATOR } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { isDatabaseAway } from '../platform/database/database-errors.js';
-import { Refusal } from '../platform/errors/refusal.js';
+import { OperatorError, Refusal } from '../platform/errors/refusal.js';
 import { codeOf, messageOf } from '../platform/errors/system.error.js';
 import { fileTooLarge } from '../platform/http/file-routes.js';
 import { SentFile } from '../platform/http/multipart.js';
@@ -42,7 +42,7 @@ export class Adoption {
     const report: AdoptionReport = { adopted: 0, files: [], problems: [] };
     const entries = await readdir(root, { recursive: true, withFileTypes: true }).catch(
       (error: unknown) => {
-        throw new Refusal('invalid', `Cannot read the folder ${directory}: ${codeOf(error)}`);
+        throw new OperatorError('invalid', `Cannot read the folder ${directory}: ${codeOf(error)}`);
       },
     );
     for (const entry of entries.filter(
@@ -50,7 +50,8 @@ export class Adoption {
     )) {
       const path = relative(root, join(entry.parentPath, entry.name));
       try {
-        if (!entry.isFile()) throw new Refusal('invalid', 'It is a link or a device, not a file.');
+        if (!entry.isFile())
+          throw new OperatorError('invalid', 'It is a link or a device, not a file.');
         const { upload, isNew } = await this.adoptOne(root, path, !options.private);
         report.files.push({ path, ...this.uploads.viewOf(upload) });
         if (isNew) report.adopted++;
@@ -75,7 +76,7 @@ export class Adoption {
     const { name } = parse(path);
     const id = UUID.test(name) ? name.toLowerCase() : undefined;
     if (id && (await this.files.existsBy({ id })))
-      throw new Refusal('conflict', `Another file has the uuid ${id} already.`);
+      throw new OperatorError('conflict', `Another file has the uuid ${id} already.`);
     const upload = await this.uploads.takeIn(new SentFile(basename(path), bytes), {
       id,
       adoptionKey,

@@ -3,8 +3,8 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { type EntityManager, type FindOptionsWhere, In, IsNull, Not, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { lock } from '../platform/database/database.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
-import { phrase } from '../platform/translations/translate.js';
 import { notAnImage } from './content/media-type.js';
 import { Upload } from './upload.entity.js';
 import { UploadsService } from './uploads.service.js';
@@ -32,21 +32,12 @@ function checkLinkable(
   usage: UploadUsage,
   linker: Linker | undefined,
 ): asserts upload is Upload {
-  if (!upload)
-    throw Refusal.field(
-      'uuid',
-      phrase('There is no such upload. One that is not used is removed after two days.'),
-    );
+  if (!upload) throw Refusal.field('uuid', 'upload.gone');
   if (linker?.type !== 'user' || upload.uploaderId !== linker.id)
-    throw new Refusal('forbidden', 'Only the user who uploaded a file can use it.');
+    throw new Refusal('forbidden', 'upload.not_uploader');
   if (linker.clientId && upload.clientId && upload.clientId !== linker.clientId)
-    throw new Refusal('forbidden', 'This file belongs to another app.');
-  if (upload.usageType !== null)
-    throw Refusal.field(
-      'uuid',
-      phrase('This file is in use already. Upload it again.'),
-      'conflict',
-    );
+    throw new Refusal('forbidden', 'upload.other_app');
+  if (upload.usageType !== null) throw Refusal.field('uuid', 'upload.in_use', 'conflict');
   if (usage.imagesOnly && upload.width === null) throw notAnImage('uuid', upload.mimeType);
 }
 
@@ -74,10 +65,7 @@ export class UploadLinks {
     const usage = await tx.findOneByOrFail(UploadUsage, { name: usageType });
     const most = usage.many ? MAX_FILES_OF_ENTITY : 1;
     if (ids.length > most)
-      throw Refusal.field(
-        'uuids',
-        `uuids may name at most ${most} for the usage type ${usageType}.`,
-      );
+      throw Refusal.field('uuids', say('upload.too_many', { count: most, usageType }));
 
     await lock(tx, `files of ${JSON.stringify([usageType, usageId, clientId])}`);
     const held = new Set((await this.filesOf(target, tx)).map(({ id }) => id));

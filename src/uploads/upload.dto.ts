@@ -13,7 +13,7 @@ import { Text } from '../platform/validation/fields.js';
 import { UUID } from './upload.entity.js';
 
 export function UploadId(options: ValidationOptions = {}): PropertyDecorator {
-  return Matches(UUID, { ...options, message: '$property must be the uuid of an upload' });
+  return Matches(UUID, { ...options, message: 'field.upload' });
 }
 
 /** In a query, where 0 and nothing both mean unset. */

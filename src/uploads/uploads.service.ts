@@ -13,13 +13,13 @@ import type { Actor } from '../access/actor.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database, lock } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
+import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { messageOf } from '../platform/errors/system.error.js';
 import { fileTooLarge } from '../platform/http/file-routes.js';
 import { SentFile } from '../platform/http/multipart.js';
 import { Logger } from '../platform/logger.js';
 import { epochSeconds, secondsFromNow } from '../platform/time.js';
-import { phrase } from '../platform/translations/translate.js';
 import { cleanImage, isImageType } from './content/images.js';
 import { mediaTypeOf } from './content/media-type.js';
 import { tidyFilename } from './content/sent-file.js';
@@ -61,7 +61,7 @@ export class UploadsService {
     { id = randomUUID(), publicIfImage = false, ...provenance }: Provenance,
   ): Promise<Upload> {
     const filename = tidyFilename(file.filename);
-    if (file.bytes.length === 0) throw Refusal.field('file', phrase('The file is empty.'));
+    if (file.bytes.length === 0) throw Refusal.field('file', 'upload.empty');
     await this.reserve(id, provenance.uploaderId);
     try {
       const mimeType = await mediaTypeOf(file.bytes);
@@ -171,17 +171,10 @@ export class UploadsService {
     });
     const count = this.settings.uploadQuota;
     if (underWay + unused.length < count) return;
-    throw new Refusal(
-      'throttled',
-      phrase(
-        'Your quota of {count} unused uploads is full. Use one, or wait until they expire after two days.',
-        { count },
-      ),
-      {
-        retryAfter: unused[0]
-          ? epochSeconds(unused[0].createdAt) + UNUSED_SECONDS - epochSeconds() + 1
-          : 5,
-      },
-    );
+    throw new Refusal('throttled', say('upload.quota', { count }), {
+      retryAfter: unused[0]
+        ? epochSeconds(unused[0].createdAt) + UNUSED_SECONDS - epochSeconds() + 1
+        : 5,
+    });
   }
 }

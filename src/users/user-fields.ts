@@ -1,6 +1,7 @@
 import { applyDecorators } from '@nestjs/common';
 import { Transform } from 'class-transformer';
 import { IsEmail, IsString, Matches } from 'class-validator';
+import type { Wording } from '../platform/errors/message.js';
 import { Field } from '../platform/validation/dto-fields.js';
 import { Rule, Text } from '../platform/validation/fields.js';
 import { passwordProblem } from './passwords/passwords.js';
@@ -10,20 +11,13 @@ export function Username(): PropertyDecorator {
     Field({ label: 'User name' }),
     Text(100),
     Matches(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}._@+-]*$/u, {
-      message:
-        '$property may hold letters, digits and . _ - + @, and must start with a letter, a digit or _',
+      message: 'user.name_form',
     }),
   );
 }
 
 export function EmailAddress(): PropertyDecorator {
-  return applyDecorators(
-    Text(254),
-    IsEmail(
-      { require_tld: false },
-      { message: '$property must be an address such as name@example.com' },
-    ),
-  );
+  return applyDecorators(Text(254), IsEmail({ require_tld: false }, { message: 'field.email' }));
 }
 
 export function Password(label = 'Password'): PropertyDecorator {
@@ -36,12 +30,12 @@ export function PhoneNumber(): PropertyDecorator {
   return applyDecorators(
     Transform(({ value }: { value: unknown }) => (typeof value === 'string' ? tidy(value) : value)),
     Matches(/^\+[1-9]\d{5,14}$/, {
-      message: '$property must be an international number such as +49 30 123456',
+      message: 'field.phone',
     }),
   );
 }
 
-export function dateProblem(text: string): string | undefined {
+export function dateProblem(text: string): Wording | undefined {
   const isDate = /^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text);
-  return isDate ? undefined : 'must be a date such as 1990-12-31';
+  return isDate ? undefined : 'field.date';
 }

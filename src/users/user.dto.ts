@@ -47,7 +47,7 @@ export class ProfileInput {
 
   /** A language tag such as `de-DE`. */
   @IsOptional()
-  @IsLocale({ message: '$property must be a language tag such as de-DE' })
+  @IsLocale({ message: 'field.language' })
   @Text(35)
   @Field({ label: 'Language' })
   locale?: string | null;

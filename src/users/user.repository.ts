@@ -7,9 +7,9 @@ import { adminPartOf, type Holdings, OWNER } from '../access/permissions.js';
 import { Database, lock, Statement } from '../platform/database/database.js';
 import { entityFrom } from '../platform/database/entity-from.js';
 import { findOrRefuse } from '../platform/database/find.js';
+import { type Code, say } from '../platform/errors/message.js';
 import { missingCredentials } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
-import { phrase } from '../platform/translations/translate.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { loginKey } from './addresses.js';
 import { MembershipRepository } from './membership.repository.js';
@@ -29,10 +29,7 @@ const BY_LOGIN = new Statement<{ row: Record<string, unknown> }>(`
   ORDER BY $2 IN (username_key, coalesce(email_key, '')) DESC`);
 
 export function accountChanged(): Refusal {
-  return new Refusal(
-    'conflict',
-    phrase('This account has just been changed. Please sign in again.'),
-  );
+  return new Refusal('conflict', 'sign_in.account_changed');
 }
 
 /** Finds users, and keeps the rules that hold across all of them. */
@@ -78,13 +75,13 @@ export class UserRepository {
     tx: EntityManager,
     actor: Actor,
     { id, username }: User,
-    deed: string,
+    deed: Code,
   ): Promise<void> {
     if (!isSelf(actor, id))
       requireAdminManager(
         actor,
         await this.memberships.of(id, tx),
-        `${deed} of the admin "${username}"`,
+        say('deed.of_admin', { deed: say(deed), username }),
       );
   }
 
@@ -97,12 +94,12 @@ export class UserRepository {
     const user = await this.get(id, tx);
     // A reset that got the lock first has ended the session, and must not be undone by it.
     if (actor.sessionId && !(await this.hasSession(tx, actor.sessionId))) {
-      throw missingCredentials('Your session has ended. Sign in again.');
+      throw missingCredentials('sign_in.session_ended');
     }
     requireAuthority(
       actor,
       counted(await this.memberships.of(id, tx)),
-      `change the account "${user.username}"`,
+      say('deed.change_account', { username: user.username }),
     );
     return user;
   }
@@ -134,11 +131,7 @@ export class UserRepository {
     for (const [field, login] of logins) {
       const holder = await this.findByLogin(login, tx);
       if (holder && holder.id !== id)
-        throw Refusal.field(
-          field,
-          phrase('{field} "{login}" is already taken.', { field, login }),
-          'conflict',
-        );
+        throw Refusal.field(field, say('user.login_taken', { name: login }), 'conflict');
     }
   }
 
@@ -151,12 +144,7 @@ export class UserRepository {
   async refuseLastOwner(tx: EntityManager, user: User): Promise<void> {
     const owners = await this.activeOwners(tx);
     if (owners.length === 1 && owners[0] === user.id) {
-      throw new Refusal(
-        'conflict',
-        phrase('"{username}" is the last owner. Make someone else an owner first.', {
-          username: user.username,
-        }),
-      );
+      throw new Refusal('conflict', say('user.last_owner', { username: user.username }));
     }
   }
 }

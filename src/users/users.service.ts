@@ -65,7 +65,7 @@ export class UsersService {
   ): Promise<User> {
     const { username, email = null, emailVerified, roles = [DEFAULT_ROLE] } = input;
     if (roles.some((role) => role !== DEFAULT_ROLE))
-      requirePermission(actor, 'roles:write', 'give roles');
+      requirePermission(actor, 'roles:write', 'deed.give_roles');
     const user: User = {
       ...profileFieldsOf(input),
       ...keysOf({ username, email }),
@@ -129,7 +129,7 @@ export class UsersService {
       await this.users.claimLogins(tx, user);
     }
     if (user.email !== before.email)
-      await this.users.checkTakeover(tx, actor, before, 'change the address');
+      await this.users.checkTakeover(tx, actor, before, 'deed.change_address');
     Object.assign(user, keysOf(user, before));
     user.verifications = keptVerifications(before, user);
     await tx.update(User, { id }, user);
@@ -162,7 +162,7 @@ export class UsersService {
     return this.database.transaction(async (tx) => {
       const user = await this.users.lockToRestrict(tx, actor, id);
       if (user.disabled === disabled) return user;
-      if (!disabled) await this.users.checkTakeover(tx, actor, user, 'enable the account');
+      if (!disabled) await this.users.checkTakeover(tx, actor, user, 'deed.enable');
       if (disabled) {
         await this.users.refuseLastOwner(tx, user);
         await this.events.emit(tx, new UserAccessEnded(actor, id, 'disabled'));

@@ -34,10 +34,7 @@ const FROM_ONE_NETWORK: Limit = {
 };
 
 function deadCode(): Refusal {
-  return Refusal.field(
-    'code',
-    phrase('That code has expired, or was tried too often. Ask for a new one.'),
-  );
+  return Refusal.field('code', 'phone.code_expired');
 }
 
 /** Verifies a phone number by a code that is sent to it. */
@@ -94,7 +91,7 @@ export class PhoneService {
     const expected = sent && (await this.countTry(sent)) && this.sealer.open(CODE, sent.sealedCode);
     if (!sent || !expected) throw deadCode();
     if (!matchesDigest(tidyCode(code), digest(expected)))
-      throw Refusal.field('code', phrase('That code is wrong, or has been used.'));
+      throw Refusal.field('code', 'sign_in.wrong_code');
     await this.database.transaction(async (tx) => {
       await this.users.confirmPhone(tx, actor, userId, sent.phoneNumber);
       if (!(await tx.delete(PhoneCode, { userId, sealedCode: sent.sealedCode })).affected)

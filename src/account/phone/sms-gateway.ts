@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../platform/config/settings.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { postJson } from '../../platform/http/outbound.js';
-import { phrase } from '../../platform/translations/translate.js';
 
 /** Sends a text message through the operator's HTTP gateway. */
 @Injectable()
@@ -15,26 +14,18 @@ export class SmsGateway {
 
   checkReaches(phoneNumber: string): void {
     const { smsPrefixes } = this.settings;
-    if (!this.isConfigured)
-      throw new Refusal(
-        'conflict',
-        phrase('This server cannot send text messages. An admin can verify your number.'),
-      );
+    if (!this.isConfigured) throw new Refusal('conflict', 'phone.no_gateway');
     if (smsPrefixes.length > 0 && !smsPrefixes.some((prefix) => phoneNumber.startsWith(prefix)))
-      throw Refusal.field(
-        'phoneNumber',
-        phrase('This server sends no text messages to that country or network.'),
-      );
+      throw Refusal.field('phoneNumber', 'phone.not_served');
   }
 
   async send(to: string, text: string): Promise<void> {
     const { smsUrl, smsToken } = this.settings;
     const failure = await postJson(smsUrl!, smsToken, { to, text });
     if (failure === undefined) return;
-    throw new Refusal(
-      'unavailable',
-      phrase('The text message could not be sent. Please try again later.'),
-      { reason: `SMS gateway: ${failure}`, retryAfter: 60 },
-    );
+    throw new Refusal('unavailable', 'phone.not_sent', {
+      reason: `SMS gateway: ${failure}`,
+      retryAfter: 60,
+    });
   }
 }

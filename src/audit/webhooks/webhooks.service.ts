@@ -65,7 +65,7 @@ export class WebhooksService {
     { id = randomUUID(), secret = newWebhookSecret() }: { id?: string; secret?: string } = {},
   ): Promise<WebhookWithSecret> {
     return this.database.transaction(async (tx) => {
-      requirePermission(actor, 'audit:read', 'send the audit log anywhere');
+      requirePermission(actor, 'audit:read', 'deed.send_audit_log');
       const sealedSecret = this.sealer.seal(WEBHOOK_SECRET, secret);
       const webhook: Webhook = {
         ...defaultsOf(NewWebhook),
@@ -83,7 +83,7 @@ export class WebhooksService {
 
   update(actor: Actor, id: string, changes: WebhookChanges): Promise<WebhookView> {
     return this.database.transaction(async (tx) => {
-      requirePermission(actor, 'audit:read', 'send the audit log anywhere');
+      requirePermission(actor, 'audit:read', 'deed.send_audit_log');
       const webhook = await tx.save(Object.assign(await find(tx, id), changes));
       await this.audit.record(tx, actor, 'webhook.updated', id, auditable(changes));
       return viewOf(webhook);

@@ -32,12 +32,7 @@ const GUESSES: Limit = { name: phrase('wrong codes'), allowance: 5, window: 3600
 export type DeviceRequest = WaitingDevice & { userCode: string; client: LiveClient };
 
 function badCode(): Refusal {
-  return Refusal.field(
-    'user_code',
-    phrase(
-      'This code is wrong, used or expired. Check it against your device, or start there again.',
-    ),
-  );
+  return Refusal.field('user_code', 'device.wrong_code');
 }
 
 /** The device authorization grant (RFC 8628), up to the user's decision. */
@@ -111,7 +106,7 @@ export class DeviceService {
         codeTtl: this.settings.deviceCodeTtl,
       } as const;
       if (approved && !(await this.grants.create(grant, tx)))
-        throw new Refusal('unauthenticated', 'Sign in again.');
+        throw new Refusal('unauthenticated', 'sign_in.again');
     });
   }
 }

@@ -70,10 +70,7 @@ export class PendingRequests {
   open(kind: Seal<Carried>, from: Parameters): PendingRequest {
     const carried = this.sealer.open(kind, from.optional('request', MAX_SEALED_LENGTH) ?? '');
     if (!carried || carried.startedAt + LIFETIME_MS < Date.now()) {
-      throw new Refusal(
-        'invalid',
-        'This request has expired or its link is incomplete. Go back to the app and start again.',
-      );
+      throw new Refusal('invalid', 'authorization.expired');
     }
     return pendingFrom(carried);
   }

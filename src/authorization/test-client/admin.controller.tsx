@@ -43,7 +43,7 @@ export class AdminController {
   ): Promise<void> {
     const [first] = this.consolePages.menuFor(actor);
     if (first && first.path !== '/admin') return this.pages.goTo(reply, first.path);
-    requirePermission(actor, 'clients:read', 'open the console');
+    requirePermission(actor, 'clients:read', 'deed.open_console');
     const days = holds(actor, 'audit:read') ? await this.signIns.ofLast(CHART_DAYS) : undefined;
     this.consolePages.show(reply, <AdminPage issuer={this.issuer} days={days} />);
   }

@@ -50,8 +50,7 @@ export class TestClient {
 
   async finish(callback: Parameters, userId: string, ip: string): Promise<TestResult> {
     const state = this.sealer.open(STATE, callback.optional('state') ?? '');
-    if (state?.userId !== userId)
-      throw new Refusal('invalid', 'This test was not started by you. Start a new one.');
+    if (state?.userId !== userId) throw new Refusal('invalid', 'authorization.foreign_test');
     if (callback.has('error'))
       return { 'The error that the app would get': callback.pick(['error', 'error_description']) };
 

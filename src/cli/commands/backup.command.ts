@@ -7,7 +7,7 @@ import { type ArchiveSummary, type Progress, summaryOf } from '../../operations/
 import { Restore } from '../../operations/backup/restore.js';
 import { readEnvironment } from '../../platform/config/environment.js';
 import { Settings } from '../../platform/config/settings.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError, Refusal } from '../../platform/errors/refusal.js';
 import { SCHEMA } from '../../schema.js';
 import { withFoundation } from '../foundation.js';
 import type { Terminal } from '../terminal.js';
@@ -29,7 +29,7 @@ function inWords({ rows, tables, uploads, jobs, takenAt }: ArchiveSummary): stri
 /** A store's refusal keeps its cause from visitors, and the operator needs it. */
 function withReason(error: unknown): never {
   if (!(error instanceof Refusal && error.details.reason)) throw error;
-  throw new Refusal(error.kind, `Cannot use the ${error.details.reason}`);
+  throw new OperatorError(error.kind, `Cannot use the ${error.details.reason}`);
 }
 
 export function addBackupCommands(program: Command, terminal: Terminal): void {
@@ -39,7 +39,10 @@ export function addBackupCommands(program: Command, terminal: Terminal): void {
     if (!encrypt && !passphraseStdin) return undefined;
     const passphrase = await terminal.password(passphraseStdin, FLAG, 'Passphrase');
     if (passphrase.length >= MIN_PASSPHRASE) return passphrase;
-    throw new Refusal('invalid', `The passphrase needs at least ${MIN_PASSPHRASE} characters.`);
+    throw new OperatorError(
+      'invalid',
+      `The passphrase needs at least ${MIN_PASSPHRASE} characters.`,
+    );
   }
 
   async function restore(archive: ArchiveFile, file: string, check?: boolean): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { type Check, diagnose } from '../../operations/doctor/doctor.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { SCHEMA } from '../../schema.js';
 import type { Terminal } from '../terminal.js';
 
@@ -17,6 +17,6 @@ export function addDoctorCommand(program: Command, terminal: Terminal): void {
       const checks = await diagnose(SCHEMA);
       const ok = checks.every(({ status }) => status !== 'failed');
       terminal.print({ ok, checks }, checks.flatMap(linesOf).join('\n'));
-      if (!ok) throw new Refusal('unavailable', 'A check has failed.');
+      if (!ok) throw new OperatorError('unavailable', 'A check has failed.');
     });
 }

@@ -6,7 +6,7 @@ import {
 } from '../../operations/encryption/encryption-keys.service.js';
 import { WATCH_SECONDS } from '../../operations/encryption/key-file-watcher.js';
 import { Settings } from '../../platform/config/settings.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { withApplication } from '../application.js';
 import { seconds } from '../flags.js';
 import type { Terminal } from '../terminal.js';
@@ -55,7 +55,7 @@ export function addEncryptionCommands(keys: Command, terminal: Terminal): void {
     .action(async ({ sharedFile, wait }: { sharedFile?: boolean; wait: number }) => {
       const result = await withKeys(async (service, { databaseUrl, encryptionKeys }) => {
         if (encryptionKeys || (databaseUrl && !sharedFile))
-          throw new Refusal(
+          throw new OperatorError(
             'invalid',
             `A replica that lacks the new key would refuse tokens. Go step by step, from "${COMMAND} add".` +
               (encryptionKeys ? '' : ' If every replica reads this very file, add --shared-file.'),

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { type MigrationStatus, Migrator } from '../../platform/database/migrator.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { withFoundation } from '../foundation.js';
 import type { Terminal } from '../terminal.js';
 
@@ -36,7 +36,7 @@ export function addMigrateCommands(program: Command, terminal: Terminal): void {
           false,
         ))
       ) {
-        throw new Refusal('invalid', 'Nothing was changed.');
+        throw new OperatorError('invalid', 'Nothing was changed.');
       }
       await run((migrator) => migrator.down());
     });

@@ -8,7 +8,7 @@ import { readEnvironment } from '../../platform/config/environment.js';
 import { integer } from '../../platform/config/setting-types.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Migrator } from '../../platform/database/migrator.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { codeOf, messageOf } from '../../platform/errors/system.error.js';
 import { watchConnections } from '../../platform/http/graceful-close.js';
 import { createServer } from '../../platform/http/server.js';
@@ -30,7 +30,7 @@ async function listen(app: INestApplication, { host, port }: Settings): Promise<
     await app.listen(port, host);
   } catch (error) {
     const cause = codeOf(error) === 'EADDRINUSE' ? 'another program is using it' : messageOf(error);
-    throw new Refusal(
+    throw new OperatorError(
       'unavailable',
       `Cannot listen on ${host}, port ${port}: ${cause}. Change PORT or POSTERN_HOST.`,
     );

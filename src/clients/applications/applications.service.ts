@@ -4,6 +4,7 @@ import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { lock } from '../../platform/database/database.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events, OnEvent } from '../../platform/events.js';
 import { UserAccessEnded } from '../../users/user.events.js';
@@ -39,15 +40,11 @@ export class ApplicationsService {
   }
 
   async create(actor: Actor, ownerId: string, input: NewApplication): Promise<IssuedClient> {
-    if (!this.settings.userApplications)
-      throw new Refusal('forbidden', 'Users cannot register apps here. Ask an admin to add yours.');
+    if (!this.settings.userApplications) throw new Refusal('forbidden', 'application.closed');
     return this.clients.create(actor, input, { origin: 'user', ownerId }, async (tx) => {
       await lock(tx, `applications of ${ownerId}`);
       if ((await tx.countBy(Client, { ownerId })) >= MAX_PER_USER) {
-        throw new Refusal(
-          'conflict',
-          `You can have at most ${MAX_PER_USER} apps. Delete one first.`,
-        );
+        throw new Refusal('conflict', say('application.too_many', { count: MAX_PER_USER }));
       }
     });
   }

@@ -4,6 +4,7 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import { type Actor, visitor } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
+import { say } from '../../platform/errors/message.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
@@ -11,13 +12,13 @@ import { callServer, jsonIn } from '../../platform/http/outbound.js';
 import { isRecord } from '../../platform/http/parameters.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { secondsFromNow } from '../../platform/time.js';
+import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
 import { NewClient } from '../client.dto.js';
 import { Client, isConfidential } from '../client.entity.js';
 import { ClientRepository, type LiveClient } from '../client.repository.js';
 import { ClientsService } from '../clients.service.js';
 import { asMetadataError, invalidMetadata, Metadata } from '../registration/client-metadata.js';
 import { checkRoom } from '../registration/registration.service.js';
-import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
 import { ScopePolicy } from '../scope-policy.js';
 import {
   documentAddressProblem,
@@ -92,7 +93,7 @@ export class ClientDocuments {
     const problem = `its document could not be read. It must be at a public address, answer 200 without a redirect, and have at most ${MAX_BYTES} bytes.`;
     // A client that hears `invalid_client` signs its users out, which an outage must not cause.
     if (isKnown && (typeof reply === 'string' || reply.status >= 500))
-      throw new Refusal('unavailable', `Try the client again: ${problem}`, {
+      throw new Refusal('unavailable', say('client.document_away', { problem }), {
         reason,
         retryAfter: 30,
       });

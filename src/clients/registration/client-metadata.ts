@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { splitList } from '../../platform/config/setting-types.js';
+import { inWords } from '../../platform/errors/message.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { isRecord, isStorable } from '../../platform/http/parameters.js';
@@ -42,9 +43,7 @@ export function invalidMetadata(description: string): OAuthError {
 export function asMetadataError(error: unknown): unknown {
   const [fault] = error instanceof Refusal ? (error.details.fields ?? []) : [];
   if (!fault) return error;
-  const description = fault.message.replace(/^\w+/, (word) =>
-    word === fault.field ? (WIRE_NAMES[word] ?? word) : word,
-  );
+  const description = inWords(fault, 'en', WIRE_NAMES[fault.field]);
   return new OAuthError(
     fault.field === 'redirectUris' ? 'invalid_redirect_uri' : 'invalid_client_metadata',
     description,

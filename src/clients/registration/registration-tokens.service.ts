@@ -57,7 +57,7 @@ export class RegistrationTokensService {
   remove(actor: Actor, id: string): Promise<void> {
     return this.database.transaction(async (tx) => {
       if (!(await tx.delete(RegistrationToken, { id })).affected)
-        throw Refusal.notFound('registration token', id);
+        throw Refusal.notFound('registration_token', id);
       await this.audit.record(tx, actor, 'registration_token.deleted', id);
     });
   }

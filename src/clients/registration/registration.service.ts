@@ -2,16 +2,17 @@ import { Injectable } from '@nestjs/common';
 import { type EntityManager, IsNull, Not } from 'typeorm';
 import { visitor } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
+import { say } from '../../platform/errors/message.js';
 import { bearerError, missingCredentials } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { digest, matchesDigest, newSecret } from '../../platform/sealing/secrets.js';
 import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { epochSeconds } from '../../platform/time.js';
+import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
 import { NewClient } from '../client.dto.js';
 import { Client, isConfidential } from '../client.entity.js';
 import { ClientRepository, type LiveClient } from '../client.repository.js';
 import { ClientsService } from '../clients.service.js';
-import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
 import { ScopePolicy } from '../scope-policy.js';
 import { asMetadataError, invalidMetadata, Metadata } from './client-metadata.js';
 import { RegistrationTokensService } from './registration-tokens.service.js';
@@ -31,10 +32,7 @@ export async function checkRoom(tx: EntityManager, byDocument = false): Promise<
   const documentFreshUntil = byDocument ? Not(IsNull()) : IsNull();
   const count = await tx.countBy(Client, { origin: 'self_registered', documentFreshUntil });
   if (count < MAX_SELF_REGISTERED) return;
-  throw new Refusal(
-    'forbidden',
-    `${MAX_SELF_REGISTERED} clients have registered themselves, which is the limit. Ask an admin for an initial access token.`,
-  );
+  throw new Refusal('forbidden', say('registration.full', { count: MAX_SELF_REGISTERED }));
 }
 
 export interface RegistrationCall {
@@ -58,17 +56,10 @@ export class RegistrationService {
 
   async register({ bearer, ip, body }: RegistrationCall): Promise<ClientInformation> {
     const mode = this.settings.clientRegistration;
-    if (mode === 'off')
-      throw new Refusal(
-        'forbidden',
-        'Dynamic registration is turned off. Ask an admin to add the client.',
-      );
+    if (mode === 'off') throw new Refusal('forbidden', 'registration.off');
     if (bearer) await this.tokens.check(bearer);
     else if (mode === 'open') await this.throttle.strike(OPEN_REGISTRATIONS, networkOf(ip));
-    else
-      throw missingCredentials(
-        'Send an initial access token as Bearer. An admin makes one with: postern clients registration-token',
-      );
+    else throw missingCredentials('registration.needs_initial_token');
 
     const token = newSecret('postern_rat_');
     const { client, secret } = await this.withMetadata(body, (metadata, settings) =>
@@ -142,7 +133,7 @@ export class RegistrationService {
 
   /** RFC 7592 §2.1: an unknown client looks like a wrong token. */
   private async authenticate(id: string, bearer: string | undefined): Promise<LiveClient> {
-    if (!bearer) throw missingCredentials('Send the registration_access_token as Bearer.');
+    if (!bearer) throw missingCredentials('registration.needs_token');
     const client = await this.repository.find(id);
     if (
       client?.active &&

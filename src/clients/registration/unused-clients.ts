@@ -38,7 +38,7 @@ export class UnusedClients {
       try {
         await this.clients.remove(OPERATOR, { id }, async (tx) => {
           if ((await this.repository.findUnused(unusedClientTtl, id, tx)).length === 0)
-            throw new Refusal('conflict', 'It is in use again.');
+            throw new Refusal('conflict', 'registration.in_use_again');
         });
         removed++;
       } catch (error) {

@@ -1,6 +1,8 @@
 import type { ComponentChildren } from 'preact';
 import type { Permission } from '../../access/permissions.js';
+import { inWords } from '../../platform/errors/message.js';
 import { Form } from '../../platform/pages/form.js';
+import { capitalised } from '../../platform/validation/dto-fields.js';
 import { type Rejection, useConsole } from '../console-context.js';
 import { RefusalAlert } from '../refusal-alert.js';
 import { Control } from './control.js';
@@ -32,10 +34,10 @@ export function ConsoleForm({
   const locked = permission !== undefined && !may(permission);
   const rejection = useRejection(action);
   const faults = rejection?.refusal.details.fields ?? [];
-  const problemOf = ({ name, label }: FormField) =>
-    faults
-      .find(({ field }) => field === name)
-      ?.message.replace(new RegExp(`^(each value in )?${name}:? `), `${label} `);
+  const problemOf = ({ name, label }: FormField) => {
+    const fault = faults.find(({ field }) => field === name);
+    return fault && capitalised(inWords(fault, 'en', label));
+  };
   return (
     <Form action={action} hidden={shownFields(fields, values, rejection?.body)}>
       {rejection && !fields.some(problemOf) && <RefusalAlert refusal={rejection.refusal} />}

@@ -6,14 +6,15 @@ import { visitor } from '../../access/actor.js';
 import { checkSize, PendingRequests } from '../../authorization/request/pending-request.js';
 import { Client } from '../../clients/client.entity.js';
 import { ClientRepository, type LiveClient } from '../../clients/client.repository.js';
-import { ADMIN_SCOPES } from '../../scopes/scope-catalog.js';
 import { ScopePolicy } from '../../clients/scope-policy.js';
 import { isTrustedUri } from '../../clients/trusted-domains.js';
+import { say } from '../../platform/errors/message.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import { askedLanguage } from '../../platform/translations/request-language.js';
+import { ADMIN_SCOPES } from '../../scopes/scope-catalog.js';
 import { GrantEndings } from '../../tokens/grants/grant-endings.js';
 import { invalidGrant } from '../../tokens/grants/grant-handler.js';
 import { GrantRepository } from '../../tokens/grants/grant.repository.js';
@@ -50,11 +51,7 @@ export class AppSignIn {
     const provider = typedProvider.toLowerCase();
     const query = Parameters.of(reply.request);
     const referrer = URL.parse(reply.request.headers.referer ?? '');
-    if (!referrer)
-      throw new Refusal(
-        'invalid',
-        'This link needs a Referer header, by which the app is known. Open it from the app, with a referrer policy that sends at least the origin.',
-      );
+    if (!referrer) throw new Refusal('invalid', 'app_sign_in.no_referrer');
     const client = await this.clientAt(referrer);
     reply.request.namedClientId = client.id;
 
@@ -62,10 +59,7 @@ export class AppSignIn {
       .resolveForUser(client, undefined)
       .filter((name) => !ADMIN_SCOPES.includes(name));
     if (scopes.length === 0)
-      throw new Refusal(
-        'forbidden',
-        `The client "${client.id}" has only admin scopes, which this sign-in never grants.`,
-      );
+      throw new Refusal('forbidden', say('app_sign_in.only_admin_scopes', { id: client.id }));
     const parameters = checkSize({
       ...query.pick(['state', 'ui_locales']),
       response_type: 'code',
@@ -133,7 +127,7 @@ export class AppSignIn {
     if (client && isTrustedUri(client, referrer.origin)) return client;
     throw new Refusal(
       'forbidden',
-      `No client trusts ${referrer.origin.slice(0, 200)}. An admin can add its host to a client's trusted domains; it has to use https.`,
+      say('app_sign_in.untrusted', { origin: referrer.origin.slice(0, 200) }),
     );
   }
 }
@@ -143,10 +137,7 @@ function returnAddress(referrer: URL, redirect: string | undefined, provider: st
   const url = URL.parse(redirect ?? '', referrer.href);
   // A `blob:` address has the origin of the address inside it.
   if (url?.origin !== referrer.origin || url.protocol !== referrer.protocol)
-    throw new Refusal(
-      'invalid',
-      `The parameter redirect must be an address under ${referrer.origin}.`,
-    );
+    throw new Refusal('invalid', say('app_sign_in.foreign_redirect', { origin: referrer.origin }));
   for (const name of RETURNED) url.searchParams.delete(name);
   url.searchParams.set('provider', provider);
   return referrer.origin + url.pathname + url.search;

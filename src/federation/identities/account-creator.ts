@@ -4,8 +4,8 @@ import { type EntityManager, In } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { Settings } from '../../platform/config/settings.js';
 import { lock } from '../../platform/database/database.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { foldCase } from '../../platform/validation/fields.js';
 import { MailLinks } from '../../sign-in/links/mail-links.js';
 import { Role } from '../../users/roles/role.entity.js';
@@ -53,13 +53,7 @@ export function usernameStem({ extraData, email, name }: UpstreamProfile): strin
 }
 
 export function notLinked(provider: Provider): Refusal {
-  return new Refusal(
-    'forbidden',
-    phrase(
-      'No account here is linked to this {provider} account, and you cannot create one by yourself. If you have one, sign in another way and link it there.',
-      { provider: provider.name },
-    ),
-  );
+  return new Refusal('forbidden', say('federation.no_account', { provider: provider.name }));
 }
 
 /** Makes an account at a first sign-in, where the provider's policy allows one. */
@@ -104,9 +98,7 @@ export class AccountCreator {
     if (!isAllowed(provider, profile))
       throw new Refusal(
         'forbidden',
-        phrase('An account here needs a verified address at {anyOf}.', {
-          anyOf: provider.allowedDomains.join(' or '),
-        }),
+        say('federation.domain_needed', { anyOf: { or: provider.allowedDomains } }),
       );
     const policy = provider.signUp ?? this.settings.signUp;
     if (policy === 'open') return;

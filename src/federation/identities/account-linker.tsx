@@ -9,10 +9,9 @@ import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { Seal } from '../../platform/sealing/sealer.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { actorOf, BrowserSessions } from '../../sessions/browser-sessions.js';
-import { SignInSteps } from '../../sign-in/sign-in-steps.js';
 import { SignInLink, type SignInRequest } from '../../sign-in/sign-in-link.js';
+import { SignInSteps } from '../../sign-in/sign-in-steps.js';
 import { disabledAccount } from '../../sign-in/sign-in.service.js';
 import { withUnicodeDomain } from '../../users/addresses.js';
 import { MembershipRepository } from '../../users/membership.repository.js';
@@ -22,9 +21,9 @@ import { DetourPage, overAlready } from '../pages/detour.page.js';
 import { ProviderDirectory } from '../providers/provider-directory.js';
 import { Provider, providerActor } from '../providers/provider.entity.js';
 import { UpstreamProfile } from '../upstream/upstream-profile.js';
+import { AccountCreator, isAllowed, vouchedDomain } from './account-creator.js';
 import { IdentitiesService } from './identities.service.js';
 import { Identity } from './identity.entity.js';
-import { isAllowed, AccountCreator, vouchedDomain } from './account-creator.js';
 
 export const LINK_ROUTE = '/federation/link';
 
@@ -110,12 +109,7 @@ export class AccountLinker {
   ): Promise<void> {
     const session = await this.sessions.current(request);
     if (session?.userId !== waiting.userId || session.authTime.getTime() < waiting.since)
-      throw new Refusal(
-        'forbidden',
-        phrase(
-          'Nothing was linked: that takes a new sign-in to the account with the same address.',
-        ),
-      );
+      throw new Refusal('forbidden', 'federation.not_linked');
     if (!(await this.attempts.spend(token))) throw overAlready();
     const provider = await this.providers.getActive(waiting.providerId);
     await this.identities.link(

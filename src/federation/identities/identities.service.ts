@@ -8,9 +8,9 @@ import { isSelf, requireFreshSignIn } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { OnEvent } from '../../platform/events.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { UserAccountClaimed } from '../../users/user.events.js';
 import { accountChanged, UserRepository } from '../../users/user.repository.js';
 import { Provider, providerActor } from '../providers/provider.entity.js';
@@ -82,9 +82,7 @@ export class IdentitiesService {
       if (known && known.userId !== userId)
         throw new Refusal(
           'conflict',
-          phrase('That {provider} account is linked to another account here.', {
-            provider: provider.name,
-          }),
+          say('federation.linked_elsewhere', { provider: provider.name }),
         );
       await this.users.get(userId, tx);
       // A reset that came meanwhile has ended the session, and must not be undone by it.
@@ -102,10 +100,7 @@ export class IdentitiesService {
     profile: UpstreamProfile,
   ): Promise<Identity> {
     if ((await tx.countBy(Identity, { userId })) >= MAX_IDENTITIES)
-      throw new Refusal(
-        'conflict',
-        phrase('This account has as many links as it can hold. Remove one first.'),
-      );
+      throw new Refusal('conflict', 'federation.too_many_links');
     const now = new Date();
     const identity: Identity = {
       id: randomUUID(),
@@ -156,10 +151,7 @@ export class IdentitiesService {
         user.passwordHash === null &&
         !(await this.hasActiveLink(tx, userId))
       )
-        throw new Refusal(
-          'conflict',
-          phrase('This is your last way to sign in. Set a password or link something else first.'),
-        );
+        throw new Refusal('conflict', 'federation.last_way_in');
     });
   }
 

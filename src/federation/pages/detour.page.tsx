@@ -3,10 +3,9 @@ import { Alert } from '../../platform/pages/alert.js';
 import { Layout } from '../../platform/pages/layout.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { Reference } from '../../platform/pages/reference.js';
-import { phrase } from '../../platform/translations/translate.js';
 
 export function overAlready(): Refusal {
-  return new Refusal('invalid', phrase('This sign-in is over, or was begun in another browser.'), {
+  return new Refusal('invalid', 'federation.sign_in_over', {
     reason: 'unknown, spent or expired state',
   });
 }

@@ -1,4 +1,5 @@
 import { domainToASCII } from 'node:url';
+import { say, type Wording } from '../../platform/errors/message.js';
 
 /** As DNS has it: small letters, and Punycode for other scripts. Empty for what is no domain. */
 export function tidyDomain(typed: string): string {
@@ -10,8 +11,6 @@ export function domainOf(address: string | null): string {
   return address?.includes('@') ? tidyDomain(address.slice(address.lastIndexOf('@'))) : '';
 }
 
-export function domainProblem(typed: string): string | undefined {
-  return tidyDomain(typed)
-    ? undefined
-    : `must name domains such as example.com, and "${typed}" is none`;
+export function domainProblem(typed: string): Wording | undefined {
+  return tidyDomain(typed) ? undefined : say('field.domain', { value: typed });
 }

@@ -1,3 +1,4 @@
+import { say, type Wording } from '../../platform/errors/message.js';
 import { isRecord } from '../../platform/http/parameters.js';
 import { foldCase } from '../../platform/validation/fields.js';
 
@@ -19,10 +20,8 @@ export function parseMapping(text: string): Mapping | undefined {
   return { claim, value, kind: kind.toLowerCase() as Mapping['kind'], name };
 }
 
-export function mappingProblem(text: string): string | undefined {
-  return parseMapping(text)
-    ? undefined
-    : `must read like "groups=staff -> role:editor" or "… -> group:Acme", unlike "${text}"`;
+export function mappingProblem(text: string): Wording | undefined {
+  return parseMapping(text) ? undefined : say('provider.mapping_form', { text });
 }
 
 /** By its whole name, which may be a URL, or else by a path such as `realm_access.roles`. */

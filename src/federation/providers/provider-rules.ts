@@ -8,12 +8,13 @@ import {
   requirePermission,
 } from '../../access/authority.js';
 import { type Holdings, OWNER } from '../../access/permissions.js';
+import { Group, GroupRole } from '../../groups/group.entity.js';
 import { lock } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { foldCase } from '../../platform/validation/fields.js';
-import { Group, GroupRole } from '../../groups/group.entity.js';
 import { holdingsOf, RoleAssignments } from '../../users/roles/role-assignments.js';
 import { Role } from '../../users/roles/role.entity.js';
 import { DEFAULT_ROLE } from '../../users/users.service.js';
@@ -40,7 +41,7 @@ export class ProviderRules {
     { id, name }: Provider,
   ): Promise<Holdings> {
     const roles = await this.identities.rolesOfLinked(tx, id);
-    requireAuthority(actor, holdingsOf(roles), `change "${name}", given who has linked it`);
+    requireAuthority(actor, holdingsOf(roles), say('deed.change_linked_provider', { name }));
     return holdingsOf(roles);
   }
 
@@ -54,19 +55,15 @@ export class ProviderRules {
       tenants: draft.tenants.map(foldCase),
     };
     if (provider.kind === 'oidc' && !provider.issuer)
-      throw Refusal.field('issuer', 'issuer is required for the kind oidc.');
+      throw Refusal.field('issuer', 'provider.needs_issuer');
     if (
       provider.kind === WALLET &&
       provider.allowedDomains.length + provider.routedDomains.length + +provider.trusted > 0
     )
-      throw new Refusal(
-        'invalid',
-        "A wallet's address is never verified, so it has no domains and cannot be trusted.",
-      );
+      throw new Refusal('invalid', 'provider.wallet_untrusted');
     if (provider.kind === 'apple') this.checkApple(provider);
     if (provider.kind === 'entra') checkEntra(provider);
-    if (provider.trusted)
-      requirePermission(actor, 'users:write', 'let a provider link to accounts by itself');
+    if (provider.trusted) requirePermission(actor, 'users:write', 'deed.trust_provider');
     await this.checkRouting(tx, provider);
     await this.checkGifts(tx, actor, provider);
     return provider;
@@ -74,12 +71,9 @@ export class ProviderRules {
 
   private checkApple(provider: Provider): void {
     for (const field of ['teamId', 'keyId'] as const)
-      if (!provider[field]) throw Refusal.field(field, `${field} is required for Apple.`);
+      if (!provider[field]) throw Refusal.field(field, 'provider.apple_field');
     if (!readAppleKey(this.sealer.open(PROVIDER_SECRET, provider.sealedSecret) ?? ''))
-      throw Refusal.field(
-        'clientSecret',
-        "clientSecret must be the content of Apple's .p8 file: a P-256 private key.",
-      );
+      throw Refusal.field('clientSecret', 'provider.apple_key');
   }
 
   private async checkRouting(tx: EntityManager, { id, routedDomains }: Provider): Promise<void> {
@@ -92,7 +86,7 @@ export class ProviderRules {
     if (other)
       throw Refusal.field(
         'routedDomains',
-        `One of these domains leads to "${other.name}" already.`,
+        say('provider.domain_taken', { name: other.name }),
         'conflict',
       );
   }
@@ -104,42 +98,35 @@ export class ProviderRules {
       ['defaultRoles', provider.defaultRoles],
       ['mappings', namesOf(mappings, 'role')],
     ] as const) {
-      if (names.includes(OWNER)) throw Refusal.field(field, 'No provider can give the role owner.');
+      if (names.includes(OWNER)) throw Refusal.field(field, 'provider.no_owner');
       if (names.some((name) => name !== DEFAULT_ROLE))
-        requirePermission(actor, 'roles:write', 'give roles');
+        requirePermission(actor, 'roles:write', 'deed.give_roles');
       const roles = await tx.findBy(Role, { name: In(names) });
       const gift = holdingsOf(roles);
       requireKnown(field, 'role', names, gift.roles);
-      requireAuthority(actor, gift, 'give these roles');
-      requireAdminManager(actor, gift, 'let a provider give admin roles');
+      requireAuthority(actor, gift, 'deed.give_these_roles');
+      requireAdminManager(actor, gift, 'deed.map_admin_roles');
     }
 
     const keys = namesOf(mappings, 'group');
     if (keys.length === 0) return;
-    requirePermission(actor, 'groups:write', 'put users into groups');
+    requirePermission(actor, 'groups:write', 'deed.fill_groups');
     const groups = await tx.findBy(Group, { nameKey: In(keys) });
     const known = groups.map(({ nameKey }) => nameKey);
     requireKnown('mappings', 'group', keys, known);
     const holders = groups.flatMap(({ name, organisation }) => [name, organisation ?? name]);
     const gift = await this.assignments.holdings(GroupRole, holders, tx);
-    requireAuthority(actor, gift, 'put users into these groups');
-    requireAdminManager(actor, gift, 'let a provider put users into admin groups');
+    requireAuthority(actor, gift, 'deed.fill_these_groups');
+    requireAdminManager(actor, gift, 'deed.map_admin_groups');
   }
 }
 
 function checkEntra(provider: Provider): void {
   const domain = provider.tenants.find((tenant) => tenant.includes('.'));
-  if (domain)
-    throw Refusal.field(
-      'tenants',
-      `tenants must hold tenant ids, as tokens do, and "${domain}" is a domain.`,
-    );
+  if (domain) throw Refusal.field('tenants', say('provider.tenant_form', { domain }));
   const forgeable = provider.mappings
     .map((text) => parseMapping(text)!.claim)
     .find((claim) => claim !== 'tid' && claim !== 'email');
   if (forgeable && admitsAnyTenant(provider))
-    throw new Refusal(
-      'invalid',
-      `The admin of any Entra tenant could set the claim "${forgeable}". To map it, list the tenants that may sign in, or use one tenant's issuer.`,
-    );
+    throw new Refusal('invalid', say('provider.forgeable_claim', { claim: forgeable }));
 }

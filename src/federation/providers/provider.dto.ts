@@ -2,6 +2,7 @@ import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { IsOptional, IsString, Matches, MaxLength } from 'class-validator';
 import { endpointProblem, isUnencryptedRedirect } from '../../clients/redirect-uri.js';
+import type { Wording } from '../../platform/errors/message.js';
 import { ChangesType, Field } from '../../platform/validation/dto-fields.js';
 import {
   Flag,
@@ -28,13 +29,8 @@ const SIGN_UP_WORDS = {
 };
 
 /** Secrets and codes go to these addresses. */
-export function upstreamUrlProblem(text: string): string | undefined {
-  return (
-    endpointProblem(text) ??
-    (isUnencryptedRedirect(text)
-      ? 'must use https; http is for loopback addresses only'
-      : undefined)
-  );
+export function upstreamUrlProblem(text: string): Wording | undefined {
+  return endpointProblem(text) ?? (isUnencryptedRedirect(text) ? 'field.https' : undefined);
 }
 
 function Endpoint(label: string, maxLength = 1000): PropertyDecorator {
@@ -100,7 +96,7 @@ export class ProviderSettings {
 
 export class NewProvider extends ProviderSettings {
   /** Such as `google`. The redirect URI ends in `/federation/ID/callback`. Stored in lower case. */
-  @Matches(/^[a-z\d][\w-]*$/, { message: '$property may hold letters, digits, _ and -' })
+  @Matches(/^[a-z\d][\w-]*$/, { message: 'provider.id_form' })
   @LowerCase()
   @Text(60)
   id!: string;
@@ -111,7 +107,7 @@ export class NewProvider extends ProviderSettings {
 
   /** For Apple, the content of the `.p8` file. It is never shown again, and stays until another is given. */
   @MaxLength(4000)
-  @IsString({ message: '$property must be text that is not empty' })
+  @IsString({ message: 'field.text' })
   @Trimmed()
   @Field({ form: 'connection', input: 'secret' })
   clientSecret!: string;

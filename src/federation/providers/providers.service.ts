@@ -7,6 +7,7 @@ import type { Holdings } from '../../access/permissions.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { defaultsOf } from '../../platform/validation/dto-fields.js';
@@ -41,7 +42,7 @@ export class ProvidersService {
       await unique(
         tx.insert(Provider, provider),
         'id',
-        `There is already a provider "${provider.id}".`,
+        say('provider.exists', { id: provider.id }),
       );
       await this.audit.record(tx, actor, 'provider.created', provider.id, settings);
       return this.directory.show(provider);
@@ -62,7 +63,11 @@ export class ProvidersService {
       const isSwitchOff =
         changes.active === false && Object.keys(changes).length === 1 && !clientSecret;
       if (!isSwitchOff)
-        requireAdminManager(actor, linked, `change "${before.name}", which signs admins in`);
+        requireAdminManager(
+          actor,
+          linked,
+          say('deed.change_admin_provider', { name: before.name }),
+        );
       const provider = isSwitchOff ? draft : await this.rules.check(tx, actor, draft);
       await tx.update(Provider, { id: provider.id }, provider);
       await this.audit.record(tx, actor, 'provider.updated', provider.id, {
@@ -76,8 +81,7 @@ export class ProvidersService {
   /** Its links go with it, and what its mappings gave. The accounts stay. */
   remove(actor: Actor, id: string): Promise<void> {
     return this.change(actor, id, async (tx, provider) => {
-      if (provider.kind === WALLET)
-        throw new Refusal('conflict', 'Wallet sign-in is built in. You can switch it off.');
+      if (provider.kind === WALLET) throw new Refusal('conflict', 'provider.wallet_built_in');
       const mapped = await tx
         .createQueryBuilder(Identity, 'i')
         .where({ providerId: provider.id })

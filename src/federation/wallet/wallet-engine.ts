@@ -5,19 +5,18 @@ import { Repository } from 'typeorm';
 import { WALLET } from '../../access/assurance.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { Refusal, refusalInWords } from '../../platform/errors/refusal.js';
 import { postJson } from '../../platform/http/outbound.js';
 import { toRefusal } from '../../platform/http/to-refusal.js';
 import { Logger } from '../../platform/logger.js';
 import { CurrentBrand } from '../../platform/pages/brand.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import type { Language } from '../../platform/translations/languages.js';
-import { translateMessage } from '../../platform/translations/translate-message.js';
 import { translatorFor } from '../../platform/translations/translate.js';
 import type * as DidConnect from '../../sdk/did-connect/index.js';
 import type { SignInRequest } from '../../sign-in/sign-in-link.js';
-import { Identity } from '../identities/identity.entity.js';
 import { notLinked } from '../identities/account-creator.js';
+import { Identity } from '../identities/identity.entity.js';
 import { ProviderDirectory } from '../providers/provider-directory.js';
 import { Provider } from '../providers/provider.entity.js';
 import { WALLET_KEY, WalletKey } from './wallet-key.entity.js';
@@ -99,7 +98,7 @@ export class WalletEngine {
       onConnect: (session) =>
         this.claimsFor(session.userDid, contextOf(session)).catch((error: unknown) => {
           // What is thrown here is shown in the wallet, so it has to be the public text.
-          throw new Error(translateMessage(contextOf(session).language, toRefusal(error).message), {
+          throw new Error(refusalInWords(toRefusal(error), contextOf(session).language), {
             cause: error,
           });
         }),
@@ -137,7 +136,7 @@ export class WalletEngine {
     const stored = await this.keys.findOneByOrFail({ id: 1 });
     const key = this.sealer.open(WALLET_KEY, stored.sealedSecret);
     if (key) return key;
-    throw new Refusal('unavailable', 'Wallet sign-in cannot be used right now.', {
+    throw new Refusal('unavailable', 'wallet.unavailable', {
       reason: 'the encryption key does not open the wallet key',
     });
   }

@@ -2,12 +2,13 @@ import { Get, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
+import { AccountPages } from '../../account/account-controller.decorator.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { phrase } from '../../platform/translations/translate.js';
-import { AccountPages } from '../../account/account-controller.decorator.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
 import type { LiveSession } from '../../sessions/session.repository.js';
 import { SignInLink, type SignInRequest } from '../../sign-in/sign-in-link.js';
@@ -60,7 +61,10 @@ export class WalletPagesController {
           hidden={{ ...this.link.fieldsOf(this.link.read(form)), _t_: form.required('_t_') }}
         />,
       );
-    const refusal = new Refusal('invalid', error ?? wordsFor(status));
+    const refusal = new Refusal(
+      'invalid',
+      say('text', { text: error ?? { phrase: wordsFor(status) } }),
+    );
     this.pages.show(
       reply,
       <DetourPage

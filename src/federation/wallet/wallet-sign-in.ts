@@ -3,14 +3,13 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Actor } from '../../access/actor.js';
 import { WALLET } from '../../access/assurance.js';
 import { Issuer } from '../../platform/config/issuer.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { Refusal, refusalInWords } from '../../platform/errors/refusal.js';
 import { Cookies } from '../../platform/http/cookies.js';
 import { ErrorFilter } from '../../platform/http/error.filter.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { networkOf, Throttle } from '../../platform/throttle/throttle.js';
 import { languageOf } from '../../platform/translations/request-language.js';
-import { translateMessage } from '../../platform/translations/translate-message.js';
 import { translatorFor } from '../../platform/translations/translate.js';
 import type { SessionResult, SessionView, StartedSession } from '../../sdk/did-connect/index.js';
 import { deviceName } from '../../sessions/device-name.js';
@@ -127,7 +126,7 @@ export class WalletSignIn {
       return {
         token,
         status: 'error',
-        error: translateMessage(contextOf(result).language, refusal.message),
+        error: refusalInWords(refusal, contextOf(result).language),
         reference: this.errors.log(refusal, reply),
       };
     }

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import { Issuer } from '../../platform/config/issuer.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { ProtectedHost } from './protected-host.entity.js';
 
@@ -13,16 +14,9 @@ export async function claimOrigin(
   const { origin, hostname } = new URL(typed);
   // Browsers keep cookies by host name, whatever the port.
   if (hostname === new URL(issuer.origin).hostname)
-    throw Refusal.field(
-      'origin',
-      `origin must not be on ${hostname}, where the app would receive Postern's own cookies.`,
-    );
+    throw Refusal.field('origin', say('host.own_cookies', { hostname }));
   const holder = await tx.findOneBy(ProtectedHost, { origin });
   if (holder && holder.id !== id)
-    throw Refusal.field(
-      'origin',
-      `origin ${origin} already belongs to the host "${holder.id}".`,
-      'conflict',
-    );
+    throw Refusal.field('origin', say('host.origin_taken', { origin, id: holder.id }), 'conflict');
   return origin;
 }

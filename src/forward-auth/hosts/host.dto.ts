@@ -1,25 +1,26 @@
 import { Matches } from 'class-validator';
 import { RequirementSettings } from '../../apps/requirements.dto.js';
 import { isLoopbackHost } from '../../platform/config/issuer.js';
+import type { Wording } from '../../platform/errors/message.js';
 import { ChangesType, CompleteType, Field } from '../../platform/validation/dto-fields.js';
 import { Omittable, Rule, Text } from '../../platform/validation/fields.js';
 
 /** It is part of a path and of a cookie's name. */
 export const HOST_ID = /^[a-z0-9][a-z0-9-]{0,62}$/;
 
-function originProblem(text: string): string | undefined {
+function originProblem(text: string): Wording | undefined {
   const url = URL.parse(text);
   if (!url || url.href !== `${url.origin}/` || !/^([\w.-]+|\[.+\])$/.test(url.hostname))
-    return 'must be one address with no path or wildcard, such as https://wiki.example.com';
+    return 'host.origin_form';
   const isPrivate =
     url.protocol === 'https:' || (url.protocol === 'http:' && isLoopbackHost(url.hostname));
-  return isPrivate ? undefined : 'must use https, except on loopback';
+  return isPrivate ? undefined : 'host.https';
 }
 
 export class NewHost extends RequirementSettings {
   /** A short name for the proxy's configuration, such as `wiki`. */
   @Matches(HOST_ID, {
-    message: '$property may hold lower-case letters, digits and -, and must not start with -',
+    message: 'host.id_form',
   })
   @Text(63)
   id!: string;

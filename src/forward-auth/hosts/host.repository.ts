@@ -5,7 +5,6 @@ import { loss } from '../../console/loss.repository.js';
 import { Losses } from '../../console/removal.js';
 import { Lookup, Lookups } from '../../platform/database/lookups.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { HOST_ID } from './host.dto.js';
 import { ProtectedHost } from './protected-host.entity.js';
 
@@ -20,13 +19,9 @@ const BY_ID = new Lookup(`
         WHERE id = asked.key) host`);
 
 export function unknownHost(): Refusal {
-  return new Refusal(
-    'forbidden',
-    phrase('This site is not set up for signing in. Please tell whoever runs it.'),
-    {
-      reason: 'The proxy names a protected host that does not exist.',
-    },
-  );
+  return new Refusal('forbidden', 'host.unknown', {
+    reason: 'The proxy names a protected host that does not exist.',
+  });
 }
 
 /** Reads a host for each request, so that a changed rule holds at once. */

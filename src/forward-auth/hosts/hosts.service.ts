@@ -8,6 +8,7 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
@@ -17,7 +18,7 @@ import { HostChanges, HostView, NewHost } from './host.dto.js';
 import { ProtectedHost } from './protected-host.entity.js';
 
 function find(manager: EntityManager, id: string): Promise<ProtectedHost> {
-  return findOrRefuse(manager, ProtectedHost, { id }, ['protected host', id]);
+  return findOrRefuse(manager, ProtectedHost, { id }, ['protected_host', id]);
 }
 
 @Injectable()
@@ -40,7 +41,7 @@ export class HostsService {
   create(actor: Actor, { id, ...input }: NewHost): Promise<HostView> {
     return this.change(actor, async (tx) => {
       if (await tx.existsBy(ProtectedHost, { id }))
-        throw Refusal.field('id', `id "${id}" is already taken.`, 'conflict');
+        throw Refusal.field('id', say('host.exists', { id }), 'conflict');
       const settings = await this.checked(tx, id, input);
       await tx.insert(ProtectedHost, {
         ...defaultsOf(NewHost),
@@ -74,7 +75,7 @@ export class HostsService {
   /** One at a time, so that two changes cannot both find an id or an origin free. */
   private change<T>(actor: Actor, work: (tx: EntityManager) => Promise<T>): Promise<T> {
     return this.database.transaction(async (tx) => {
-      requirePermission(actor, 'hosts:write', 'change protected hosts');
+      requirePermission(actor, 'hosts:write', 'deed.change_hosts');
       await lock(tx, 'protected hosts');
       return work(tx);
     });

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Admission } from '../../apps/admission.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { MembershipRepository } from '../../users/membership.repository.js';
 import type { Host } from '../hosts/host.repository.js';
@@ -12,7 +13,7 @@ export type Verdict =
   { headers: Record<string, string>; refusal?: undefined } | { refusal: Refusal };
 
 export function notSignedIn(host: Host): Refusal {
-  return new Refusal('unauthenticated', `Open ${host.origin} in a browser to sign in.`, {
+  return new Refusal('unauthenticated', say('host.sign_in', { origin: host.origin }), {
     challenge: `Cookie realm="${host.id}"`,
   });
 }

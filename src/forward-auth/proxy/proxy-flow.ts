@@ -61,7 +61,7 @@ export class ProxyFlow {
       this.cookies.forget(reply, host);
       return this.pages.goTo(reply, '/logout');
     }
-    if (path !== CALLBACK_PATH) throw new Refusal('not_found', 'There is nothing at this address.');
+    if (path !== CALLBACK_PATH) throw new Refusal('not_found', 'request.no_route');
 
     const { request } = reply;
     const handOver = await this.handOvers.redeem(

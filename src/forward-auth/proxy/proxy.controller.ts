@@ -42,7 +42,6 @@ export class ProxyController {
   @Get('nginx/refused')
   @Public()
   async refused(@Res() reply: FastifyReply): Promise<void> {
-    if (await this.flow.run(reply))
-      throw new Refusal('forbidden', 'The proxy has refused this request.');
+    if (await this.flow.run(reply)) throw new Refusal('forbidden', 'host.refused');
   }
 }

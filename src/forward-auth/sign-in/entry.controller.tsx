@@ -93,7 +93,7 @@ export class EntryController {
   }
 
   private showFailure(reply: FastifyReply, host: Host, why: string): void {
-    const refusal = new Refusal('invalid', 'The sign-in did not reach the protected host.', {
+    const refusal = new Refusal('invalid', 'host.not_reached', {
       reason: `host ${host.id}: ${why}`,
     });
     this.pages.show(

@@ -1,3 +1,4 @@
+import type { Wording } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
 import { codeOf, messageOf } from '../errors/system.error.js';
 
@@ -24,10 +25,10 @@ export function isBrokenReference(error: unknown): boolean {
 }
 
 /** Turns the unique violation of a write into a conflict on `field`. */
-export async function unique<T>(write: Promise<T>, field: string, message: string): Promise<T> {
+export async function unique<T>(write: Promise<T>, field: string, wording: Wording): Promise<T> {
   try {
     return await write;
   } catch (error) {
-    throw codeOf(error) === '23505' ? Refusal.field(field, message, 'conflict') : error;
+    throw codeOf(error) === '23505' ? Refusal.field(field, wording, 'conflict') : error;
   }
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import pg, { type PoolClient, type QueryResultRow } from 'pg';
 import type { DataSourceOptions, EntityManager, MigrationInterface } from 'typeorm';
 import type { Settings } from '../config/settings.js';
-import { Refusal } from '../errors/refusal.js';
+import { OperatorError } from '../errors/refusal.js';
 import { messageOf } from '../errors/system.error.js';
 import { databaseTlsAdvice } from '../errors/tls-advice.js';
 import type { Logger } from '../logger.js';
@@ -81,7 +81,7 @@ export class Database {
       await embedded?.close();
       const server = embedded ? 'the embedded PostgreSQL' : 'the server in DATABASE_URL';
       const problem = messageOf(error);
-      throw new Refusal(
+      throw new OperatorError(
         'unavailable',
         `Cannot connect to ${server}: ${problem}\n${databaseTlsAdvice(problem)}`.trim(),
       );
@@ -171,13 +171,13 @@ export class Database {
     );
     const { major, encoding } = server!;
     if (major < OLDEST_SERVER) {
-      throw new Refusal(
+      throw new OperatorError(
         'unavailable',
         `DATABASE_URL names PostgreSQL ${major}; Postern needs ${OLDEST_SERVER} or later.`,
       );
     }
     if (encoding !== 'UTF8') {
-      throw new Refusal(
+      throw new OperatorError(
         'unavailable',
         `The database in DATABASE_URL is ${encoding}; Postern needs UTF8. Make it with: CREATE DATABASE postern ENCODING 'UTF8' TEMPLATE template0`,
       );

@@ -5,7 +5,8 @@ import {
   type ObjectLiteral,
   Raw,
 } from 'typeorm';
-import { Refusal } from '../errors/refusal.js';
+import { say } from '../errors/message.js';
+import { Refusal, type Thing } from '../errors/refusal.js';
 
 /**
  * The one row that `where` names, or a 404 that calls it `thing`. Within a transaction the row
@@ -15,7 +16,7 @@ export async function findOrRefuse<T extends ObjectLiteral>(
   manager: EntityManager,
   entity: new () => T,
   where: FindOptionsWhere<T>,
-  thing: [kind: string, name: string | number],
+  thing: [kind: Thing, name: string | number],
 ): Promise<T> {
   const lock = manager.queryRunner?.isTransactionActive
     ? ({ mode: 'for_no_key_update' } as const)
@@ -33,11 +34,11 @@ export function inFuture(): FindOperator<Date> {
 /** Refuses the names that a look-up did not find, as a fault of `field`. */
 export function requireKnown<T>(
   field: string,
-  kind: string,
+  kind: Thing,
   names: readonly T[],
   known: readonly T[],
 ): void {
   const unknown = names.filter((name) => !known.includes(name));
   if (unknown.length > 0)
-    throw Refusal.field(field, `There is no ${kind} "${unknown.join('", "')}".`);
+    throw Refusal.field(field, say(`not_found.${kind}`, { name: unknown.join('", "') }));
 }

@@ -1,5 +1,5 @@
 import { type EntityManager, MigrationExecutor } from 'typeorm';
-import { Refusal } from '../errors/refusal.js';
+import { OperatorError } from '../errors/refusal.js';
 import { installJobQueue, isJobQueueInstalled } from '../jobs/job-queue.js';
 import { type Database, lock } from './database.js';
 
@@ -39,7 +39,7 @@ export class Migrator {
       await this.up();
       return;
     }
-    throw new Refusal(
+    throw new OperatorError(
       'unavailable',
       `The database schema is behind (pending: ${status.pending.join(', ') || 'the job queue'}). ` +
         'Run "postern migrate up", or start with "postern serve --migrate".',
@@ -78,7 +78,7 @@ export class Migrator {
   private refuseNewerSchema({ applied }: MigrationStatus): void {
     const unknown = applied.filter((name) => !this.known.includes(name));
     if (unknown.length === 0) return;
-    throw new Refusal(
+    throw new OperatorError(
       'unavailable',
       `The database schema is newer than this version of Postern (it has ${unknown.join(', ')}). ` +
         'Upgrade Postern, or run "postern migrate down" with the newer version.',

@@ -1,3 +1,4 @@
+import { type Message, verbatim, type Wording } from './message.js';
 import { Refusal, type RefusalDetails, type RefusalKind } from './refusal.js';
 
 const KINDS = {
@@ -32,15 +33,18 @@ const KINDS = {
 
 export type OAuthErrorCode = keyof typeof KINDS;
 
-/** A refusal with an error code from the OAuth and OpenID Connect registries. */
+/**
+ * A refusal with an error code from the OAuth and OpenID Connect registries. A description that is
+ * text is for the app's developer, and stays English.
+ */
 export class OAuthError extends Refusal {
   constructor(
     readonly code: OAuthErrorCode,
-    description: string,
+    description: string | Message,
     details?: RefusalDetails,
     kind: RefusalKind = KINDS[code],
   ) {
-    super(kind, description, details);
+    super(kind, typeof description === 'string' ? verbatim(description) : description, details);
   }
 }
 
@@ -68,6 +72,6 @@ export function bearerError(
 }
 
 /** RFC 6750 §3.1: a request without credentials gets a challenge without an error code. */
-export function missingCredentials(message: string): Refusal {
-  return new Refusal('unauthenticated', message, { challenge: 'Bearer realm="Postern"' });
+export function missingCredentials(wording: Wording): Refusal {
+  return new Refusal('unauthenticated', wording, { challenge: 'Bearer realm="Postern"' });
 }

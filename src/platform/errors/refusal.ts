@@ -1,3 +1,14 @@
+import type { Language } from '../translations/languages.js';
+import {
+  asMessage,
+  type Code,
+  inWords,
+  type Message,
+  say,
+  verbatim,
+  type Wording,
+} from './message.js';
+
 const STATUS = {
   invalid: 400,
   unauthenticated: 401,
@@ -14,10 +25,20 @@ const STATUS = {
 
 export type RefusalKind = keyof typeof STATUS;
 
-export interface FieldError {
+export interface FieldError extends Message {
   field: string;
+  /** In English, with the field under the API's name. */
   message: string;
 }
+
+export function fieldError(field: string, wording: Wording): FieldError {
+  const { code, params } = asMessage(wording);
+  const message = say(code, { ...params, field });
+  return { field, ...message, message: inWords(message, 'en', field) };
+}
+
+/** What `not_found.…` has a code for. */
+export type Thing = Code extends infer C ? (C extends `not_found.${infer T}` ? T : never) : never;
 
 /** A value that is not among those that the client may use. */
 export interface Mismatch {
@@ -45,23 +66,45 @@ export interface RefusalDetails {
 
 /** A request that Postern declines on purpose. Each edge (API, page, CLI) gives it its own form. */
 export class Refusal extends Error {
+  /** `message` is the same in English. Of several fields at fault, this is the first's. */
+  readonly wording: Message;
+
   constructor(
     readonly kind: RefusalKind,
-    message: string,
+    wording: Wording,
     readonly details: RefusalDetails = {},
   ) {
-    super(message);
+    super(inWords(wording));
+    this.wording = asMessage(wording);
   }
 
-  static field(field: string, message: string, kind: RefusalKind = 'invalid'): Refusal {
-    return new Refusal(kind, message, { fields: [{ field, message }] });
+  static field(field: string, wording: Wording, kind: RefusalKind = 'invalid'): Refusal {
+    return Refusal.fields([fieldError(field, wording)], kind);
   }
 
-  static notFound(thing: string, name: string | number): Refusal {
-    return new Refusal('not_found', `There is no ${thing} "${name}".`);
+  static fields(fields: FieldError[], kind: RefusalKind = 'invalid'): Refusal {
+    const refusal = new Refusal(kind, fields[0]!, { fields });
+    refusal.message = fields.map(({ message }) => message).join(' ');
+    return refusal;
+  }
+
+  static notFound(thing: Thing, name: string | number): Refusal {
+    return new Refusal('not_found', say(`not_found.${thing}`, { name }));
   }
 
   get status(): number {
     return STATUS[this.kind];
+  }
+}
+
+/** The whole of a refusal, with each field at fault under its own name. */
+export function refusalInWords({ wording, details }: Refusal, language: Language): string {
+  return (details.fields ?? [wording]).map((part) => inWords(part, language)).join(' ');
+}
+
+/** About the deployment, a backup or a file to be read. Only operators see it, so it has no code. */
+export class OperatorError extends Refusal {
+  constructor(kind: RefusalKind, text: string, details?: RefusalDetails) {
+    super(kind, verbatim(text), details);
   }
 }

@@ -1,6 +1,7 @@
 import { parse as parseForm } from 'node:querystring';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { decodeText } from '../config/environment.js';
+import { say } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
 
 export const MAX_BODY_BYTES = 65_536;
@@ -17,10 +18,9 @@ export function parseJson(text: string): unknown {
     value = JSON.parse(text);
   } catch {
     // The parser's own message quotes the text, which may hold a secret.
-    throw new Refusal('invalid', 'The request body is not valid JSON.');
+    throw new Refusal('invalid', 'request.not_json');
   }
-  if (isTooDeep(value))
-    throw new Refusal('invalid', `The JSON body nests more than ${MAX_DEPTH} levels deep.`);
+  if (isTooDeep(value)) throw new Refusal('invalid', say('request.too_deep', { count: MAX_DEPTH }));
   return value;
 }
 
@@ -34,10 +34,7 @@ export function jsonOrText(text: string): unknown {
 }
 
 export function refuseType(): never {
-  throw new Refusal(
-    'unsupported_media_type',
-    'Send the body as application/json or application/x-www-form-urlencoded.',
-  );
+  throw new Refusal('unsupported_media_type', 'request.body_type');
 }
 
 export function registerBodyParsers(fastify: FastifyInstance): void {

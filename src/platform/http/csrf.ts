@@ -2,11 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Issuer } from '../config/issuer.js';
+import { say } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
 import { CurrentBrand } from '../pages/brand.js';
 import { Seal, Sealer } from '../sealing/sealer.js';
 import { newSecret } from '../sealing/secrets.js';
-import { phrase } from '../translations/translate.js';
 import { Cookies } from './cookies.js';
 import { Parameters } from './parameters.js';
 
@@ -39,30 +39,19 @@ export class Csrf {
     if (this.isFromIssuer(request) === false) {
       throw new Refusal(
         'forbidden',
-        phrase(
-          'This form was sent from another address. Open {brand} at {address} and try again.',
-          { brand: this.brand.value.name, address: this.issuer.id },
-        ),
+        say('form.foreign', { brand: this.brand.value.name, address: this.issuer.id }),
       );
     }
     const secret = this.sealer.open(TOKEN, new Parameters(request.body).optional(CSRF_FIELD) ?? '');
     if (!secret || !this.cookies.startingWith(request, COOKIE).includes(secret)) {
-      throw new Refusal(
-        'forbidden',
-        phrase(
-          'This form has expired, or your browser blocks cookies. Go back, reload the page and try again.',
-        ),
-      );
+      throw new Refusal('forbidden', 'form.expired');
     }
   }
 
   /** For a REST write that rests on the session cookie, and so carries no form token. */
   checkOrigin(request: FastifyRequest): void {
     if (this.isFromIssuer(request)) return;
-    throw new Refusal(
-      'forbidden',
-      `A change made with the session cookie must come from ${this.issuer.origin}. Other callers send a Bearer token.`,
-    );
+    throw new Refusal('forbidden', say('request.foreign_origin', { origin: this.issuer.origin }));
   }
 
   /** Undefined when the request does not say where it comes from. */

@@ -125,6 +125,8 @@ export class ErrorFilter implements ExceptionFilter {
         title: STATUS_CODES[refusal.status] ?? 'Error',
         status: refusal.status,
         detail: refusal.message,
+        code: code ?? refusal.wording.code,
+        params: code ? undefined : refusal.wording.params,
         reference,
         errors: fields,
         missing,

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { say } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
 import { codeOf } from '../errors/system.error.js';
-import { phrase } from '../translations/translate.js';
 import { refuseType } from './body-parsers.js';
 import { parseMultipart } from './multipart.js';
 import { addRouteConfig } from './route-config.js';
@@ -30,11 +30,7 @@ export function TakesFile(fileLimits?: FileLimits): MethodDecorator {
 }
 
 export function fileTooLarge(limit: number): Refusal {
-  return Refusal.field(
-    'file',
-    phrase('A file may have at most {count} bytes.', { count: limit }),
-    'too_large',
-  );
+  return Refusal.field('file', say('upload.too_many_bytes', { count: limit }), 'too_large');
 }
 
 /** As `fileTooLarge`, for a page. */
@@ -43,11 +39,7 @@ export function fileTooLargeForPeople(limit: number): Refusal {
     limit < 2 ** 20
       ? `${Math.floor(limit / 1024)} kB`
       : `${Math.floor((limit / 2 ** 20) * 10) / 10} MB`;
-  return Refusal.field(
-    'file',
-    phrase('This file is too large. It may have at most {size}.', { size }),
-    'too_large',
-  );
+  return Refusal.field('file', say('upload.too_large', { size }), 'too_large');
 }
 
 /** A file sent as the whole body fails in the text parsers, whose advice does not fit it. */
@@ -69,10 +61,7 @@ export function registerFileRoutes(fastify: FastifyInstance, uploadLimit: number
     route.bodyLimit = Math.ceil(fileLimit * 1.5) + 16_384;
     route.errorHandler = (error, request, reply) => {
       if (isBareFile(error, request))
-        throw new Refusal(
-          'unsupported_media_type',
-          'Send the file as multipart/form-data, in the field file.',
-        );
+        throw new Refusal('unsupported_media_type', 'upload.needs_multipart');
       if (codeOf(error) !== 'FST_ERR_CTP_BODY_TOO_LARGE') throw error;
       if (Number(request.headers['content-length']) <= MAX_DRAINED_BYTES)
         reply.removeHeader('connection');

@@ -1,4 +1,5 @@
 import { Busboy } from '@fastify/busboy';
+import { say, type Wording } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
 
 const MAX_PARTS = 20;
@@ -10,8 +11,8 @@ export class SentFile {
   ) {}
 }
 
-function malformed(problem: string): Refusal {
-  return new Refusal('invalid', `The multipart body ${problem}.`);
+function malformed(problem: Wording): Refusal {
+  return new Refusal('invalid', problem);
 }
 
 /** The HTML standard's escapes for a file name in a form. */
@@ -32,13 +33,13 @@ export function parseMultipart(
   // The route's limit bounds a field, which the parser would otherwise cut short without a word.
   const limits = { parts: MAX_PARTS + maxFiles - 1, fieldSize: Infinity };
   return new Promise<Record<string, unknown>>((resolve, reject) => {
-    const broken = () => reject(malformed('is cut short, or does not match its boundary'));
+    const broken = () => reject(malformed('multipart.broken'));
     const add = (name: string, value: string | SentFile) => {
       const before = parts.get(name);
       if (maxFiles > 1 && value instanceof SentFile && typeof before !== 'string')
         parts.set(name, [before ?? [], value].flat());
       else if (before === undefined) parts.set(name, value);
-      else reject(malformed('repeats a field; send one file at a time'));
+      else reject(malformed('multipart.repeated'));
     };
     new Busboy({ headers: { 'content-type': contentType }, limits })
       .on('field', add)
@@ -52,11 +53,13 @@ export function parseMultipart(
             add(name, new SentFile(unescapeName(filename), Buffer.concat(chunks)));
         });
       })
-      .on('partsLimit', () => reject(malformed(`has more than ${limits.parts} parts`)))
+      .on('partsLimit', () =>
+        reject(malformed(say('multipart.too_many_parts', { count: limits.parts }))),
+      )
       .on('error', broken)
       .on('finish', () => resolve(Object.fromEntries(parts)))
       .end(body);
   }).catch((error: unknown) => {
-    throw error instanceof Refusal ? error : malformed('has no boundary in its Content-Type');
+    throw error instanceof Refusal ? error : malformed('multipart.no_boundary');
   });
 }

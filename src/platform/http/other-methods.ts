@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { say } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
 import type { SurfaceName } from './surface.js';
 
@@ -27,7 +28,7 @@ export function watchRoutes(fastify: FastifyInstance): () => void {
             reply.header('allow', allow);
             throw new Refusal(
               'method_not_allowed',
-              `This address takes ${allow}, not ${request.method}.`,
+              say('request.wrong_method', { allow, method: request.method }),
             );
           }
           reply.code(204).headers({

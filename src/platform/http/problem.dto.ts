@@ -1,11 +1,20 @@
-export class FieldProblem {
+import { ApiPropertyOptional } from '@nestjs/swagger';
+
+class Coded {
+  /** Names the cause for programs, such as `client.exists`. The words may change, and this does not. */
+  code!: string;
+  /** The values in the words. */
+  @ApiPropertyOptional({ type: 'object', additionalProperties: true }) params?: object;
+}
+
+export class FieldProblem extends Coded {
   /** The input's name; a nested one is written `address.country`. */
   field!: string;
   message!: string;
 }
 
 /** An error of the REST API (RFC 9457). */
-export class Problem {
+export class Problem extends Coded {
   type!: string;
   title!: string;
   status!: number;

@@ -65,12 +65,7 @@ export async function createServer(
     routerOptions: { maxParamLength: 800, ignoreTrailingSlash: true, ignoreDuplicateSlashes: true },
     ...(issuer.basePath && { rewriteUrl: ({ url = '/' }) => routeOf(url, issuer.basePath) }),
     frameworkErrors(_error: unknown, _request: unknown, reply: FastifyReply) {
-      app
-        .get(ErrorFilter)
-        .answer(
-          new Refusal('invalid', 'The path is too long or has a broken percent-escape.'),
-          reply,
-        );
+      app.get(ErrorFilter).answer(new Refusal('invalid', 'request.broken_path'), reply);
     },
   });
   const app: NestFastifyApplication = await NestFactory.create(root, adapter, {

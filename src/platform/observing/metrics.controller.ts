@@ -22,10 +22,9 @@ export class MetricsController {
   @Public()
   async scrape(@Res() reply: FastifyReply): Promise<void> {
     const { metricsToken } = this.settings;
-    if (!metricsToken)
-      throw new Refusal('not_found', 'Metrics are off. Set POSTERN_METRICS_TOKEN.');
+    if (!metricsToken) throw new Refusal('not_found', 'metrics.off');
     if (!matchesDigest(credentialsOf(reply.request, 'bearer') ?? '', digest(metricsToken)))
-      throw missingCredentials('Send POSTERN_METRICS_TOKEN as Bearer.');
+      throw missingCredentials('metrics.needs_token');
     reply.type('text/plain; version=0.0.4; charset=utf-8').send(await this.metrics.text());
   }
 }

@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type CallHandler,
   type ExecutionContext,
@@ -8,13 +8,13 @@ import {
 } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { type Observable, of } from 'rxjs';
+import { say } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
 import { surfaceOf } from '../http/surface.js';
 import { REQUEST_ID } from '../observing/request-id.js';
 import { Seal, Sealer } from '../sealing/sealer.js';
 import { SealingKey } from '../sealing/sealing-key.js';
 import { digest } from '../sealing/secrets.js';
-import { phrase } from '../translations/translate.js';
 import { beforeSending } from './before-sending.js';
 import { KEY_HEADER, keyOf, REPLAYED_HEADER } from './request-key.js';
 import { type RequestClaim, RequestKeyRepository } from './request-key.repository.js';
@@ -74,7 +74,7 @@ export class OnceOnly implements NestInterceptor {
       if (earlier && !earlier.fingerprint.equals(fingerprint))
         throw keyed.isForm
           ? doneAlready()
-          : new Refusal('conflict', `This ${KEY_HEADER} was used for another request.`);
+          : new Refusal('conflict', say('once.key_reused', { header: KEY_HEADER }));
       if (earlier?.committed && !earlier.isLive) throw doneAlready();
       const text = earlier?.reply && cipher.open(REPLY, earlier.reply);
       if (text) {
@@ -83,7 +83,7 @@ export class OnceOnly implements NestInterceptor {
         return true;
       }
       if (Date.now() > deadline)
-        throw new Refusal('conflict', phrase('This is still being done. Try again in a moment.'), {
+        throw new Refusal('conflict', 'once.in_progress', {
           retryAfter: 5,
         });
       await sleep(POLL_MS);
@@ -121,8 +121,5 @@ export class OnceOnly implements NestInterceptor {
 }
 
 function doneAlready(): Refusal {
-  return new Refusal(
-    'conflict',
-    phrase('This has been done already, and is not done or shown a second time.'),
-  );
+  return new Refusal('conflict', 'once.done');
 }

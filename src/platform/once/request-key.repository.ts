@@ -58,7 +58,7 @@ export class RequestKeyRepository {
   async commit(tx: EntityManager, claim: RequestClaim): Promise<void> {
     const { id, attempt } = claim;
     if (!(await tx.update(RequestKey, { id, attempt }, { committed: true })).affected)
-      throw new Refusal('conflict', 'A repeat of this request has taken over.');
+      throw new Refusal('conflict', 'once.taken_over');
     claim.committed = true;
   }
 

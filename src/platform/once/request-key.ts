@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
+import { say } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
 import { SentFile } from '../http/multipart.js';
 import { Parameters } from '../http/parameters.js';
@@ -34,10 +35,7 @@ function headerKey({ headers }: FastifyRequest): string | undefined {
   // The IETF draft quotes the key, and most clients do not.
   const key = headers[KEY_HEADER.toLowerCase()]?.toString().replace(/^"(.*)"$/, '$1');
   if (key === undefined || (key !== '' && key.length <= MAX_KEY_LENGTH)) return key;
-  throw new Refusal(
-    'invalid',
-    `The header ${KEY_HEADER} must have 1 to ${MAX_KEY_LENGTH} characters.`,
-  );
+  throw new Refusal('invalid', say('once.key_form', { header: KEY_HEADER, count: MAX_KEY_LENGTH }));
 }
 
 /** Undefined for a request that carries no key. */

@@ -1,5 +1,4 @@
-import { Refusal } from '../errors/refusal.js';
-import { translateMessage } from '../translations/translate-message.js';
+import { Refusal, refusalInWords } from '../errors/refusal.js';
 import { usePage } from './page-context.js';
 
 export function Alert({ refusal }: { refusal: Refusal | undefined }) {
@@ -7,7 +6,7 @@ export function Alert({ refusal }: { refusal: Refusal | undefined }) {
   if (!refusal) return null;
   return (
     <p class="alert" role="alert">
-      {translateMessage(language, refusal.message)}
+      {refusalInWords(refusal, language)}
     </p>
   );
 }

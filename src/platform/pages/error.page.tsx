@@ -1,5 +1,5 @@
-import type { Refusal, RefusalKind } from '../errors/refusal.js';
-import { translateMessage } from '../translations/translate-message.js';
+import { isTranslated } from '../errors/message.js';
+import { type Refusal, refusalInWords, type RefusalKind } from '../errors/refusal.js';
 import { phrase } from '../translations/translate.js';
 import { Layout, Link } from './layout.js';
 import { usePage } from './page-context.js';
@@ -22,11 +22,10 @@ interface ErrorPageProps {
 
 export function ErrorPage({ refusal, code, reference }: ErrorPageProps) {
   const { language, t } = usePage();
-  const message = translateMessage(language, refusal.message);
   return (
     <Layout title={t(TITLES[refusal.kind] ?? phrase('This request cannot go on'))}>
-      <p class="alert" lang={message === refusal.message ? 'en' : undefined}>
-        {message}
+      <p class="alert" lang={isTranslated(refusal.wording, language) ? undefined : 'en'}>
+        {refusalInWords(refusal, language)}
       </p>
       {code && (
         <p>

@@ -1,8 +1,8 @@
 import type { ComponentChildren } from 'preact';
+import { inWords } from '../errors/message.js';
 import type { Refusal } from '../errors/refusal.js';
 import { CSRF_FIELD } from '../http/csrf.js';
 import { FORM_KEY_FIELD } from '../once/request-key.js';
-import { translateMessage } from '../translations/translate-message.js';
 import { Alert } from './alert.js';
 import { usePage } from './page-context.js';
 
@@ -78,10 +78,8 @@ export function Field({
   ...input
 }: FieldProps) {
   const { language, t } = usePage();
-  const problem = refusal?.details.fields?.find(({ field }) => field === name)?.message;
-  const note = problem
-    ? translateMessage(language, problem, { name: name.split('.').at(-1)!, label })
-    : hint;
+  const problem = refusal?.details.fields?.find(({ field }) => field === name);
+  const note = problem ? inWords(problem, language, label) : hint;
   const control = {
     ...input,
     id: name,

@@ -29,7 +29,7 @@ export function decodeCursor(cursor: string, shape: RegExp): string {
     shape.test(position)
   )
     return position;
-  throw Refusal.field('cursor', 'cursor must be the nextCursor of an earlier page of this list.');
+  throw Refusal.field('cursor', 'field.cursor');
 }
 
 /** `rows` holds one more than the limit when there is a next page. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Injectable } from '@nestjs/common';
 import { decodeText } from '../config/environment.js';
 import { Settings } from '../config/settings.js';
-import { Refusal } from '../errors/refusal.js';
+import { OperatorError } from '../errors/refusal.js';
 import { codeOf, messageOf } from '../errors/system.error.js';
 
 export type KeyFile = 'oauth-private.key' | 'oauth-public.key' | 'oauth-encryption.key';
@@ -23,7 +23,7 @@ export class KeyDirectory {
       return decodeText(readFileSync(this.pathOf(file)));
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return undefined;
-      throw new Refusal('invalid', `Cannot read ${this.pathOf(file)}: ${messageOf(error)}`);
+      throw new OperatorError('invalid', `Cannot read ${this.pathOf(file)}: ${messageOf(error)}`);
     }
   }
 
@@ -48,7 +48,7 @@ export class KeyDirectory {
       }
     } catch (error) {
       if (codeOf(error) === 'EEXIST' && this.read(file) !== undefined) return;
-      throw new Refusal(
+      throw new OperatorError(
         'invalid',
         `Cannot write ${this.pathOf(file)} (${codeOf(error)}). Point POSTERN_KEYS_DIR at a writable directory.`,
       );

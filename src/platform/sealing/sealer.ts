@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
-import { Refusal } from '../errors/refusal.js';
+import { OperatorError } from '../errors/refusal.js';
 import { ENCRYPTION_KEYS, newEncryptionKey } from './encryption-keys.js';
 import { KeyDirectory } from './key-directory.js';
 import { SealingKey } from './sealing-key.js';
@@ -81,13 +81,14 @@ export class Sealer {
     const path = this.directory.pathOf(ENCRYPTION_FILE);
     const text = this.directory.read(ENCRYPTION_FILE);
     if (text === undefined) {
-      throw new Refusal(
+      throw new OperatorError(
         'unavailable',
         `The encryption key of this database is missing. Restore ${path}, or set POSTERN_ENCRYPTION_KEY to its content.`,
       );
     }
     const keys = ENCRYPTION_KEYS.parse(text);
-    if (!keys) throw new Refusal('unavailable', `${path} must hold ${ENCRYPTION_KEYS.allowed}.`);
+    if (!keys)
+      throw new OperatorError('unavailable', `${path} must hold ${ENCRYPTION_KEYS.allowed}.`);
     return keys;
   }
 }

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import ipaddr from 'ipaddr.js';
 import { Settings } from '../config/settings.js';
+import { type Message, say } from '../errors/message.js';
 import { Refusal } from '../errors/refusal.js';
-import { phrase } from '../translations/translate.js';
 import { ThrottleRepository } from './throttle.repository.js';
 
 export interface Limit {
@@ -53,10 +53,10 @@ export function tooMany(limit: Limit, seconds: number): Refusal {
   return new Refusal('throttled', waitInWords(limit.name, seconds), { retryAfter: seconds });
 }
 
-function waitInWords(what: string, seconds: number): string {
-  if (seconds === 1) return phrase('Too many {what}. Try again in 1 second.', { what });
-  if (seconds < 120)
-    return phrase('Too many {what}. Try again in {seconds} seconds.', { what, seconds });
+function waitInWords(name: string, seconds: number): Message {
+  const what = { phrase: name };
+  if (seconds === 1) return say('throttled.second', { what });
+  if (seconds < 120) return say('throttled.seconds', { what, seconds });
   const minutes = Math.ceil(seconds / 60);
-  return phrase('Too many {what}. Try again in {minutes} minutes.', { what, minutes });
+  return say('throttled.minutes', { what, minutes });
 }

@@ -2,13 +2,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { PACKAGE_ROOT } from '../package-root.js';
 import type { Language } from './languages.js';
 
-// Relative to the compiled file, in dist/src/platform/translations.
 const LOCALES = new URL('locales/', PACKAGE_ROOT);
 
-/** Translations by their English text. */
+/** The words of each error by its code, and the translation of each other text by its English. */
 export type Catalog = ReadonlyMap<string, string>;
 
-const loaded = new Map<Language, Catalog>([['en', new Map()]]);
+const loaded = new Map<Language, Catalog>();
 
 function read(language: Language): Catalog {
   const folder = new URL(`${language}/`, LOCALES);

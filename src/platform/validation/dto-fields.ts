@@ -61,7 +61,7 @@ export function capitalised(text: string): string {
 }
 
 /** `redirectUris` is "Redirect URIs". */
-function inWords(name: string): string {
+function labelOf(name: string): string {
   const words = name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
   return capitalised(words.replace(/\b(uri|url|pkce|css)(?=s?\b)/g, (word) => word.toUpperCase()));
 }
@@ -73,7 +73,7 @@ function describe(dto: Type): DtoField[] {
     const { type = 'object', enum: choices } = schema.items ?? schema;
     return {
       name,
-      label: inWords(name),
+      label: labelOf(name),
       description: schema.description?.replaceAll('`', ''),
       type: type as DtoField['type'],
       isList: schema.type === 'array',

@@ -12,6 +12,7 @@ import {
   ValidateBy,
   ValidateIf,
 } from 'class-validator';
+import type { Wording } from '../errors/message.js';
 import { Field, type FieldOptions } from './dto-fields.js';
 
 const MAX_LIST_ITEMS = 100;
@@ -32,10 +33,10 @@ export function Trimmed(): PropertyDecorator {
 export function Text(maxLength: number): PropertyDecorator {
   return applyDecorators(
     Trimmed(),
-    IsString({ message: '$property must be text that is not empty' }),
+    IsString({ message: 'field.text' }),
     MaxLength(maxLength),
     Matches(/^[^\p{Cc}\u202A-\u202E\u2066-\u2069]*$/u, {
-      message: '$property must not hold line breaks or control characters',
+      message: 'field.one_line',
     }),
     ApiProperty({ maxLength }),
   );
@@ -48,7 +49,7 @@ export function Names(maxLength = 200): PropertyDecorator {
     Transform(({ value }: { value: unknown }) =>
       Array.isArray(value) ? [...new Set(value.map(tidy))].filter((item) => item !== '') : value,
     ),
-    IsArray({ message: '$property must be a list' }),
+    IsArray({ message: 'field.list' }),
     ArrayMaxSize(MAX_LIST_ITEMS),
     IsString({ each: true }),
     MaxLength(maxLength, { each: true }),
@@ -88,24 +89,27 @@ export function QueryFlag(): PropertyDecorator {
     Transform(({ value }: { value: unknown }) =>
       typeof value === 'string' ? (flags[value.trim().toLowerCase()] ?? value) : value,
     ),
-    IsBoolean({ message: '$property must be true or false' }),
+    IsBoolean({ message: 'field.flag' }),
   );
 }
 
-/** A rule of our own for a text, or for each text of a list. It returns what is wrong, if anything. */
-export function Rule(problemOf: (text: string) => string | undefined): PropertyDecorator {
-  const firstProblem = (value: unknown) =>
+/** A rule of our own. It returns what is wrong with a value, if anything. */
+export function Check(
+  name: string,
+  problemOf: (value: unknown) => Wording | undefined,
+): PropertyDecorator {
+  const validator = { validate: (value: unknown) => problemOf(value) === undefined };
+  return ValidateBy({ name, constraints: [problemOf], validator });
+}
+
+/** As `Check`, for a text or for each text of a list. */
+export function Rule(problemOf: (text: string) => Wording | undefined): PropertyDecorator {
+  return Check(problemOf.name, (value) =>
     [value]
       .flat()
-      .map((item) => (typeof item === 'string' ? problemOf(item) : 'must be text'))
-      .find(Boolean);
-  return ValidateBy({
-    name: problemOf.name || 'rule',
-    validator: {
-      validate: (value) => firstProblem(value) === undefined,
-      defaultMessage: (args) => `$property ${firstProblem(args?.value)}`,
-    },
-  });
+      .map((item) => (typeof item === 'string' ? problemOf(item) : 'field.not_text'))
+      .find(Boolean),
+  );
 }
 
 /** The spelling under which two names count as the same: letter case and Unicode form aside. */
@@ -113,8 +117,6 @@ export function foldCase(name: string): string {
   return name.trim().normalize('NFKC').toLowerCase().replaceAll('ς', 'σ');
 }
 
-export function webAddressProblem(text: string): string | undefined {
-  return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text)
-    ? undefined
-    : 'must be an http or https URL';
+export function webAddressProblem(text: string): Wording | undefined {
+  return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text) ? undefined : 'field.web_address';
 }

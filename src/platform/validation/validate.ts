@@ -1,44 +1,85 @@
 import { plainToInstance } from 'class-transformer';
-import { validateSync, type ValidationError } from 'class-validator';
-import { type FieldError, Refusal } from '../errors/refusal.js';
+import { getMetadataStorage, validateSync, type ValidationError } from 'class-validator';
+import { type Code, say, type Wording } from '../errors/message.js';
+import { type FieldError, fieldError, Refusal } from '../errors/refusal.js';
 import { isRecord, isStorable } from '../http/parameters.js';
 
 /** Refuses text that the database cannot hold, and names that the transformer would trip on. */
 export function checkStorable(value: unknown, field: string): void {
   if (typeof value === 'string' && !isStorable(value)) {
-    throw Refusal.field(field, `${field} must be Unicode text without NUL.`);
+    throw Refusal.field(field, 'field.unicode');
   }
   if (typeof value !== 'object' || value === null) return;
   for (const [key, inner] of Object.entries(value)) {
     const path = field ? `${field}.${key}` : key;
-    if (key in Object.prototype) throw Refusal.field(path, `${path} is not a known field.`);
+    if (key in Object.prototype) throw Refusal.field(path, 'field.unknown');
     checkStorable(inner, path);
   }
 }
 
+/** The codes of class-validator's own rules. A rule's first argument is the `limit`. */
+const CODES: Record<string, Code> = {
+  arrayMaxSize: 'field.max_items',
+  arrayNotEmpty: 'field.empty',
+  isArray: 'field.list',
+  isBoolean: 'field.boolean',
+  isIn: 'field.one_of',
+  isInt: 'field.integer',
+  isNumber: 'field.number',
+  isObject: 'field.object',
+  isString: 'field.string',
+  isTimeZone: 'field.time_zone',
+  max: 'field.max',
+  maxLength: 'field.max_length',
+  min: 'field.min',
+  nestedValidation: 'field.object',
+};
+
+/** A decorator's `message` is a code. That of `Rule` depends on the value. */
+function wordingOf(
+  { target, property, value }: ValidationError,
+  rule: string,
+  field: string,
+): Wording {
+  if (rule === 'whitelistValidation') return 'field.unknown';
+  if (value === undefined) return 'field.required';
+  const {
+    message,
+    constraints = [],
+    each,
+  } = getMetadataStorage()
+    .getTargetValidationMetadatas(target!.constructor, '', true, false)
+    .find(({ propertyName, name }) => propertyName === property && name === rule) ?? {};
+  const [limit] = constraints as unknown[];
+  if (typeof limit === 'function') return (limit as (value: unknown) => Wording)(value);
+  if (typeof message === 'string') return message as Code;
+  const code = CODES[rule] ?? 'field.invalid';
+  const problem = say(
+    code,
+    limit === undefined ? { field } : { field, limit: [limit].flat().join(', ') },
+  );
+  return each ? say('field.each', { problem }) : problem;
+}
+
 function flatten(errors: ValidationError[], parent = ''): FieldError[] {
-  return errors.flatMap(({ property, constraints = {}, children = [], value }) => {
-    const field = parent + property;
-    const [first] = Object.values(constraints);
-    if (first === undefined) return flatten(children, `${field}.`);
-    if ('whitelistValidation' in constraints)
-      return { field, message: `${field} is not a known field.` };
-    if (value === undefined) return { field, message: `${field} is required.` };
-    return { field, message: first.endsWith('.') ? first : `${first}.` };
+  return errors.flatMap((error) => {
+    const field = parent + error.property;
+    const [rule] = Object.keys(error.constraints ?? {});
+    return rule
+      ? fieldError(field, wordingOf(error, rule, field))
+      : flatten(error.children ?? [], `${field}.`);
   });
 }
 
 /** Checks input against a DTO. The REST API, the pages and the CLI all come through here. */
 export function validate<T extends object>(dto: new () => T, input: unknown = {}): T {
-  if (!isRecord(input)) throw new Refusal('invalid', 'The request body must be a JSON object.');
+  if (!isRecord(input)) throw new Refusal('invalid', 'request.not_object');
   checkStorable(input, '');
   const present = Object.entries(input).filter(([, value]) => value !== undefined);
   const instance = plainToInstance(dto, Object.fromEntries(present));
   const fields = flatten(
     validateSync(instance, { whitelist: true, forbidNonWhitelisted: true, stopAtFirstError: true }),
   );
-  if (fields.length > 0) {
-    throw new Refusal('invalid', fields.map(({ message }) => message).join(' '), { fields });
-  }
+  if (fields.length > 0) throw Refusal.fields(fields);
   return instance;
 }

@@ -133,7 +133,7 @@ export class PreferencePagesController {
 
   private async atom(userId: string, id: string): Promise<Atom> {
     const atom = await this.atoms.find(userId, id);
-    if (!atom) throw new Refusal('not_found', phrase('There is nothing at this address.'));
+    if (!atom) throw new Refusal('not_found', 'request.no_route');
     return atom;
   }
 

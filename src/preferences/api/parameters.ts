@@ -10,10 +10,7 @@ import { type PreferenceWrite, WriteOptions } from './preference.dto.js';
 export const Calling = createParamDecorator((_: unknown, context: ExecutionContext): Caller => {
   const { user } = context.switchToHttp().getRequest<FastifyRequest>();
   if (user?.type === 'user') return user;
-  throw new Refusal(
-    'forbidden',
-    'Preferences belong to a user, and this token belongs to a client.',
-  );
+  throw new Refusal('forbidden', 'preference.user_only');
 });
 
 /** In place of `@Body()`, whose validation would refuse a key such as `constructor`. */
@@ -21,8 +18,7 @@ export const WriteBody = createParamDecorator(
   (_: unknown, context: ExecutionContext): PreferenceWrite => {
     const { body } = context.switchToHttp().getRequest<FastifyRequest>();
     const { preferences, ...options } = isRecord(body) ? body : {};
-    if (!isRecord(preferences))
-      throw Refusal.field('preferences', 'preferences must be a JSON object of keys and values.');
+    if (!isRecord(preferences)) throw Refusal.field('preferences', 'preference.not_object');
     const { confidence, source } = validate(WriteOptions, options);
     return { preferences, confidence, source };
   },

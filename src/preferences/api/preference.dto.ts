@@ -12,8 +12,7 @@ export class WriteOptions {
   /** Where the values come from, such as `inferred`. By default `app`, or `user` without an app. */
   @Omittable()
   @Matches(/^[A-Za-z0-9][\w.:-]*$/, {
-    message:
-      '$property may hold letters, digits and . _ - :, and must start with a letter or digit',
+    message: 'field.name_form',
   })
   @Text(50)
   source?: string;

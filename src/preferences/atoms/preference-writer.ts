@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { phrase } from '../../platform/translations/translate.js';
 import type { PreferenceWrite, Suppressed, Suppression, Written } from '../api/preference.dto.js';
 import { DomainSchemas } from '../domains/domain-schemas.js';
 import { MAX_ATOMS } from '../limits.js';
@@ -83,12 +83,7 @@ export class PreferenceWriter {
 
       const created = [...values.keys()].filter((key) => !stored.has(key)).length;
       if (stored.size + created - removed.length > MAX_ATOMS) {
-        throw new Refusal(
-          'conflict',
-          phrase('A domain holds at most {count} preferences. Erase some first.', {
-            count: MAX_ATOMS,
-          }),
-        );
+        throw new Refusal('conflict', say('preference.too_many', { count: MAX_ATOMS }));
       }
       const untouched = [...stored.values()]
         .filter(

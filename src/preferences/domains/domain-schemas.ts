@@ -1,9 +1,9 @@
 import { createContext, Script } from 'node:vm';
 import { Injectable } from '@nestjs/common';
 import type { ErrorObject, Options, ValidateFunction } from 'ajv';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { say } from '../../platform/errors/message.js';
+import { fieldError, Refusal } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { jsonProblem } from '../json.js';
 import { MAX_SCHEMA_BYTES, MAX_SCHEMA_DEPTH } from '../limits.js';
 import type { Domain } from './domain.entity.js';
@@ -71,7 +71,10 @@ export class DomainSchemas {
         error instanceof Compiler.MissingRefError
           ? ' A $ref must point into the schema itself.'
           : '';
-      throw Refusal.field('schema', `schema cannot be used: ${messageOf(error)}.${advice}`);
+      throw Refusal.field(
+        'schema',
+        say('domain.unusable_schema', { message: messageOf(error), advice }),
+      );
     }
   }
 
@@ -87,13 +90,11 @@ export class DomainSchemas {
     const fields = errorsOf(validate, Object.fromEntries([...untouched, ...written]))
       .filter((error) => !untouched.has(keyOf(error)))
       .slice(0, MAX_REPORTED)
-      .map((error) => ({
-        field: fieldOf(keyOf(error)),
-        message: phrase('This does not fit the rules of the domain: {problem}.', {
-          problem: `${error.instancePath.slice(1) || keyOf(error)} ${error.message}`.trim(),
-        }),
-      }));
-    if (fields[0]) throw new SchemaRefusal('invalid', fields[0].message, { fields });
+      .map((error) => {
+        const problem = `${error.instancePath.slice(1) || keyOf(error)} ${error.message}`.trim();
+        return fieldError(fieldOf(keyOf(error)), say('preference.misfit', { problem }));
+      });
+    if (fields[0]) throw new SchemaRefusal('invalid', fields[0], { fields });
   }
 
   private async validatorOf(id: string, schema: object): Promise<ValidateFunction> {
@@ -110,12 +111,6 @@ function errorsOf(validate: ValidateFunction, document: object): ErrorObject[] {
   try {
     return within(CHECK_MS, () => (validate(document) ? [] : (validate.errors ?? [])));
   } catch (error) {
-    throw new Refusal(
-      'invalid',
-      phrase(
-        'The rules of the domain could not be checked for this value. Try a shorter or simpler one.',
-      ),
-      { reason: messageOf(error) },
-    );
+    throw new Refusal('invalid', 'preference.unchecked', { reason: messageOf(error) });
   }
 }

@@ -9,9 +9,9 @@ const RESERVED = ['atoms', 'export', 'suppress'];
 
 export class NewDomain {
   /** Such as `book_profile`. Its scope gets this name too. */
-  @IsNotIn(RESERVED, { message: '$property must not be atoms, export or suppress' })
+  @IsNotIn(RESERVED, { message: 'domain.id_reserved' })
   @Matches(/^[a-z][a-z0-9_-]*$/, {
-    message: '$property may hold small letters, digits, _ and -, and must start with a letter',
+    message: 'domain.id_form',
   })
   @Text(50)
   id!: string;
@@ -22,7 +22,7 @@ export class NewDomain {
 
   /** For a user's keys and values together. Without one, any key is accepted. */
   @IsOptional()
-  @IsObject({ message: '$property must be a JSON object' })
+  @IsObject({ message: 'field.json_object' })
   @ApiPropertyOptional({ ...ANY_OBJECT, nullable: true })
   @Field({ label: 'JSON Schema' })
   schema?: object | null;

@@ -4,13 +4,14 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
-import { READ_PREFERENCES, WRITE_PREFERENCES } from '../../scopes/preference-scopes.js';
-import { Scope } from '../../scopes/scope.entity.js';
-import { ScopesService } from '../../scopes/scopes.service.js';
 import { findOrRefuse } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
+import { READ_PREFERENCES, WRITE_PREFERENCES } from '../../scopes/preference-scopes.js';
+import { Scope } from '../../scopes/scope.entity.js';
+import { ScopesService } from '../../scopes/scopes.service.js';
 import { DomainSchemas } from './domain-schemas.js';
 import type { DomainChanges, NewDomain } from './domain.dto.js';
 import { Domain } from './domain.entity.js';
@@ -41,7 +42,7 @@ export class DomainsService {
   }
 
   get(id: string, manager = this.domains.manager): Promise<Domain> {
-    return findOrRefuse(manager, Domain, { id }, ['preference domain', id]);
+    return findOrRefuse(manager, Domain, { id }, ['preference_domain', id]);
   }
 
   async create(
@@ -51,7 +52,7 @@ export class DomainsService {
     if (schema) await this.schemas.compile(schema);
     return this.scopes.revise(async (tx) => {
       if (await tx.existsBy(Scope, { name: id }))
-        throw Refusal.field('id', `There is already a domain or scope "${id}".`, 'conflict');
+        throw Refusal.field('id', say('domain.exists', { id }), 'conflict');
       await this.scopes.add(tx, actor, {
         name: id,
         description: consentText(name),
@@ -89,8 +90,7 @@ export class DomainsService {
   remove(actor: Actor, id: string): Promise<void> {
     return this.scopes.revise(async (tx) => {
       const { name, builtIn } = await this.get(id, tx);
-      if (builtIn)
-        throw new Refusal('conflict', `The domain "${id}" is built in, and cannot be deleted.`);
+      if (builtIn) throw new Refusal('conflict', say('domain.built_in', { id }));
       await this.scopes.drop(tx, actor, id);
       await tx.delete(Domain, { id });
       await this.audit.record(tx, actor, 'domain.deleted', id, { name });

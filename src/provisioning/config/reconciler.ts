@@ -1,4 +1,4 @@
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError, Refusal } from '../../platform/errors/refusal.js';
 import { type ConfigEntry, ConfigFile } from './config-file.js';
 import { requiredOf } from './config-schema.js';
 import { isSame } from './secret.js';
@@ -64,7 +64,7 @@ export class Reconciler {
         const named = namedIn!.flatMap((field) => fields[field] ?? []).map(String);
         const used = keys.find((key) => named.includes(key));
         if (used)
-          throw new Refusal(
+          throw new OperatorError(
             'conflict',
             `The ${noun} "${used}" is not listed, but the ${labelOf(other, fields)} names it.`,
           );

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { decodeText, readEnvironment, readSecret } from '../../platform/config/environment.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { isRecord } from '../../platform/http/parameters.js';
 import { digest } from '../../platform/sealing/secrets.js';
@@ -45,9 +45,10 @@ export function lookUp(reference: Reference, configFile: string): string | undef
   try {
     text = decodeText(readFileSync(resolve(dirname(configFile), reference.file))).trim();
   } catch (error) {
-    throw new Refusal('invalid', `The secret's file cannot be read: ${messageOf(error)}`);
+    throw new OperatorError('invalid', `The secret's file cannot be read: ${messageOf(error)}`);
   }
-  if (text === '') throw new Refusal('invalid', `The secret's file ${reference.file} is empty.`);
+  if (text === '')
+    throw new OperatorError('invalid', `The secret's file ${reference.file} is empty.`);
   return text;
 }
 

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import type { Document, LineCounter } from 'yaml';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { encodingOf, textOf } from '../import/reading/encoding.js';
 import { fileInMemory } from '../import/reading/input-file.js';
@@ -16,7 +16,7 @@ export interface Mistake {
 }
 
 /** What is wrong with a file, each on a line that editors and CI can follow. */
-export class Mistakes extends Refusal {
+export class Mistakes extends OperatorError {
   constructor(file: string, mistakes: Mistake[]) {
     const sorted = mistakes.toSorted((a, b) => a.line - b.line);
     const lines = sorted.map(({ line, cause }) => `${file}:${line}: ${cause}`);
@@ -34,7 +34,7 @@ function bytesOf(file: string): Buffer {
     if (statSync(file).size > MAX_BYTES) throw new Error(`It has more than ${MAX_BYTES} bytes.`);
     return readFileSync(file);
   } catch (error) {
-    throw new Refusal('invalid', `Cannot read ${file}: ${messageOf(error)}`);
+    throw new OperatorError('invalid', `Cannot read ${file}: ${messageOf(error)}`);
   }
 }
 

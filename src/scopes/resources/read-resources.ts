@@ -1,4 +1,5 @@
 import { Issuer } from '../../platform/config/issuer.js';
+import { inWords } from '../../platform/errors/message.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { ScopeCatalog } from '../scope-catalog.js';
 import { resourceKey, resourceProblem } from './resource-uri.js';
@@ -31,7 +32,7 @@ export function readResources(
     const problem = resourceProblem(uri);
     throw invalidTarget(
       problem
-        ? `The resource ${problem}.`
+        ? inWords(problem, 'en', 'The resource')
         : `There is no resource "${uri.slice(0, 200)}". An admin can add it with: postern resources add`,
     );
   });

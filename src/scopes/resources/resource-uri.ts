@@ -1,3 +1,5 @@
+import { say, type Wording } from '../../platform/errors/message.js';
+
 /** RFC 8707 §2: an absolute URI without a fragment. Its scheme and host come back in lower case. */
 export function tidyResource(typed: string): string | undefined {
   const text = typed.trim();
@@ -14,8 +16,6 @@ export function resourceKey(uri: string): string | undefined {
   return tidyResource(uri)?.replace(/^(https?:\/\/[^/?]+)\/$/, '$1');
 }
 
-export function resourceProblem(uri: string): string | undefined {
-  return tidyResource(uri)
-    ? undefined
-    : `must be an absolute URI without a fragment, such as https://api.example.com, and "${uri.slice(0, 200)}" is not`;
+export function resourceProblem(uri: string): Wording | undefined {
+  return tidyResource(uri) ? undefined : say('resource.uri_form', { uri: uri.slice(0, 200) });
 }

@@ -4,6 +4,7 @@ import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Issuer } from '../../platform/config/issuer.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
@@ -11,7 +12,7 @@ import { type Page, paginate } from '../../platform/paging/paging.js';
 import { defaultsOf } from '../../platform/validation/dto-fields.js';
 import { ADMIN_SCOPES } from '../scope-catalog.js';
 import { catalogIn } from '../scope-catalogs.js';
-import { SCOPE_NAME, SCOPE_NAME_RULE } from '../scope.dto.js';
+import { SCOPE_NAME } from '../scope.dto.js';
 import { ScopesService } from '../scopes.service.js';
 import { resourceKey, tidyResource } from './resource-uri.js';
 import { NewResource, ResourceChanges } from './resource.dto.js';
@@ -48,9 +49,9 @@ export class ResourcesService {
     return this.scopes.revise(async (tx) => {
       const { uri } = resource;
       if (resourceKey(uri) === resourceKey(this.issuer.id))
-        throw Refusal.field('uri', "The issuer stands for Postern's own API, and is no resource.");
+        throw Refusal.field('uri', 'resource.is_issuer');
       if ((await catalogIn(tx)).resource(uri))
-        throw Refusal.field('uri', `There is already a resource "${uri}".`, 'conflict');
+        throw Refusal.field('uri', say('resource.exists', { uri }), 'conflict');
       await this.provideScopes(tx, actor, resource);
       await tx.insert(Resource, resource);
       await this.audit.record(tx, actor, 'resource.created', uri, input);
@@ -83,10 +84,10 @@ export class ResourcesService {
     const catalog = await catalogIn(tx);
     for (const name of resource.scopes) {
       if (ADMIN_SCOPES.includes(name))
-        throw Refusal.field('scopes', `A resource cannot have the admin scope "${name}".`);
+        throw Refusal.field('scopes', say('resource.admin_scope', { name }));
       if (catalog.get(name)) continue;
       if (!SCOPE_NAME.test(name))
-        throw Refusal.field('scopes', `The scope "${name}" ${SCOPE_NAME_RULE}.`);
+        throw Refusal.field('scopes', say('resource.scope_form', { name }));
       await this.scopes.add(tx, actor, { name, description: `Use ${name}` });
     }
   }

@@ -3,7 +3,6 @@ import type { EntityManager } from 'typeorm';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { epochSeconds } from '../../platform/time.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { SpentChallenges } from './spent-challenges.js';
 
 const LIFETIME = 1800;
@@ -12,10 +11,7 @@ const LIFETIME = 1800;
 export class ChallengeKind<T> extends Seal<{ value: T; until: number }> {}
 
 export function staleChallenge(): Refusal {
-  return new Refusal(
-    'invalid',
-    phrase('This page was open for too long, or was sent twice. Please try again.'),
-  );
+  return new Refusal('invalid', 'form.stale');
 }
 
 /** Sealed values that count once. Only answered ones are stored, so visitors fill no table. */

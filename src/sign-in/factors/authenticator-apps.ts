@@ -2,11 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { CurrentBrand } from '../../platform/pages/brand.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
-import { phrase } from '../../platform/translations/translate.js';
+import { FactorRepository } from '../../sessions/factor.repository.js';
 import { User } from '../../users/user.entity.js';
 import { ChallengeKind, Challenges, staleChallenge } from '../challenges/challenges.js';
 import { NewTotp, TotpOffer } from './factor.dto.js';
-import { FactorRepository } from '../../sessions/factor.repository.js';
 import type { ProvedFactor } from './factors.service.js';
 import { tidyCode } from './typed-code.js';
 
@@ -63,11 +62,7 @@ export class AuthenticatorApps {
   async prove(user: User, { challenge, code }: NewTotp): Promise<ProvedFactor> {
     const key = this.offered(user, challenge);
     const counter = await stepOf(key, code);
-    if (counter === undefined)
-      throw Refusal.field(
-        'code',
-        phrase('That code is wrong. Check that the time on your device is right.'),
-      );
+    if (counter === undefined) throw Refusal.field('code', 'factor.wrong_app_code');
     return {
       challenge,
       method: 'otp',

@@ -10,16 +10,15 @@ import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { missingCredentials } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { phrase } from '../../platform/translations/translate.js';
+import { Factor } from '../../sessions/factor.entity.js';
+import { FactorRepository } from '../../sessions/factor.repository.js';
+import { Session } from '../../sessions/session.entity.js';
+import { SessionsService } from '../../sessions/sessions.service.js';
 import { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { Challenges } from '../challenges/challenges.js';
-import { Session } from '../../sessions/session.entity.js';
-import { SessionsService } from '../../sessions/sessions.service.js';
 import { FactorNotices } from './factor-notices.js';
 import { FactorsView, RecoveryCodesView } from './factor.dto.js';
-import { Factor } from '../../sessions/factor.entity.js';
-import { FactorRepository } from '../../sessions/factor.repository.js';
 import { RecoveryCodes } from './recovery-codes.js';
 
 const MAX_FACTORS = 20;
@@ -81,12 +80,8 @@ export class FactorsService {
         : undefined;
       // Whoever has only the password must not get in by bringing a factor of their own.
       if (session === null || (held > 0 && !isMultiFactor(session?.amr ?? [])))
-        throw missingCredentials('Sign in again, with your second factor.');
-      if (held >= MAX_FACTORS)
-        throw new Refusal(
-          'conflict',
-          phrase('You have as many second factors as an account can hold. Remove one first.'),
-        );
+        throw missingCredentials('factor.sign_in_with');
+      if (held >= MAX_FACTORS) throw new Refusal('conflict', 'factor.too_many');
 
       await this.challenges.spend(tx, proved.challenge);
       const factor = {
@@ -96,11 +91,7 @@ export class FactorsService {
         name,
         createdAt: new Date(),
       };
-      await unique(
-        tx.insert(Factor, factor),
-        'name',
-        phrase('This passkey has been added already.'),
-      );
+      await unique(tx.insert(Factor, factor), 'name', 'factor.passkey_exists');
       await this.audit.record(tx, actor, 'user.factor_added', user.id, { kind: factor.kind });
       await this.notices.send(tx, user, 'added');
       if (held > 0) return { recoveryCodes: [] };
@@ -124,11 +115,7 @@ export class FactorsService {
       const { kind } = await findOrRefuse(tx, Factor, { id, userId }, ['factor', id]);
       await tx.delete(Factor, { id });
       const { enrolled, required } = await this.repository.standingOf(userId, tx);
-      if (!enrolled && required)
-        throw new Refusal(
-          'conflict',
-          phrase('Your role requires a second factor. Add another before you remove this one.'),
-        );
+      if (!enrolled && required) throw new Refusal('conflict', 'factor.last_required');
       if (!enrolled) await this.recoveryCodes.clear(tx, userId);
       await this.audit.record(tx, actor, 'user.factor_removed', userId, { kind });
       await this.notices.send(tx, user, 'removed');
@@ -138,7 +125,7 @@ export class FactorsService {
   renewRecoveryCodes(actor: Actor, userId: string): Promise<RecoveryCodesView> {
     return this.change(actor, userId, async (tx, user) => {
       if (!(await this.repository.standingOf(userId, tx)).enrolled)
-        throw new Refusal('conflict', phrase('Add a passkey or an authenticator app first.'));
+        throw new Refusal('conflict', 'factor.none_yet');
       await this.audit.record(tx, actor, 'user.recovery_codes_renewed', userId);
       await this.notices.send(tx, user, 'renewed');
       return { recoveryCodes: await this.recoveryCodes.replace(tx, userId) };
@@ -148,7 +135,7 @@ export class FactorsService {
   /** For a user who has lost them. Someone else may hold the device, so the sessions end too. */
   reset(actor: Actor, userId: string): Promise<void> {
     return this.change(actor, userId, async (tx, user) => {
-      await this.users.checkTakeover(tx, actor, user, 'remove the second factors');
+      await this.users.checkTakeover(tx, actor, user, 'deed.remove_factors');
       if (!(await tx.delete(Factor, { userId })).affected) return;
       await this.recoveryCodes.clear(tx, userId);
       await this.sessions.endWhere(tx, actor, { userId }, 'revoked');

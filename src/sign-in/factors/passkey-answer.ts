@@ -1,7 +1,6 @@
 import { Refusal } from '../../platform/errors/refusal.js';
 import { parseJson } from '../../platform/http/body-parsers.js';
 import { isRecord } from '../../platform/http/parameters.js';
-import { phrase } from '../../platform/translations/translate.js';
 
 const MAX_ID_LENGTH = 1400;
 const TRANSPORTS = ['ble', 'hybrid', 'internal', 'nfc', 'smart-card', 'usb'];
@@ -15,11 +14,7 @@ export interface PasskeyAnswer {
 }
 
 export function badPasskey(reason: string): Refusal {
-  return new Refusal(
-    'invalid',
-    phrase('That passkey was not accepted. Try again, or sign in another way.'),
-    { reason },
-  );
+  return new Refusal('invalid', 'factor.passkey_refused', { reason });
 }
 
 function objectOf(json: string): Record<string, unknown> {

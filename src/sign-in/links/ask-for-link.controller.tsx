@@ -10,7 +10,6 @@ import { Surface } from '../../platform/http/surface.js';
 import { OnceOnly } from '../../platform/once/once-only.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { wishesOf } from '../../platform/translations/request-language.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
 import { SignInLink } from '../sign-in-link.js';
@@ -61,7 +60,7 @@ export class AskForLinkController {
     await this.sessions.current(request);
     if (purpose === 'sign_up') this.actions.checkSignUp(purpose);
     if (purpose === 'sign_in' && !this.settings.signInLinks)
-      throw new Refusal('forbidden', phrase('Signing in by e-mail is turned off here.'));
+      throw new Refusal('forbidden', 'sign_in.links_off');
 
     const parameters = Parameters.of(request);
     const signIn = this.signInLink.read(parameters);
@@ -82,7 +81,7 @@ export class AskForLinkController {
           purpose === 'sign_up'
             ? validate(Recipient, { email: props.value }).email
             : props.value?.trim();
-        if (!login) throw Refusal.field('email', phrase('Enter your e-mail address or user name.'));
+        if (!login) throw Refusal.field('email', 'sign_in.needs_address');
         await this.requests.take(
           { purpose, login, returnTo: signIn.returnTo, wishes: wishesOf(request) },
           request.ip,

@@ -4,6 +4,7 @@ import { requireAdminManager, requireAuthority } from '../../access/authority.js
 import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { LanguageWishes } from '../../platform/translations/languages.js';
 import { holdingsOf } from '../../users/roles/role-assignments.js';
@@ -25,12 +26,12 @@ export class InvitationsService {
   invite(actor: Actor, email: string, wishes?: LanguageWishes): Promise<void> {
     return this.database.transaction(async (tx) => {
       if (this.settings.signUp === 'closed')
-        throw new Refusal('conflict', 'Sign-up is closed. Set POSTERN_SIGN_UP to invite or open.');
+        throw new Refusal('conflict', 'sign_up.closed_to_invitations');
       const gift = holdingsOf(await tx.findBy(Role, { name: DEFAULT_ROLE }));
-      requireAuthority(actor, gift, 'invite a member');
-      requireAdminManager(actor, gift, 'invite a member, while members are admins');
+      requireAuthority(actor, gift, 'deed.invite');
+      requireAdminManager(actor, gift, 'deed.invite_admin');
       if (await this.users.findByLogin(email, tx))
-        throw Refusal.field('email', `email "${email}" has an account already.`, 'conflict');
+        throw Refusal.field('email', say('sign_up.has_account', { email }), 'conflict');
       await this.links.send(tx, { purpose: 'invitation', email, returnTo: '/account', wishes });
       await this.audit.record(tx, actor, 'invitation.sent', email);
     });

@@ -6,7 +6,7 @@ import { Events } from '../../platform/events.js';
 import { Mailer } from '../../platform/mail/mailer.js';
 import { CurrentBrand } from '../../platform/pages/brand.js';
 import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
-import { phrase, translatorFor } from '../../platform/translations/translate.js';
+import { translatorFor } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
 import { addressKey } from '../../users/addresses.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
@@ -43,9 +43,7 @@ export class LinkActions {
     if (signUp === 'open' || (signUp === 'invite' && purpose === 'invitation')) return;
     throw new Refusal(
       'forbidden',
-      signUp === 'invite'
-        ? phrase('You cannot create an account here by yourself. Ask an admin for an invitation.')
-        : phrase('You cannot create an account here by yourself. Ask an admin to add you.'),
+      signUp === 'invite' ? 'sign_up.by_invitation' : 'sign_up.closed',
     );
   }
 
@@ -55,12 +53,7 @@ export class LinkActions {
     const input = validate(NewUser, { ...fields, email: link.email, emailVerified: true });
     // A name in the form of an address would keep that address from whoever has it next.
     if (input.username.includes('@')) {
-      throw Refusal.field(
-        'username',
-        phrase('{field} must not hold @. Your address signs you in as well.', {
-          field: 'username',
-        }),
-      );
+      throw Refusal.field('username', 'sign_up.at_in_username');
     }
     return this.users.create(linkHolder(ip), input, (tx) => this.links.spend(tx, link));
   }

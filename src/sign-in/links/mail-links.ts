@@ -11,7 +11,7 @@ import { CurrentBrand } from '../../platform/pages/brand.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
 import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
-import { phrase, translatorFor } from '../../platform/translations/translate.js';
+import { translatorFor } from '../../platform/translations/translate.js';
 import { addressKey, spellingsOf } from '../../users/addresses.js';
 import type { User } from '../../users/user.entity.js';
 import { UserAccessEnded, UserAddressChanged } from '../../users/user.events.js';
@@ -33,10 +33,7 @@ export function linkHolder(ip: string): Actor {
 
 export class DeadLink extends Refusal {
   constructor() {
-    super(
-      'forbidden',
-      phrase('This link has been used, has expired or is incomplete. Ask for a new one.'),
-    );
+    super('forbidden', 'sign_in.dead_link');
   }
 }
 

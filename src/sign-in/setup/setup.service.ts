@@ -4,11 +4,11 @@ import { OPERATOR } from '../../access/actor.js';
 import { OWNER } from '../../access/permissions.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Database } from '../../platform/database/database.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { CurrentBrand } from '../../platform/pages/brand.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
 import { NewUser } from '../../users/user.dto.js';
 import type { User } from '../../users/user.entity.js';
@@ -58,22 +58,12 @@ export class SetupService {
   /** Holds the lock on owners, so of two uses at once the second finds the first one's owner. */
   private async requireUnspent(tx: EntityManager, token: string): Promise<void> {
     if ((await this.repository.activeOwners(tx)).length > 0) {
-      throw new Refusal(
-        'forbidden',
-        phrase('{brand} is already set up, so this link no longer works. Sign in instead.', {
-          brand: this.brand.value.name,
-        }),
-      );
+      throw new Refusal('forbidden', say('setup.done', { brand: this.brand.value.name }));
     }
     if (
       !(await tx.existsBy(SetupLink, { tokenHash: digest(token), expiresAt: MoreThan(new Date()) }))
     ) {
-      throw new Refusal(
-        'forbidden',
-        phrase(
-          'This set-up link is incomplete or has expired. Restart Postern, and it prints a new one.',
-        ),
-      );
+      throw new Refusal('forbidden', 'setup.dead_link');
     }
   }
 }

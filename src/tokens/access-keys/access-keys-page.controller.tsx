@@ -24,7 +24,7 @@ function inputOf({
 }: Record<string, string>): NewAccessKey {
   const days = typed.trim();
   if (days && !(/^\d+$/.test(days) && +days >= 1 && +days <= 3650))
-    throw Refusal.field('expiresIn', phrase('Enter a number from 1 to 3650, or nothing.'));
+    throw Refusal.field('expiresIn', 'access_key.days');
   return validate(NewAccessKey, {
     ...rest,
     scopes: splitList(scopes),

@@ -7,19 +7,19 @@ import { isSelf, requireFreshSignIn } from '../../access/authority.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { isConfidential } from '../../clients/client.entity.js';
 import { ClientRepository } from '../../clients/client.repository.js';
-import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
 import { ScopePolicy } from '../../clients/scope-policy.js';
-import { ScopeWithdrawn } from '../../scopes/scopes.service.js';
-import { withdrawScope } from '../../scopes/scope.repository.js';
 import { Database } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { OnEvent } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
-import { phrase } from '../../platform/translations/translate.js';
+import { ScopeCatalogs } from '../../scopes/scope-catalogs.js';
+import { withdrawScope } from '../../scopes/scope.repository.js';
+import { ScopeWithdrawn } from '../../scopes/scopes.service.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { UserRepository } from '../../users/user.repository.js';
 import type { AccessKeyView, IssuedAccessKey, NewAccessKey } from './access-key.dto.js';
@@ -67,10 +67,7 @@ export class AccessKeysService {
       managesAdmins &&
       (clientId !== null || !(await this.catalogs.current()).expand(scopes).has('write:admin'))
     )
-      throw Refusal.field(
-        'managesAdmins',
-        phrase('Only a key with the scope write:admin, and for no app, can manage admins.'),
-      );
+      throw Refusal.field('managesAdmins', 'access_key.cannot_manage_admins');
     const key = newSecret(ACCESS_KEY_PREFIX);
     const row: AccessKey = {
       id: randomUUID(),
@@ -89,19 +86,11 @@ export class AccessKeysService {
       await this.users.lockToChange(tx, actor, userId);
 
       if ((await tx.countBy(AccessKey, { userId })) >= MAX_PER_USER) {
-        throw new Refusal(
-          'conflict',
-          phrase('A user can have at most {count} access keys. Delete one first.', {
-            count: MAX_PER_USER,
-          }),
-        );
+        throw new Refusal('conflict', say('access_key.too_many', { count: MAX_PER_USER }));
       }
       await tx.insert(AccessKey, row);
       if (await this.keys.lacksSecondFactor(row.id, tx))
-        throw new Refusal(
-          'conflict',
-          phrase('This key needs a second factor. Its owner has to add one, and sign in with it.'),
-        );
+        throw new Refusal('conflict', 'access_key.needs_factor');
       await this.audit.record(tx, actor, 'user.access_key_created', userId, {
         keyId: row.id,
         ...input,
@@ -120,7 +109,7 @@ export class AccessKeysService {
 
   private async delete(tx: EntityManager, actor: Actor, userId: string, id: string): Promise<void> {
     if (!(await tx.delete(AccessKey, { id, userId })).affected)
-      throw Refusal.notFound('access key', id);
+      throw Refusal.notFound('access_key', id);
     await this.audit.record(tx, actor, 'user.access_key_deleted', userId, { keyId: id });
   }
 
@@ -129,24 +118,12 @@ export class AccessKeysService {
     if (clientId === null) return;
     const client = await this.clients.find(clientId);
     if (!client || !isConfidential(client)) {
-      throw Refusal.field(
-        'clientId',
-        phrase(
-          'There is no confidential client "{clientId}". An app needs its secret to check a key.',
-          { clientId },
-        ),
-      );
+      throw Refusal.field('clientId', say('access_key.no_client', { clientId }));
     }
     const allowed = this.policy.allowed(client, client.catalog);
     const refused = scopes.find((scope) => !allowed.has(scope));
     if (refused)
-      throw Refusal.field(
-        'scopes',
-        phrase('The client "{clientId}" does not have the scope "{scope}".', {
-          clientId,
-          scope: refused,
-        }),
-      );
+      throw Refusal.field('scopes', say('access_key.scope_refused', { clientId, scope: refused }));
   }
 }
 

@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { Admission } from '../../apps/admission.js';
 import { TOKEN_EXCHANGE } from '../../clients/client.entity.js';
-import { invalidTarget, readResources } from '../../scopes/resources/read-resources.js';
-import { SIGN_IN_SCOPES } from '../../scopes/scope-catalog.js';
 import { ScopePolicy } from '../../clients/scope-policy.js';
 import { splitList } from '../../platform/config/setting-types.js';
 import { Settings } from '../../platform/config/settings.js';
+import type { Message } from '../../platform/errors/message.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import type { Parameters } from '../../platform/http/parameters.js';
+import { invalidTarget, readResources } from '../../scopes/resources/read-resources.js';
+import { SIGN_IN_SCOPES } from '../../scopes/scope-catalog.js';
 import { type AccessTokenClaims, audiencesOf } from '../access-tokens/access-tokens.js';
 import { type ActiveToken, TokenVerifier } from '../access-tokens/token-verifier.js';
 import { type GrantHandler, TokenGrant, type TokenRequest } from '../grants/grant-handler.js';
@@ -23,7 +24,7 @@ const TOKEN_TYPES = [ACCESS_TOKEN_TYPE, 'urn:ietf:params:oauth:token-type:jwt'];
 const LIFETIME = 300;
 const LONGEST_CHAIN = 5;
 
-function refuse(description: string): never {
+function refuse(description: string | Message): never {
   throw new OAuthError('invalid_request', description);
 }
 

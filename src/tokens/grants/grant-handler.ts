@@ -1,6 +1,7 @@
 import { DiscoveryService } from '@nestjs/core';
 import type { GrantType } from '../../clients/client.entity.js';
 import type { LiveClient } from '../../clients/client.repository.js';
+import type { Message } from '../../platform/errors/message.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import type { Parameters } from '../../platform/http/parameters.js';
 import type { TokenResponse } from '../token.dto.js';
@@ -31,7 +32,7 @@ export interface Binding {
 
 export function invalidGrant(
   client: LiveClient,
-  description: string,
+  description: string | Message,
   reason = 'as described',
 ): OAuthError {
   return new OAuthError('invalid_grant', description, { reason: `${client.id}: ${reason}` });

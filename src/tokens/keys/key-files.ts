@@ -1,6 +1,6 @@
 import { createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { Logger } from '../../platform/logger.js';
 import { KeyDirectory } from '../../platform/sealing/key-directory.js';
@@ -26,7 +26,7 @@ export class KeyFiles {
     const key = parse(text);
     if (key?.asymmetricKeyType === 'rsa' && (key.asymmetricKeyDetails?.modulusLength ?? 0) >= 2048)
       return key;
-    throw new Refusal(
+    throw new OperatorError(
       'invalid',
       `${this.directory.pathOf(PRIVATE)} must hold an RSA private key of at least 2048 bits, in PEM and without a passphrase. ` +
         'Make one with "openssl genrsa 2048", or delete the file.',

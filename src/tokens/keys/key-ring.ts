@@ -5,7 +5,7 @@ import type { JWK } from 'jose';
 import { LessThan, Repository } from 'typeorm';
 import type { SigningAlgorithm } from '../../clients/client.entity.js';
 import { Batches } from '../../platform/database/batches.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { Every } from '../../platform/jobs/periodic.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { isPublished, ringOf, signerOf, stateOf } from './key-states.js';
@@ -21,7 +21,7 @@ export type OpenKey = SigningKey & { privateKey: KeyObject; publicKey: KeyObject
 export function unsealPrivateKey(sealer: Sealer, sealed: string): KeyObject {
   const pem = sealer.open(PRIVATE_KEY, sealed);
   if (pem) return createPrivateKey(pem);
-  throw new Refusal(
+  throw new OperatorError(
     'unavailable',
     'The encryption key does not open the signing keys of this database. ' +
       'Restore the oauth-encryption.key that belongs to it, or add that key to POSTERN_ENCRYPTION_KEY.',

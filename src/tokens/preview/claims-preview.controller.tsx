@@ -27,7 +27,7 @@ export class ClaimsPreviewController {
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    requirePermission(actor, 'users:read', 'see the claims of a user');
+    requirePermission(actor, 'users:read', 'deed.see_claims');
     const client = await this.clients.find(id);
     if (!client) throw Refusal.notFound('client', id);
     const { user, scope } = filtersOf(PreviewQuery, reply);

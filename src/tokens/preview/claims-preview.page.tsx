@@ -5,6 +5,7 @@ import { itemPath } from '../../console/console-context.js';
 import type { FormField } from '../../console/forms/form-fields.js';
 import { FilterForm } from '../../console/listing.js';
 import { Badges } from '../../console/values.js';
+import { inWords } from '../../platform/errors/message.js';
 import { OAuthError } from '../../platform/errors/oauth.error.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { Preview } from './claims-preview.js';
@@ -34,7 +35,7 @@ export function ClaimsPreviewPage({
         problems={problems}
       />
       {preview?.objection && (
-        <p class="alert">This sign-in would be refused. {preview.objection}</p>
+        <p class="alert">This sign-in would be refused. {inWords(preview.objection)}</p>
       )}
       {preview && (
         <>

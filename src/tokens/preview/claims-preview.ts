@@ -1,15 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { IsOptional } from 'class-validator';
 import { Admission } from '../../apps/admission.js';
-import type { LiveClient } from '../../clients/client.repository.js';
 import type { Claims } from '../../claims/claim-values.js';
+import { accessClaimsAmong, ClaimsService, pickClaims } from '../../claims/claims.service.js';
+import type { LiveClient } from '../../clients/client.repository.js';
 import { ScopePolicy } from '../../clients/scope-policy.js';
+import { say, type Wording } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { epochSeconds } from '../../platform/time.js';
 import { Text } from '../../platform/validation/fields.js';
 import { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
-import { accessClaimsAmong, ClaimsService, pickClaims } from '../../claims/claims.service.js';
 import { Subjects } from '../subjects/subjects.js';
 
 export class PreviewQuery {
@@ -22,7 +23,7 @@ export class PreviewQuery {
 export interface Preview {
   scopes: string[];
   /** Why the user would get no tokens at all. */
-  objection?: string;
+  objection?: Wording;
   identity: Claims;
   access: Claims;
 }
@@ -40,7 +41,7 @@ export class ClaimsPreview {
 
   async of(client: LiveClient, login: string, scope?: string): Promise<Preview> {
     const user = await this.users.findByLogin(login);
-    if (!user) throw Refusal.field('user', `There is no user "${login}".`);
+    if (!user) throw Refusal.field('user', say('not_found.user', { name: login }));
     const scopes = this.policy.resolveForUser(client, scope);
     const released = client.catalog.claimsFor(client, scopes);
     const claims = await this.claims.ofUser(
@@ -57,8 +58,8 @@ export class ClaimsPreview {
     };
   }
 
-  private async objection(client: LiveClient, user: User): Promise<string | undefined> {
-    if (!client.active) return 'The client is not active.';
-    return user.disabled ? 'The account is disabled.' : this.admission.objection(client, user);
+  private async objection(client: LiveClient, user: User): Promise<Wording | undefined> {
+    if (!client.active) return 'admission.inactive';
+    return user.disabled ? 'admission.disabled' : this.admission.objection(client, user);
   }
 }

@@ -18,8 +18,7 @@ function tokenOf(request: ClientRequest): string {
     );
   }
   const token = inHeader ?? inBody;
-  if (token === undefined)
-    throw missingCredentials('Send an access token as "Authorization: Bearer".');
+  if (token === undefined) throw missingCredentials('access.no_token');
   return token;
 }
 

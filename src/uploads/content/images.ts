@@ -1,7 +1,7 @@
 import type { Sharp } from 'sharp';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Semaphore } from '../../platform/semaphore.js';
-import { phrase } from '../../platform/translations/translate.js';
 
 export const MAX_PIXELS = 25_000_000;
 /** A baseline JPEG, as phones make, is shrunk while it is read, and so needs little memory. */
@@ -42,7 +42,7 @@ async function withImage<T>(
   work: (image: Sharp) => Promise<T>,
 ): Promise<T> {
   if (turns.waiting >= MAX_WAITING)
-    throw new Refusal('throttled', phrase('Too many images are waiting. Try again in a moment.'), {
+    throw new Refusal('throttled', 'upload.busy', {
       retryAfter: 2,
     });
   const { default: sharp } = await import('sharp');
@@ -71,19 +71,13 @@ async function readingImage<T>(work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
-    throw error instanceof Refusal
-      ? error
-      : Refusal.field('file', phrase('This image is damaged or incomplete.'));
+    throw error instanceof Refusal ? error : Refusal.field('file', 'upload.damaged');
   }
 }
 
 function checkPixels(pixels: number, count: number): void {
   if (pixels > count)
-    throw Refusal.field(
-      'file',
-      phrase('An image may have at most {count} pixels.', { count }),
-      'too_large',
-    );
+    throw Refusal.field('file', say('upload.too_many_pixels', { count }), 'too_large');
 }
 
 /** Upright, and with no metadata but its colour profile. */

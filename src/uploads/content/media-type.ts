@@ -1,5 +1,5 @@
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { Upload } from '../upload.entity.js';
 
 const UTF_16 = /^(fffe|feff)/;
@@ -47,9 +47,7 @@ export function notAnImage(field: string, mimeType: string): Refusal {
   return Refusal.field(
     field,
     subtype
-      ? phrase('This file is {type}. It must be a JPEG, PNG, WebP, GIF or AVIF image.', {
-          type: subtype.toUpperCase(),
-        })
-      : phrase('The file must be a JPEG, PNG, WebP, GIF or AVIF image.'),
+      ? say('upload.wrong_image_type', { type: subtype.toUpperCase() })
+      : 'upload.not_an_image',
   );
 }

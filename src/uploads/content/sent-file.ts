@@ -1,3 +1,4 @@
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { SentFile } from '../../platform/http/multipart.js';
 import { isRecord } from '../../platform/http/parameters.js';
@@ -12,9 +13,9 @@ export function tidyFilename(sent: string): string {
     .toWellFormed()
     .replace(/[\p{Cc}\u202A-\u202E\u2066-\u2069]/gu, '')
     .trim();
-  if (name === '') throw Refusal.field('filename', 'filename is required.');
+  if (name === '') throw Refusal.field('filename', 'field.required');
   if (name.length > MAX_NAME_LENGTH)
-    throw Refusal.field('filename', `filename must be at most ${MAX_NAME_LENGTH} characters long.`);
+    throw Refusal.field('filename', say('field.too_long', { count: MAX_NAME_LENGTH }));
   return name;
 }
 
@@ -25,8 +26,7 @@ export function decodeBase64(text: string): Buffer {
     .replace(/^data:[^,]{0,200};base64,/i, '')
     .replace(/\s/g, '')
     .replace(/={1,2}$/, '');
-  if (/[^\w+/-]/.test(data) || data.length % 4 === 1)
-    throw Refusal.field('body', 'body must be the file in base64.');
+  if (/[^\w+/-]/.test(data) || data.length % 4 === 1) throw Refusal.field('body', 'upload.base64');
   return Buffer.from(data, 'base64');
 }
 
@@ -34,10 +34,6 @@ export function decodeBase64(text: string): Buffer {
 export function readSentFile(request: unknown): SentFile {
   const { file, filename, body } = isRecord(request) ? request : {};
   if (file instanceof SentFile) return file;
-  if (typeof body !== 'string')
-    throw Refusal.field(
-      'body',
-      'Send JSON with filename and a base64 body, or a multipart form with the field file.',
-    );
+  if (typeof body !== 'string') throw Refusal.field('body', 'upload.body_form');
   return new SentFile(typeof filename === 'string' ? filename : '', decodeBase64(body));
 }

@@ -8,7 +8,6 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { fileTooLargeForPeople } from '../../platform/http/file-routes.js';
 import { SentFile } from '../../platform/http/multipart.js';
 import { isRecord, Parameters } from '../../platform/http/parameters.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
 import { isImageType, shrinkImage } from '../content/images.js';
 import { mediaTypeOf, notAnImage } from '../content/media-type.js';
@@ -39,7 +38,7 @@ export class FormUploads {
     }
     const file = isRecord(request.body) ? request.body.file : undefined;
     if (!(file instanceof SentFile) && !form.has('uuid'))
-      throw Refusal.field('file', phrase('Choose a file.'));
+      throw Refusal.field('file', 'upload.no_file');
     const uuid =
       file instanceof SentFile
         ? (await this.uploads.upload(actor, actor.id!, await this.fit(file, kind))).id

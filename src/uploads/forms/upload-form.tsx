@@ -1,7 +1,7 @@
+import { inWords } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Form, Submit } from '../../platform/pages/form.js';
 import { usePage } from '../../platform/pages/page-context.js';
-import { translateMessage } from '../../platform/translations/translate-message.js';
 import type { FileKind } from './file-kinds.js';
 
 const IMAGE_TYPES = 'image/jpeg,image/png,image/webp,image/gif,image/avif';
@@ -41,7 +41,7 @@ export function UploadForm({
         />
         {refusal && (
           <p id="file-note" class="problem" role="alert">
-            {translateMessage(language, refusal.message)}
+            {inWords(refusal.wording, language, label)}
           </p>
         )}
       </div>

@@ -13,14 +13,13 @@ const CACHE_BYTES = 16 * 1024 * 1024;
 const WEEK = 7 * 86_400;
 
 export function requireImage({ width, height }: Upload): ImageSize {
-  if (width === null || height === null) throw new Refusal('invalid', 'This file is not an image.');
+  if (width === null || height === null) throw new Refusal('invalid', 'upload.cannot_resize');
   return { width, height };
 }
 
 function boxOf(upload: Upload, { w, h, q }: ResizeQuery): Box | undefined {
   if (!w && !h && !q) return undefined;
-  if (!w || !h)
-    throw Refusal.field(w ? 'h' : 'w', 'To resize, send both w and h. q counts only with them.');
+  if (!w || !h) throw Refusal.field(w ? 'h' : 'w', 'upload.resize_sides');
   requireImage(upload);
   return { width: w, height: h, quality: q ?? 80 };
 }

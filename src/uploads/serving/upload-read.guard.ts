@@ -59,11 +59,7 @@ export class UploadReadGuard implements CanActivate {
     const admit = owner?.admit?.bind(owner);
     if (admit) return admit({ ...caller, ip }, upload);
     const rule = ruleFor(caller, upload);
-    if (!rule)
-      throw new Refusal(
-        'forbidden',
-        'This file is private to its uploader and to the app that uses it.',
-      );
+    if (!rule) throw new Refusal('forbidden', 'upload.private');
     checkAccess(rule, caller, 'GET');
   }
 }

@@ -1,6 +1,5 @@
 import { Refusal } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
-import { phrase } from '../../platform/translations/translate.js';
 
 /** Where the bytes of files are kept, under their ids. */
 export abstract class ByteStore {
@@ -14,12 +13,8 @@ export abstract class ByteStore {
 }
 
 export function storeAway(error: unknown): never {
-  throw new Refusal(
-    'unavailable',
-    phrase('The server cannot use its file storage right now. Try again later.'),
-    {
-      reason: `file storage: ${messageOf(error)}`,
-      retryAfter: 30,
-    },
-  );
+  throw new Refusal('unavailable', 'server.storage_away', {
+    reason: `file storage: ${messageOf(error)}`,
+    retryAfter: 30,
+  });
 }

@@ -4,7 +4,7 @@ import { Text } from '../../platform/validation/fields.js';
 
 export class NewUsage {
   /** Such as `event_poster`. Nothing here can be changed later. */
-  @Matches(/^[a-z][a-z\d_]*$/, { message: '$property may hold small letters, digits and _' })
+  @Matches(/^[a-z][a-z\d_]*$/, { message: 'usage.name_form' })
   @Text(64)
   name!: string;
   @IsOptional() @Text(300) description?: string | null;

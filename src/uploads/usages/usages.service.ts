@@ -6,6 +6,7 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
@@ -27,7 +28,7 @@ export class UsagesService {
   }
 
   get(name: string, manager = this.usages.manager): Promise<UploadUsage> {
-    return findOrRefuse(manager, UploadUsage, { name }, ['usage type', name]);
+    return findOrRefuse(manager, UploadUsage, { name }, ['usage_type', name]);
   }
 
   create(actor: Actor, input: NewUsage): Promise<UploadUsage> {
@@ -36,7 +37,7 @@ export class UsagesService {
       await unique(
         tx.insert(UploadUsage, usage),
         'name',
-        `There is already a usage type "${usage.name}".`,
+        say('usage.exists', { name: usage.name }),
       );
       await this.audit.record(tx, actor, 'upload_usage.created', usage.name, input);
       return usage;
@@ -46,12 +47,9 @@ export class UsagesService {
   remove(actor: Actor, name: string): Promise<void> {
     return this.database.transaction(async (tx) => {
       if ((await this.get(name, tx)).builtIn)
-        throw new Refusal(
-          'conflict',
-          `The usage type "${name}" is built in, and cannot be deleted.`,
-        );
+        throw new Refusal('conflict', say('usage.built_in', { name }));
       if (await tx.existsBy(Upload, { usageType: name }))
-        throw new Refusal('conflict', `Files are still linked as "${name}".`);
+        throw new Refusal('conflict', say('usage.in_use', { name }));
       await tx.delete(UploadUsage, { name });
       await this.audit.record(tx, actor, 'upload_usage.deleted', name);
     });

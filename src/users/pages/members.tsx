@@ -6,6 +6,7 @@ import { itemPath, useConsole } from '../../console/console-context.js';
 import { ActionButton, FoldedForm } from '../../console/forms/console-form.js';
 import { formFields, readDto } from '../../console/forms/derived-fields.js';
 import { Listing } from '../../console/listing.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
@@ -22,7 +23,7 @@ export async function namedMember(users: UserRepository, reply: FastifyReply): P
   // Whose address is whose takes the permission to see users.
   const mayMatch =
     user?.usernameKey === loginKey(login) || holds(reply.request.user!, 'users:read');
-  if (!user || !mayMatch) throw Refusal.field('login', `There is no user "${login}".`);
+  if (!user || !mayMatch) throw Refusal.field('login', say('not_found.user', { name: login }));
   return user;
 }
 

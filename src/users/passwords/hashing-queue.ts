@@ -1,6 +1,5 @@
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Semaphore } from '../../platform/semaphore.js';
-import { phrase } from '../../platform/translations/translate.js';
 
 /** Node has four threads for hashing, signing and files together. Passwords may take three. */
 const turns = new Semaphore(3);
@@ -9,10 +8,6 @@ const MAX_WAITING = 500;
 /** Runs `work` in its turn, so that a burst of sign-ins never holds up the signing of tokens. */
 export async function inTurn<T>(work: () => Promise<T>): Promise<T> {
   if (turns.waiting >= MAX_WAITING)
-    throw new Refusal(
-      'unavailable',
-      phrase('Too many people are signing in right now. Try again in a moment.'),
-      { retryAfter: 5 },
-    );
+    throw new Refusal('unavailable', 'sign_in.busy', { retryAfter: 5 });
   return turns.take(work);
 }

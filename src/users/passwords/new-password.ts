@@ -1,5 +1,4 @@
 import { Refusal } from '../../platform/errors/refusal.js';
-import { phrase } from '../../platform/translations/translate.js';
 import { foldCase } from '../../platform/validation/fields.js';
 import { loginKey } from '../addresses.js';
 import type { User } from '../user.entity.js';
@@ -20,18 +19,10 @@ export async function hashNewPassword(
 ): Promise<string> {
   const folded = foldCase(password);
   if ((await (common ??= loadCommon())).has(folded) || new Set(folded).size <= 1) {
-    throw Refusal.field(
-      'password',
-      phrase('{field} is too common, and would soon be guessed. Try a few unrelated words.', {
-        field: 'password',
-      }),
-    );
+    throw Refusal.field('password', 'password.common');
   }
   if ([username, email].some((name) => name !== null && loginKey(name) === loginKey(folded))) {
-    throw Refusal.field(
-      'password',
-      phrase('{field} must not be the user name or the e-mail address.', { field: 'password' }),
-    );
+    throw Refusal.field('password', 'password.is_name');
   }
   return inTurn(() => hashPassword(password));
 }

@@ -7,7 +7,6 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
-import { phrase } from '../../platform/translations/translate.js';
 import type { PasswordChange } from '../user.dto.js';
 import { User } from '../user.entity.js';
 import { UserAccessEnded } from '../user.events.js';
@@ -47,10 +46,7 @@ export class PasswordsService {
       knownAs: actor.sessionId,
     };
     if (user.passwordHash !== null && !(await this.check.matches(attempt, user.passwordHash))) {
-      throw Refusal.field(
-        'currentPassword',
-        phrase('{field} is not your password.', { field: 'currentPassword' }),
-      );
+      throw Refusal.field('currentPassword', 'password.wrong');
     }
     await this.set(actor, userId, password, 'password_changed');
   }
@@ -93,7 +89,7 @@ export class PasswordsService {
     const passwordHash = await hashNewPassword(password, await this.users.get(userId));
     return this.database.transaction(async (tx) => {
       const user = await this.users.lockToChange(tx, actor, userId);
-      await this.users.checkTakeover(tx, actor, user, 'set the password');
+      await this.users.checkTakeover(tx, actor, user, 'deed.set_password');
       await precondition?.(tx);
       await tx.update(User, { id: userId }, { passwordHash });
       await this.events.emit(tx, new UserAccessEnded(actor, userId, cause));

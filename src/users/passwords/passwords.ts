@@ -1,4 +1,5 @@
 import { hash, verify } from '@node-rs/argon2';
+import { say, type Wording } from '../../platform/errors/message.js';
 import { newSecret } from '../../platform/sealing/secrets.js';
 import { isForeignHash, readForeignHash } from './foreign/foreign-hash.js';
 import { verifyForeign } from './foreign/verify-foreign.js';
@@ -15,10 +16,10 @@ function normalize(password: string): string {
   return password.normalize('NFKC');
 }
 
-export function passwordProblem(password: string): string | undefined {
+export function passwordProblem(password: string): Wording | undefined {
   const { length } = Array.from(password.normalize('NFC'));
-  if (length < MIN_LENGTH) return `must be at least ${MIN_LENGTH} characters long`;
-  return length > MAX_LENGTH ? `must be at most ${MAX_LENGTH} characters long` : undefined;
+  if (length < MIN_LENGTH) return say('field.too_short', { count: MIN_LENGTH });
+  return length > MAX_LENGTH ? say('field.too_long', { count: MAX_LENGTH }) : undefined;
 }
 
 export function hashPassword(password: string): Promise<string> {

@@ -5,6 +5,7 @@ import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
@@ -88,8 +89,7 @@ export class RegionsService {
     return this.database.transaction(async (tx) => {
       const region = await this.get(id, tx);
       const { affected } = await tx.delete(RegionMember, { userId, regionId: region.id });
-      if (!affected)
-        throw new Refusal('not_found', `That user is not a member of "${region.name}".`);
+      if (!affected) throw new Refusal('not_found', say('not_found.member', { name: region.name }));
       await this.audit.record(tx, actor, 'region.member_removed', region.id, { userId });
     });
   }

@@ -5,6 +5,7 @@ import type { Actor } from '../../access/actor.js';
 import { requireAdminManager, requireAuthority } from '../../access/authority.js';
 import { type Holdings, OWNER } from '../../access/permissions.js';
 import { requireKnown } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Role } from './role.entity.js';
 import { UserRole } from './user-role.entity.js';
@@ -66,7 +67,7 @@ export class RoleAssignments {
   ): Promise<RoleChange> {
     const wanted = [...new Set(names.map((name) => name.toLowerCase()))];
     if (wanted.includes(OWNER) && table !== UserRole) {
-      throw Refusal.field('roles', 'The role owner is given to users only, and directly.');
+      throw Refusal.field('roles', 'role.owner_direct');
     }
     const current = (await this.of(table, [holderId], tx))(holderId);
     const added = wanted.filter((name) => !current.includes(name));
@@ -76,9 +77,13 @@ export class RoleAssignments {
     const known = affected.map(({ name }) => name);
     requireKnown('roles', 'role', added, known);
     for (const role of affected)
-      requireAuthority(actor, holdingsOf([role]), `give or take the role "${role.name}"`);
+      requireAuthority(actor, holdingsOf([role]), say('deed.change_holders', { name: role.name }));
     for (const role of affected.filter(({ name }) => added.includes(name)))
-      requireAdminManager(actor, holdingsOf([role]), `give the admin role "${role.name}"`);
+      requireAdminManager(
+        actor,
+        holdingsOf([role]),
+        say('deed.give_admin_role', { name: role.name }),
+      );
     await check?.({ added, removed });
 
     await tx.delete(table, { holderId, role: In(removed) });

@@ -19,7 +19,7 @@ export class RoleChanges {
   @Omittable()
   @Matches(/^[\w.:/-]+$/, {
     each: true,
-    message: '$property may hold letters, digits and . _ - : /',
+    message: 'role.permission_form',
   })
   @Names(100)
   @Field({ input: 'choices' })
@@ -29,8 +29,7 @@ export class RoleChanges {
 export class NewRole extends RoleChanges {
   /** Stored in lower case. */
   @Matches(/^[a-z0-9][\w.:-]*$/, {
-    message:
-      '$property may hold letters, digits and . _ - :, and must start with a letter or digit',
+    message: 'field.name_form',
   })
   @LowerCase()
   @Text(64)

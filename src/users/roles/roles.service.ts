@@ -9,6 +9,7 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { allPages, type Page, paginate } from '../../platform/paging/paging.js';
@@ -22,11 +23,7 @@ export const RESERVED_ROLE = 'component';
 
 /** Apps go by the name, so a role could be made to pass for any other. */
 function requireSpeller(actor: Actor): void {
-  requireAuthority(
-    actor,
-    { roles: [], permissions: [EVERY_PERMISSION] },
-    'choose a role’s name in tokens',
-  );
+  requireAuthority(actor, { roles: [], permissions: [EVERY_PERMISSION] }, 'deed.spell_role');
 }
 
 @Injectable()
@@ -53,10 +50,10 @@ export class RolesService {
     return this.database.transaction(async (tx) => {
       const role: Role = { ...defaultsOf(NewRole), ...input, builtIn: false };
       if (role.name === RESERVED_ROLE)
-        throw Refusal.field('name', `The role name "${RESERVED_ROLE}" is reserved.`, 'conflict');
-      requireAuthority(actor, holdingsOf([role]), 'define this role');
+        throw Refusal.field('name', say('role.reserved', { role: RESERVED_ROLE }), 'conflict');
+      requireAuthority(actor, holdingsOf([role]), 'deed.define_role');
       if (role.tokenName) requireSpeller(actor);
-      await unique(tx.insert(Role, role), 'name', `There is already a role "${role.name}".`);
+      await unique(tx.insert(Role, role), 'name', say('role.exists', { name: role.name }));
       await this.audit.record(tx, actor, 'role.created', role.name, input);
       return role;
     });
@@ -65,7 +62,7 @@ export class RolesService {
   update(actor: Actor, name: string, changes: RoleChanges): Promise<Role> {
     return this.change(actor, name, async (tx, role) => {
       if (changes.permissions && role.permissions.includes(EVERY_PERMISSION)) {
-        throw Refusal.field('permissions', `The role ${role.name} always holds every permission.`);
+        throw Refusal.field('permissions', say('role.holds_all', { name: role.name }));
       }
       const added = changes.permissions?.filter((name) => !role.permissions.includes(name)) ?? [];
       const { tokenName, tokenNameClients } = role;
@@ -74,11 +71,15 @@ export class RolesService {
         !isDeepStrictEqual([role.tokenName, role.tokenNameClients], [tokenName, tokenNameClients])
       )
         requireSpeller(actor);
-      requireAuthority(actor, holdingsOf([role]), `give the role "${role.name}" these permissions`);
+      requireAuthority(
+        actor,
+        holdingsOf([role]),
+        say('deed.give_permissions', { name: role.name }),
+      );
       requireAdminManager(
         actor,
         { roles: [], permissions: added },
-        `give "${role.name}" admin permissions`,
+        say('deed.give_admin_permissions', { name: role.name }),
       );
       await this.audit.record(tx, actor, 'role.updated', role.name, changes);
       return tx.save(role);
@@ -88,8 +89,7 @@ export class RolesService {
   /** Whoever held it loses it. */
   remove(actor: Actor, name: string): Promise<void> {
     return this.change(actor, name, async (tx, role) => {
-      if (role.builtIn)
-        throw new Refusal('conflict', `The role ${role.name} is built in, and cannot be deleted.`);
+      if (role.builtIn) throw new Refusal('conflict', say('role.built_in', { name: role.name }));
       await tx.delete(Role, { name: role.name });
       await this.audit.record(tx, actor, 'role.deleted', role.name);
     });
@@ -102,7 +102,7 @@ export class RolesService {
   ): Promise<T> {
     return this.database.transaction(async (tx) => {
       const role = await this.get(name, tx);
-      requireAuthority(actor, holdingsOf([role]), `change the role "${role.name}"`);
+      requireAuthority(actor, holdingsOf([role]), say('deed.change_role', { name: role.name }));
       return work(tx, role);
     });
   }

@@ -3,6 +3,7 @@ import type { Actor } from '../../access/actor.js';
 import { KYC_MARKS } from '../../access/kyc.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
+import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { User } from '../user.entity.js';
 import { UserRepository } from '../user.repository.js';
@@ -18,7 +19,7 @@ export class VerificationService {
 
   async set(actor: Actor, id: string, name: string, verified: boolean): Promise<User> {
     const mark = KYC_MARKS.find((known) => known === name);
-    if (!mark) throw Refusal.field('mark', `mark must be one of ${KYC_MARKS.join(', ')}.`);
+    if (!mark) throw Refusal.field('mark', say('field.mark', { marks: KYC_MARKS.join(', ') }));
     return this.database.transaction(async (tx) => {
       const user = await this.users.lockToChange(tx, actor, id);
       const verifications = verified

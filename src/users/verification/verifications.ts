@@ -9,13 +9,13 @@ type Verifications = User['verifications'];
 
 /** The user's marks with one more, for which `actor` vouches. */
 export function withMark(actor: Actor, user: User, mark: KycMark): Verifications {
-  requirePermission(actor, 'kyc:write', 'mark anything as verified');
+  requirePermission(actor, 'kyc:write', 'deed.verify');
   if (mark === 'email' && user.email === null)
-    throw Refusal.field('email', 'The user has no e-mail address to verify.');
+    throw Refusal.field('email', 'user.no_email_to_verify');
   if (mark === 'phone' && user.phoneNumber === null)
-    throw Refusal.field('phoneNumber', 'The user has no phone number to verify.');
+    throw Refusal.field('phoneNumber', 'user.no_phone_to_verify');
   if (mark === 'identity' && isSelf(actor, user.id))
-    throw new Refusal('forbidden', 'Nobody reviews their own identity.');
+    throw new Refusal('forbidden', 'kyc.own_review');
   return marked(user.verifications, mark, actor.id ?? actor.type);
 }
 

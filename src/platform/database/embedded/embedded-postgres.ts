@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { Refusal } from '../../errors/refusal.js';
+import { OperatorError } from '../../errors/refusal.js';
 import { messageOf } from '../../errors/system.error.js';
 import type { Logger } from '../../logger.js';
 import { createClusterIfMissing, SUPERUSER } from './cluster.js';
@@ -44,7 +44,7 @@ export class EmbeddedPostgres {
       embedded.watching = embedded.watch();
       return embedded;
     } catch (error) {
-      throw new Refusal(
+      throw new OperatorError(
         'unavailable',
         `The embedded PostgreSQL in ${dataDirectory} (POSTERN_DATA_DIR) did not start. ${messageOf(error)}`,
       );

@@ -45,8 +45,7 @@ export const REGION_SECTION = sectionOf(REGIONS, {
   isBasis: true,
 
   async create(app, { id, ...fields }) {
-    if (!/^[1-9]\d{0,7}$/.test(String(id)))
-      throw Refusal.field('id', 'id must be a whole number from 1 to 99999999.');
+    if (!/^[1-9]\d{0,7}$/.test(String(id))) throw Refusal.field('id', 'region.id_form');
     await app.get(RegionsService).create(OPERATOR, validate(RegionInput, fields), Number(id));
   },
 });
