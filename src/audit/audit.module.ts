@@ -17,17 +17,12 @@ import { Webhook, WebhookDelivery } from './webhooks/webhook.entity.js';
 import { WebhooksController } from './webhooks/webhooks.controller.js';
 import { WebhooksService } from './webhooks/webhooks.service.js';
 
+const shared = [AuditLog, AuditRepository, SignInCounts];
+
 @Module({
   imports: [TypeOrmModule.forFeature([AuditEvent, Webhook, WebhookDelivery])],
   controllers: [AuditController, WebhooksController, AuditPagesController, WebhookPagesController],
-  providers: [
-    AuditRepository,
-    AuditLog,
-    AuditSearch,
-    WebhookDeliveries,
-    WebhooksService,
-    SignInCounts,
-  ],
-  exports: [AuditRepository, AuditLog, SignInCounts],
+  providers: [...shared, AuditSearch, WebhookDeliveries, WebhooksService],
+  exports: shared,
 })
 export class AuditModule {}

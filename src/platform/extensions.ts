@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { DiscoverableDecorator } from '@nestjs/core';
-import { DiscoveryService, MetadataScanner } from '@nestjs/core';
+import { type DiscoverableDecorator, DiscoveryService, MetadataScanner } from '@nestjs/core';
 
 export interface Marked<M, T> {
   /** What the decorator was given. */
@@ -45,7 +44,7 @@ export class Extensions {
     if (!this.found.has(decorator)) {
       const marked = [...this.discovery.getProviders(), ...this.discovery.getControllers()]
         .flatMap((wrapper) =>
-          wrapper.instance instanceof Object ? look(wrapper, wrapper.instance) : [],
+          wrapper.instance instanceof Object ? look(wrapper, wrapper.instance as object) : [],
         )
         .filter(({ metadata }) => metadata !== undefined);
       this.found.set(decorator, marked);

@@ -23,9 +23,7 @@ export function unknownHost(): Refusal {
   return new Refusal(
     'forbidden',
     phrase('This site is not set up for signing in. Please tell whoever runs it.'),
-    {
-      reason: 'The proxy names a protected host that does not exist.',
-    },
+    { reason: 'The proxy names a protected host that does not exist.' },
   );
 }
 
