@@ -18,6 +18,7 @@ export const GROUPS_LEFT_SQL = `${joined('true')} EXCEPT ${GROUPS_KEPT_SQL}`;
 export const GROUP_LOSSES: LossQuery[] = [
   loss('group member', 'Member', 'groups:read')`
     SELECT username FROM users WHERE id = $2`,
+  loss('group member', 'Leaves', 'groups:read')`${GROUPS_LEFT_SQL}`,
   loss('group member', 'Loses the roles', 'groups:read')`
     SELECT role FROM group_roles WHERE holder_id IN (${GROUPS_LEFT_SQL})
     EXCEPT SELECT role FROM group_roles WHERE holder_id IN (${GROUPS_KEPT_SQL})
