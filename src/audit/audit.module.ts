@@ -10,24 +10,19 @@ import { AuditSearch } from './audit-search.js';
 import { AuditController } from './audit.controller.js';
 import { AuditRepository } from './audit.repository.js';
 import { AuditPagesController } from './pages/audit-pages.controller.js';
-import { SignInCounts } from './sign-in-counts.js';
+import { SignInCounts } from './sign-in-count.repository.js';
 import { WebhookDeliveries } from './webhooks/webhook-deliveries.js';
 import { WebhookPagesController } from './webhooks/webhook-pages.controller.js';
 import { Webhook, WebhookDelivery } from './webhooks/webhook.entity.js';
 import { WebhooksController } from './webhooks/webhooks.controller.js';
 import { WebhooksService } from './webhooks/webhooks.service.js';
 
+const shared = [AuditLog, AuditRepository, SignInCounts];
+
 @Module({
   imports: [TypeOrmModule.forFeature([AuditEvent, Webhook, WebhookDelivery])],
   controllers: [AuditController, WebhooksController, AuditPagesController, WebhookPagesController],
-  providers: [
-    AuditRepository,
-    AuditLog,
-    AuditSearch,
-    WebhookDeliveries,
-    WebhooksService,
-    SignInCounts,
-  ],
-  exports: [AuditRepository, AuditLog, SignInCounts],
+  providers: [...shared, AuditSearch, WebhookDeliveries, WebhooksService],
+  exports: shared,
 })
 export class AuditModule {}

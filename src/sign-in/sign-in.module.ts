@@ -7,7 +7,7 @@ import { UsersModule } from '../users/users.module.js';
 import { AccountRecovery } from './account-recovery.js';
 import { Challenges } from './challenges/challenges.js';
 import { SpentChallenge } from './challenges/spent-challenge.entity.js';
-import { SpentChallenges } from './challenges/spent-challenges.js';
+import { SpentChallenges } from './challenges/spent-challenge.repository.js';
 import { AuthenticatorApps } from './factors/authenticator-apps.js';
 import { EnrolmentFlow } from './factors/enrolment-flow.js';
 import { FactorNotices } from './factors/factor-notices.js';

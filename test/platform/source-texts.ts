@@ -25,10 +25,27 @@ function markedBy(node) {
   return [];
 }
 
-/** The texts in `t(…)`, `phrase(…)` and `<Sentence text>` below a folder, and all its literals. */
+const CODE = /^[a-z_]+\.[a-z_]+$/;
+
+/** The names of the parameters that a code's literal is given. */
+function paramsOf(literal) {
+  const { expression, arguments: [, params] = [] } = literal.parent;
+  const isSaid = expression?.text === 'say' && params?.properties;
+  return isSaid ? params.properties.map(({ name }) => name.text) : [];
+}
+
+/**
+ * The texts in `t(…)`, `phrase(…)` and `<Sentence text>` below a folder, all its literals, those
+ * that look like an error's code, and what its validators have as `message`.
+ */
 export function sourceTexts(folder) {
   const [marked, literals] = [new Set<string>(), new Set<string>()];
+  const [codes, messages] = [[], []];
   const visit = (node) => {
+    if (ts.isStringLiteralLike(node) && CODE.test(node.text))
+      codes.push({ code: node.text, params: paramsOf(node) });
+    if (ts.isPropertyAssignment(node) && node.name.text === 'message')
+      messages.push(...literalsOf(node.initializer));
     if (ts.isStringLiteralLike(node)) literals.add(node.text);
     for (const text of markedBy(node)) marked.add(text);
     ts.forEachChild(node, visit);
@@ -36,7 +53,14 @@ export function sourceTexts(folder) {
   for (const file of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
     if (!/\.tsx?$/.test(file)) continue;
     const source = readFileSync(join(folder, file), 'utf8');
-    visit(ts.createSourceFile(file, source, ts.ScriptTarget.Latest));
+    visit(ts.createSourceFile(file, source, ts.ScriptTarget.Latest, true));
   }
-  return { marked, literals };
+  return { marked, literals, codes, messages };
+}
+
+/** A language's catalog, or one of its files. */
+export function entriesOf(language, files = readdirSync(`locales/${language}`)) {
+  return files.flatMap((file) =>
+    Object.entries<string>(JSON.parse(readFileSync(`locales/${language}/${file}`, 'utf8'))),
+  );
 }

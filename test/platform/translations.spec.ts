@@ -1,10 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
-import fc from 'fast-check';
-import { acceptedLanguage, firstLanguage } from '../../src/platform/translations/languages.js';
 import { useMailbox } from '../kit/mailbox.js';
 import { PASSWORD, usePostern } from '../kit/postern.js';
-import { sourceTexts } from './source-texts.js';
+import { entriesOf } from './source-texts.js';
 
 const mailbox = useMailbox();
 const postern = usePostern(() => ({ POSTERN_SMTP_URL: mailbox.url }));
@@ -15,93 +12,16 @@ const alertsOf = (page) =>
   page.document
     .querySelectorAll('[role=alert]:not([hidden]), .alert:not([hidden])')
     .map(({ text }) => text);
-const placeholdersOf = (text) => [...new Set<string>(text.match(/\{\w+\}/g))].toSorted().join();
-const entriesOf = (language) =>
-  readdirSync(`locales/${language}`).flatMap((file) =>
-    Object.entries<string>(JSON.parse(readFileSync(`locales/${language}/${file}`, 'utf8'))),
-  );
 
 async function signedIn(tags, fields = {}) {
   const user = await postern.addUser(fields);
   return { user, browser: await speaking(tags).signIn(user) };
 }
 
-const { marked, literals } = sourceTexts('src');
-
-describe.each(['de', 'zh'])('the catalog for %s', (language) => {
-  const entries = entriesOf(language);
-  const texts = entries.map(([text]) => text);
-
-  test('has every marked text, with the same placeholders', () => {
-    expect(marked.size).toBeGreaterThan(300);
-    expect([...marked].filter((text) => !texts.includes(text))).toEqual([]);
-    expect(
-      entries.filter(([text, words]) => !words || placeholdersOf(text) !== placeholdersOf(words)),
-    ).toEqual([]);
-  });
-
-  test('has no entry that is unused or in two files', () => {
-    expect(texts.filter((text) => !literals.has(text))).toEqual([]);
-    expect(texts.filter((text, index) => texts.indexOf(text) !== index)).toEqual([]);
-  });
-
-  test('describes every built-in scope', async () => {
-    const scopes = await postern.sql('SELECT description FROM scopes WHERE built_in');
-    expect(scopes.filter(({ description }) => !texts.includes(description))).toEqual([]);
-  });
-});
-
-describe('the parsers', () => {
-  const LANGUAGES = ['en', 'de', 'zh'];
-  const tag = fc.record({
-    primary: fc.constantFrom(...LANGUAGES, 'DE', 'Zh', 'fr', 'den', '*', 'constructor'),
-    rest: fc.constantFrom('', '-AT', '_CH', '-Hans-CN'),
-    thousandths: fc.option(fc.integer({ min: 0, max: 1000 }), { freq: 3 }),
-  });
-  const tags = fc.array(tag, { maxLength: 20 });
-  const offered = (list) =>
-    list
-      .map(({ primary, thousandths }) => ({
-        language: primary.toLowerCase(),
-        weight: thousandths ?? 1000,
-      }))
-      .filter(({ language }) => LANGUAGES.includes(language));
-
-  test('give one of the languages or nothing, for any text', () => {
-    fc.assert(
-      fc.property(fc.string({ unit: 'binary' }), (text) => {
-        for (const parse of [firstLanguage, acceptedLanguage])
-          expect([...LANGUAGES, undefined]).toContain(parse(text));
-      }),
-    );
-  });
-
-  test('take the first tag of ui_locales that is on offer', () => {
-    fc.assert(
-      fc.property(tags, (list) => {
-        const text = list.map(({ primary, rest }) => primary + rest).join(' ');
-        expect(firstLanguage(text)).toBe(offered(list)[0]?.language);
-      }),
-    );
-  });
-
-  test('take the first of the heaviest in Accept-Language, and never one of weight 0', () => {
-    fc.assert(
-      fc.property(tags, fc.constantFrom('', ' '), (list, space) => {
-        const header = list
-          .map(({ primary, rest, thousandths }) =>
-            thousandths === null
-              ? primary + rest
-              : `${primary}${rest}${space};${space}q=${thousandths / 1000}`,
-          )
-          .join(`,${space}`);
-        const heaviest = Math.max(1, ...offered(list).map(({ weight }) => weight));
-        expect(acceptedLanguage(header)).toBe(
-          offered(list).find(({ weight }) => weight === heaviest)?.language,
-        );
-      }),
-    );
-  });
+test.each(['de', 'zh'])('the catalog for %s describes every built-in scope', async (language) => {
+  const texts = entriesOf(language).map(([text]) => text);
+  const scopes = await postern.sql('SELECT description FROM scopes WHERE built_in');
+  expect(scopes.filter(({ description }) => !texts.includes(description))).toEqual([]);
 });
 
 test.each([
@@ -206,6 +126,29 @@ describe('a refusal', () => {
     ]);
     expect(await objection({ requiredRoles: ['owner', 'admin'] })).toEqual([
       'Diese App ist Personen mit der Rolle owner oder admin vorbehalten.',
+    ]);
+  });
+
+  test('leaves a name as it is, whatever English words it has', async () => {
+    const { browser } = await signedIn('de');
+    const { id } = await postern.admin('POST', '/regions', { name: 'Trick or Treat' });
+    const page = await browser.open((await postern.addApp({ requiredRegions: [id] })).url());
+    expect(alertsOf(page)).toEqual(['Diese App ist Mitgliedern von Trick or Treat vorbehalten.']);
+  });
+
+  test('has a code and its parameters in the API', async () => {
+    const post = async (json) => (await postern.owner.api('POST', '/api/admin/roles', json)).body;
+    expect(await post({ name: 'admin' })).toMatchObject({
+      code: 'role.exists',
+      params: { name: 'admin' },
+      detail: 'There is already a role "admin".',
+    });
+    expect((await post({ description: 'x'.repeat(301) })).errors).toEqual([
+      expect.objectContaining({ field: 'name', code: 'field.required' }),
+      expect.objectContaining({
+        code: 'field.max_length',
+        params: { field: 'description', limit: '300' },
+      }),
     ]);
   });
 

@@ -5,7 +5,7 @@ import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
 import { requirePermission } from '../../access/authority.js';
 import { holds, type Permission, PERMISSIONS } from '../../access/permissions.js';
-import { SignInCounts } from '../../audit/sign-in-counts.js';
+import { SignInCounts } from '../../audit/sign-in-count.repository.js';
 import { TEST_CLIENT } from '../../clients/built-in/built-in-clients.js';
 import { MenuItem } from '../../console/console-context.js';
 import { ConsolePages } from '../../console/console-pages.js';

@@ -1,5 +1,5 @@
 import { SignInChart } from '../../audit/pages/sign-in-chart.js';
-import type { SignInDay } from '../../audit/sign-in-counts.js';
+import type { SignInDay } from '../../audit/sign-in-count.repository.js';
 import { CLIENTS } from '../../clients/client.resource.js';
 import { ConsoleLayout } from '../../console/console.layout.js';
 import type { Issuer } from '../../platform/config/issuer.js';

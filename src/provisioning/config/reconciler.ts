@@ -1,3 +1,4 @@
+import { say } from '../../platform/errors/message.js';
 import { OperatorError, Refusal } from '../../platform/errors/refusal.js';
 import { type ConfigEntry, ConfigFile } from './config-file.js';
 import { requiredOf } from './config-schema.js';
@@ -90,7 +91,7 @@ export class Reconciler {
 
   private async create(section: Section, { fields, unset }: ConfigEntry): Promise<void> {
     for (const [field, variable] of unset)
-      throw Refusal.field(field, `${field} is needed to add it, and ${variable} is not set.`);
+      throw Refusal.field(field, say('config.unset_secret', { variable }));
     const secret = await section.create(this.app, {
       ...knownFields(section, section.defaults(fields)),
       ...fields,
@@ -110,7 +111,7 @@ export class Reconciler {
     const missing = requiredOf(section).find(
       (name) => !(name in wanted || section.secrets?.[name]),
     );
-    if (missing && !stored.builtIn) throw Refusal.field(missing, `${missing} is required.`);
+    if (missing && !stored.builtIn) throw Refusal.field(missing, 'field.required');
     for (const [field, variable] of unset)
       this.notes.push(
         `${variable} is not set, so the ${field} of the ${labelOf(section, fields)} stays as it is.`,
@@ -123,7 +124,11 @@ export class Reconciler {
     if (fixed)
       throw Refusal.field(
         fixed,
-        `${fixed} is ${JSON.stringify(stored.fields[fixed])}, and cannot change. Add a ${section.noun} under another ${section.key}.`,
+        say('config.fixed', {
+          value: JSON.stringify(stored.fields[fixed]),
+          noun: section.noun,
+          key: section.key!,
+        }),
       );
     if (changes.length > 0)
       await section.update(

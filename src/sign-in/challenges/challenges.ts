@@ -3,7 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Seal, Sealer } from '../../platform/sealing/sealer.js';
 import { epochSeconds } from '../../platform/time.js';
-import { SpentChallenges } from './spent-challenges.js';
+import { SpentChallenges } from './spent-challenge.repository.js';
 
 const LIFETIME = 1800;
 

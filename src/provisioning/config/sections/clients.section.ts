@@ -9,6 +9,7 @@ import { ClientsService } from '../../../clients/clients.service.js';
 import { newClient } from '../../../clients/new-client.js';
 import { impliedByProfile, underProfile } from '../../../clients/security-rules.js';
 import { Database } from '../../../platform/database/database.js';
+import { say } from '../../../platform/errors/message.js';
 import { Refusal } from '../../../platform/errors/refusal.js';
 import { allPages } from '../../../platform/paging/paging.js';
 import { digest } from '../../../platform/sealing/secrets.js';
@@ -23,13 +24,9 @@ import { sectionOf } from './derived-section.js';
 const SHORTEST_SECRET = 24;
 
 function checked(secret: unknown, { confidential, privateKeyJwt }: EntryFields): string {
-  if (!confidential || privateKeyJwt)
-    throw Refusal.field('secret', 'Only a confidential client without privateKeyJwt has a secret.');
+  if (!confidential || privateKeyJwt) throw Refusal.field('secret', 'config.secret_unused');
   if (String(secret).length < SHORTEST_SECRET)
-    throw Refusal.field(
-      'secret',
-      `secret must be at least ${SHORTEST_SECRET} random characters, such as those of: openssl rand -hex 32`,
-    );
+    throw Refusal.field('secret', say('config.short_secret', { count: SHORTEST_SECRET }));
   return String(secret);
 }
 

@@ -24,10 +24,7 @@ function holdsToken(address: string): boolean {
 
 function checked(secret: unknown): string {
   if (typeof secret === 'string' && /^whsec_[A-Za-z\d+/]{32,86}={0,2}$/.test(secret)) return secret;
-  throw Refusal.field(
-    'secret',
-    'secret must be whsec_ and 24 to 64 random bytes in base64, such as those of: openssl rand -base64 32',
-  );
+  throw Refusal.field('secret', 'config.webhook_secret');
 }
 
 export const WEBHOOK_SECTION = sectionOf(WEBHOOKS, {
@@ -47,7 +44,7 @@ export const WEBHOOK_SECTION = sectionOf(WEBHOOKS, {
 
   async create(app, { id, secret, ...fields }) {
     if (typeof id !== 'string' || !/^\w[\w.-]{0,99}$/.test(id))
-      throw Refusal.field('id', 'id must be at most 100 letters, digits and . _ -');
+      throw Refusal.field('id', 'config.webhook_id');
     const given = { id, secret: secret === undefined ? undefined : checked(secret) };
     const made = await app
       .get(WebhooksService)
