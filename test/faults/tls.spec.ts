@@ -31,9 +31,7 @@ describe('PostgreSQL behind a private CA', () => {
     expect(await (await postern.addApp()).tokens(postern.owner)).toHaveProperty('id_token');
     await postern.admin('POST', '/invitations', { email: 'new@example.test' });
     await eventually(() => postern.server.stderr.includes('went to the outbox'), 'the mail job');
-    const backup = await postern.cli(['backup', 'all.backup'], {
-      env: { POSTERN_BACKUP_PASSPHRASE: 'a long enough passphrase' },
-    });
+    const backup = await postern.cli(['backup', 'all.backup']);
     expect(backup).toMatchObject({ status: 0 });
   });
 

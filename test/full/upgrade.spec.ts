@@ -1,83 +1,147 @@
+import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { run } from '../install/installing.js';
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { createLocalJWKSet, jwtVerify } from 'jose';
+import { Webhook } from 'standardwebhooks';
+import { totp } from '../kit/factors.js';
+import { download } from '../kit/files.js';
+import { listen, outcome, succeeded } from '../kit/http.js';
+import { useMailbox } from '../kit/mailbox.js';
 import { Postern } from '../kit/postern.js';
-import { ROOT, scratch } from '../kit/processes.js';
+import { eventually } from '../kit/processes.js';
+import { fillServer } from '../releases/fill-server.js';
+import { builtRelease, mainOf, RELEASES } from '../releases/releases.js';
 
-/** The commit of each released format version. */
-const RELEASES = { 1: 'a45b5a9' };
+const input = 'a long enough passphrase\n';
+const INSTALLATIONS = [
+  ['a data folder, with a plain backup', { DATABASE_URL: '' }, []],
+  [
+    'a PostgreSQL server, with encrypted secrets and backup',
+    { POSTERN_ENCRYPTION_KEY: randomBytes(32).toString('base64') },
+    ['--passphrase-stdin'],
+  ],
+];
 
-function built(commit) {
-  const directory = scratch();
-  run(ROOT, 'sh', '-c', `git archive ${commit} | tar -x -C "${directory}"`);
-  run(directory, 'node', 'scripts/ensure-built.js');
-  return join(directory, 'dist/src/main.js');
+let isReceiving = false;
+let receiver;
+const mailbox = useMailbox();
+beforeAll(async () => {
+  receiver = await listen((_, response) => response.writeHead(isReceiving ? 204 : 503).end());
+});
+afterAll(() => receiver.close());
+
+function setReceiving(value) {
+  isReceiving = value;
+  mailbox.refusals = value ? 0 : Infinity;
+  mailbox.unread.length = 0;
+  receiver.requests.length = 0;
 }
 
-describe.each(Object.entries(RELEASES))('what version %s stored', (_, commit) => {
-  const postern = new Postern();
-  const restored = new Postern();
-  const PASSPHRASE = { POSTERN_BACKUP_PASSPHRASE: 'a long enough passphrase' };
-  const held = {};
+describe.each(RELEASES)('what release %s stored', (commit) => {
+  describe.each(INSTALLATIONS)('in %s,', (_, settings, backupFlags) => {
+    const original = new Postern();
+    let held;
 
-  beforeAll(async () => {
-    const main = built(commit);
-    await postern.prepare(PASSPHRASE);
-    await (await postern.start(['--migrate'], { main })).setUp();
-    await postern.admin('POST', '/roles', { name: 'deploy', permissions: ['ship'] });
-    for (const name of ['Acme', 'Acme:dev']) await postern.admin('POST', '/groups', { name });
-    await postern.admin('PUT', '/groups/Acme/roles', { roles: ['deploy'] });
-    Object.assign(held, await postern.signedIn({ email: 'ida@xn--bcher-kva.example' }));
-    await postern.admin('PUT', `/groups/Acme:dev/members/${held.user.id}`);
-    held.twins = [
-      await postern.addUser({ email: 'twin@xn--bcher-kva.example' }),
-      await postern.addUser({ email: 'twin@bücher.example' }),
-    ];
-    const scopes = ['openid', 'profile', 'email', 'groups', 'roles'];
-    held.app = await postern.addApp({ subjectType: 'pairwise', scopes, requiredGroups: ['Acme'] });
-    held.tokens = await held.app.tokens(held.browser, { scope: scopes.join(' ') });
-    held.claims = (await postern.userinfo(held.tokens.access_token)).body;
-    held.key = (
-      await postern.owner.api('POST', '/api/user/access-keys', {
-        name: 'Script',
-        scopes: ['write:admin'],
-      })
-    ).body.key;
-    expect(await postern.cli(['backup', 'old.backup'], { main })).toMatchObject({ status: 0 });
-    await postern.stop();
-    await postern.start();
-  });
-  afterAll(() => Promise.all([postern.stop(), restored.stop()]));
-
-  test('keeps its tokens, their claims and its admin keys', async () => {
-    expect((await postern.userinfo(held.tokens.access_token)).body).toEqual(held.claims);
-    expect((await held.app.refresh(held.tokens.refresh_token)).status).toBe(200);
-    const json = { username: 'heir', roles: ['admin'] };
-    expect((await postern.request('/api/admin/users', { bearer: held.key, json })).status).toBe(
-      201,
-    );
-  });
-
-  test('signs in by either spelling of a domain, and keeps apart two accounts that differ only so', async () => {
-    await postern.browser().signIn({ ...held.user, username: 'ida@bücher.example' });
-    for (const twin of held.twins) {
-      await postern.admin('PATCH', `/users/${twin.id}`, { name: 'Twin' });
-      const browser = await postern.browser().signIn({ ...twin, username: twin.email });
-      expect((await browser.api('GET', '/api/user')).body.id).toBe(twin.id);
-    }
-  });
-
-  test('keeps its sessions, which an earlier hint ends', async () => {
-    expect((await held.browser.open('/account')).isSignIn).toBe(false);
-    await postern.request(`/oauth/logout?id_token_hint=${held.tokens.id_token}`);
-    expect((await held.browser.open('/account')).isSignIn).toBe(true);
-  });
-
-  test('is restored from its backup', async () => {
-    await restored.prepare({ ...PASSPHRASE, POSTERN_ISSUER: postern.issuer });
-    expect(await restored.cli(['restore', join(postern.directory, 'old.backup')])).toMatchObject({
-      status: 0,
+    beforeAll(async () => {
+      const main = mainOf(await builtRelease(commit));
+      setReceiving(false);
+      await original.prepare({ ...settings, POSTERN_SMTP_URL: mailbox.url });
+      await (await original.start(['--migrate'], { main })).setUp();
+      held = await fillServer(original, receiver.url);
+      await original.stop();
+      const backup = ['backup', 'old.backup', '--json', ...backupFlags];
+      const { status, json } = await original.cli(backup, { main, input });
+      if (status !== 0 || json.jobs < 2) throw new Error(`A bad backup: ${JSON.stringify(json)}`);
     });
-    await restored.start();
-    expect((await restored.userinfo(held.tokens.access_token)).body).toEqual(held.claims);
+    afterAll(() => original.stop());
+
+    async function restored() {
+      const target = await new Postern().prepare({
+        ...settings,
+        POSTERN_SMTP_URL: mailbox.url,
+        POSTERN_ISSUER: original.issuer,
+      });
+      const restore = ['restore', join(original.directory, 'old.backup'), ...backupFlags];
+      const result = await target.cli(restore, { input });
+      expect(result).toMatchObject({ status: 0 });
+      return target;
+    }
+
+    describe.each([
+      ['is upgraded in place, and', () => original],
+      ['is restored from its backup, and', restored],
+    ])('%s', (_way, open) => {
+      let postern;
+      beforeAll(async () => {
+        setReceiving(true);
+        postern = await open();
+        await postern.start();
+        for (const caller of [held.app, held.machine, held.browser]) caller.postern = postern;
+      });
+      afterAll(() => postern?.stop());
+
+      test('keeps its tokens, their claims and its admin keys', async () => {
+        expect((await postern.userinfo(held.tokens.access_token)).body).toEqual(held.claims);
+        expect((await held.machine.introspect(held.opaqueToken)).active).toBe(true);
+        expect(outcome(await held.app.refresh(held.tokens.refresh_token))).toBe('200');
+        expect(outcome(await held.app.redeem(held.code))).toBe('200');
+        const json = { username: 'heir', roles: ['admin'] };
+        const made = await postern.request('/api/admin/users', { bearer: held.key, json });
+        expect(made.status).toBe(201);
+      });
+
+      test('keeps its consents, and signs with the keys and subjects that apps know', async () => {
+        const { callback } = await held.browser.open(held.app.url({ prompt: 'none' }));
+        const { id_token } = succeeded(await held.app.redeem(callback.code));
+        const { payload } = await jwtVerify(id_token, createLocalJWKSet(held.jwks));
+        expect(payload.sub).toBe(held.claims.sub);
+      });
+
+      test('signs in by either spelling of a domain, and keeps apart two accounts that differ only so', async () => {
+        await postern.browser().signIn({ ...held.user, username: 'ida@bücher.example' });
+        for (const twin of held.twins) {
+          const change = { method: 'PATCH', json: { name: 'Twin' }, bearer: held.key };
+          succeeded(await postern.request(`/api/admin/users/${twin.id}`, change));
+          const browser = await postern.browser().signIn({ ...twin, username: twin.email });
+          expect((await browser.api('GET', '/api/user')).body.id).toBe(twin.id);
+        }
+      });
+
+      test('asks for its second factors, and takes each', async () => {
+        const { user, secret, recoveryCodes, passkey } = held.factors;
+        for (const answer of [
+          (page) => page.submit({ code: totp(secret, 1) }),
+          (page) => page.submit({ code: recoveryCodes[0] }),
+          (page) => passkey.use(page),
+        ]) {
+          const page = await (await postern.browser().open('/login')).signIn(user);
+          expect([page.title, (await answer(page)).title]).toEqual([
+            'Confirm that it is you',
+            'Your account',
+          ]);
+        }
+      });
+
+      test('serves its uploads', async () => {
+        expect(held.photo.bytes.length).toBeGreaterThan(0);
+        expect(await download(postern, held.photo.url)).toEqual(held.photo.bytes);
+      });
+
+      test('sends the mail and the webhook that were waiting', async () => {
+        const { link } = await mailbox.next(held.forgetful.email);
+        expect((await postern.browser().open(link)).title).toBe('Choose a new password');
+        const { body, headers } = await eventually(() => receiver.requests[0], 'the webhook', 120);
+        expect(new Webhook(held.webhookSecret).verify(body, headers).type).toBe('region.created');
+      });
+
+      test('keeps its sessions, which an earlier hint ends', async () => {
+        expect((await held.browser.open('/account')).isSignIn).toBe(false);
+        await postern.request(`/oauth/logout?id_token_hint=${held.tokens.id_token}`);
+        // The same browser comes back to the restored server.
+        const cookies = new Map(held.browser.cookies);
+        expect((await held.browser.open('/account')).isSignIn).toBe(true);
+        held.browser.cookies = cookies;
+      });
+    });
   });
 });
