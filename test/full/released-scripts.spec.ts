@@ -4,14 +4,14 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import { parse } from 'yaml';
 import { Postern } from '../kit/postern.js';
 import { MAIN } from '../kit/processes.js';
-import { COMMANDS, CONFIG, SECRETS } from '../releases/operator-script.js';
+import { COMMANDS, CONFIG, NEW_SECRETS, SETTINGS } from '../releases/operator-script.js';
 import { builtRelease, mainOf, RELEASES } from '../releases/releases.js';
 
 /** Ids, times and secrets, which differ from one run to the next. */
 const GENERATED = /^([\da-f-]{36}|\d{4}-\d\d-\d\dT.*|postern_[a-z]+_.*)$/;
 
-async function installation(main) {
-  const postern = await new Postern().prepare({ POSTERN_ISSUER: 'https://id.test', ...SECRETS });
+async function installation(main, secrets = {}) {
+  const postern = await new Postern().prepare({ ...SETTINGS, ...secrets });
   async function run(...args) {
     const { status, stdout, stderr } = await postern.spawn([...args, '--json'], {
       main,
@@ -58,7 +58,7 @@ describe.each(RELEASES)('what an operator wrote for release %s', (commit) => {
   });
 
   test('as an exported file fills a new database', async () => {
-    const { run } = await installation(MAIN);
+    const { run } = await installation(MAIN, NEW_SECRETS);
     await run('config', 'apply', released.exported);
     expect(await run('config', 'export')).toMatchObject(contentOf(released.exported));
   });

@@ -15,10 +15,14 @@ branding:
   name: Acme ID
 `;
 
-/** The variables that an export refers to in place of secrets. */
-export const SECRETS = {
+/** An export refers to these in place of secrets. Unset, they leave a stored secret as it is. */
+export const NEW_SECRETS = {
   CLIENT_WIKI_SECRET: 'wiki-0123456789abcdef0123456789abcdef',
   PROVIDER_CORP_SECRET: 'the provider secret',
+};
+
+export const SETTINGS = {
+  POSTERN_ISSUER: 'https://id.test',
   WEBHOOK_CHAT_URL: 'http://127.0.0.1:9/hook',
   WEBHOOK_CHAT_SECRET: `whsec_${Buffer.alloc(32, 7).toString('base64')}`,
 };

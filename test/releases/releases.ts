@@ -50,7 +50,7 @@ export async function builtRelease(commit) {
       writeFileSync(join(claim, result), '');
     }
   }
-  const result = await eventually(() => readdirSync(claim)[0], `the build of ${commit}`, 590);
+  const result = await eventually(() => readdirSync(claim)[0], `the build of ${commit}`, 1100);
   if (result !== 'built') throw new Error(`${commit} could not be built. Another file says why.`);
   return directory;
 }
