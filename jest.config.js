@@ -1,20 +1,6 @@
-export default {
-  roots: ['<rootDir>/test'],
-  testRegex: '\\.spec\\.ts$',
-  // These have commands of their own: they need Debian's programs, or the npm registry.
-  testPathIgnorePatterns: [
-    '<rootDir>/test/interop/',
-    '<rootDir>/test/install/',
-    '<rootDir>/test/faults/',
-    '<rootDir>/test/full/',
-  ],
-  globalSetup: './test/kit/global-setup.js',
-  globalTeardown: './test/kit/global-teardown.js',
-  setupFiles: ['./test/kit/property-runs.ts'],
-  testSequencer: './test/kit/sequencer.js',
-  testTimeout: 60_000,
-  maxWorkers: Number(process.env.TEST_WORKERS ?? 2),
-  extensionsToTreatAsEsm: ['.ts'],
-  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
-  transform: { '^.+\\.ts$': './test/kit/transform.js' },
-};
+import { jestConfig } from './test/tiers.js';
+
+// `npm test -- test/cli` runs what it names, also from the tiers that are too slow for `npm test`.
+const namesPath = process.argv.slice(2).some((argument) => /^(\.\/)?test\//.test(argument));
+
+export default jestConfig(namesPath ? ['fast', 'slow', 'interop', 'faults'] : ['fast']);

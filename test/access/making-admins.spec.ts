@@ -1,3 +1,4 @@
+import { describe, expect, test } from '@jest/globals';
 import { send } from '../console/forms.js';
 import { callerOf } from '../kit/files.js';
 import { succeeded } from '../kit/http.js';
@@ -41,6 +42,7 @@ describe('making an admin', () => {
       ['PATCH', `/roles/${role}`, { permissions: ['users:write'] }],
       ['PUT', `/users/${admin.id}/password`, { password: 'a phrase of my own' }],
       ['PATCH', `/users/${admin.id}`, { email: `${uniqueName('mine')}@example.test` }],
+      ['DELETE', `/users/${admin.id}/factors`],
       ['POST', `/users/${away.id}/enable`],
       ['POST', `/clients/${adminClient.id}/secret`],
       ['PATCH', `/clients/${adminClient.id}`, { jwksUri: 'https://keys.test/jwks' }],

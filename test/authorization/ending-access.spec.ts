@@ -1,8 +1,9 @@
+import { describe, expect, test } from '@jest/globals';
 import { decodeJwt } from 'jose';
 import { addTotp } from '../kit/factors.js';
-import { callerOf, upload } from '../kit/files.js';
 import { outcome } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
+
 const postern = usePostern();
 const isActive = async (app, token) => (await app.introspect(token)).active;
 const addRole = (name, more = {}) => postern.admin('POST', '/roles', { name, ...more });
@@ -86,32 +87,15 @@ test('ending a device ends every token that it got, and no other device’s', as
   });
 });
 
-test('no route shows a pairwise client the real id', async () => {
-  const scopes = ['openid', 'write:user', 'write:upload', 'preferences:read', 'preferences:write'];
-  const app = await postern.addApp({ subjectType: 'pairwise', scopes });
-  const { user, browser } = await postern.signedIn();
-  await (await postern.addApp()).tokens(browser);
-  const { access_token: bearer, id_token } = await app.tokens(browser, { scope: scopes.join(' ') });
-  const call = callerOf(postern, bearer);
-  const { uuid } = await upload(call);
-  const replies = [
-    await call('/api/user', { method: 'PATCH', json: { name: 'Ida' } }),
-    await call('/api/user/photo', { method: 'PATCH', json: { uuid } }),
-    await call('/api/user/applications', {
-      json: { name: 'Mine', scopes: ['openid'], redirectUris: ['https://a.test/'] },
-    }),
-    await call('/api/user/consents?limit=1'),
-  ];
-  expect(replies.map(({ status }) => status)).toEqual([200, 200, 201, 200]);
-  const { paths } = (await postern.request('/openapi.json')).body;
-  for (const path of Object.keys(paths).filter((name) => paths[name].get && !name.includes('{')))
-    replies.push(await call(path));
-
-  expect(replies.filter(({ text }) => text.includes(user.id)).map(({ url }) => url)).toEqual([]);
-  expect(replies[0].body.id).toBe(decodeJwt(id_token).sub);
-  const { nextCursor } = replies[3].body;
-  expect(Buffer.from(nextCursor, 'base64url').toString()).not.toContain(user.id);
-  expect((await call(`/api/user/consents?cursor=${nextCursor}`)).body.items).toHaveLength(1);
+test('ending a device ends the tokens that it got before it signed in again', async () => {
+  const app = await postern.addApp();
+  const { user, browser: phone } = await postern.signedIn();
+  const { refresh_token } = await app.tokens(phone, { scope: 'openid offline_access' });
+  await phone.signIn(user);
+  const { sid } = decodeJwt((await app.tokens(phone)).id_token);
+  const laptop = await postern.browser().signIn(user);
+  await (await laptop.open('/account/devices')).submit({ end: sid });
+  expect(outcome(await app.refresh(refresh_token))).toBe('400 invalid_grant');
 });
 
 describe('a refusal spends nothing', () => {
@@ -180,6 +164,17 @@ describe('an access key', () => {
       status: 1,
       stderr: expect.stringContaining('needs a second factor'),
     });
+  });
+
+  test('needs the second factor of a role that comes through a group', async () => {
+    await addRole('watched', { requireSecondFactor: true });
+    await postern.admin('POST', '/groups', { name: 'vault' });
+    await postern.admin('PUT', '/groups/vault/roles', { roles: ['watched'] });
+    const { user, browser } = await postern.signedIn();
+    const { key } = (await makeKey(browser)).body;
+    expect(await statusOf(key)).toBe(200);
+    await postern.admin('PUT', `/groups/vault/members/${user.id}`);
+    expect(await statusOf(key)).toBe(401);
   });
 
   test('needs the second factor that its app requires', async () => {

@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { App } from '../kit/app.js';
 import { outcome } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
 
@@ -170,4 +171,21 @@ test('a scope that comes to mean more is asked for again, and opens nothing new 
       expect((await postern.request('/api/user', { bearer })).status).toBe(403);
     }
   }
+});
+
+test('Allow is remembered unless unticked, but not for an app that nobody has checked or that asks for admin rights', async () => {
+  const { browser } = await postern.signedIn();
+  const own = await browser.api('POST', '/api/user/applications', {
+    name: 'Mine',
+    scopes: ['openid'],
+    redirectUris: ['https://a.test/'],
+  });
+  const app = await postern.addApp({ scopes: ['openid', 'write:admin'] });
+  const isTicked = async (url) =>
+    (await browser.open(url)).document.querySelector('[name=remember]').hasAttribute('checked');
+  expect([
+    await isTicked(app.url()),
+    await isTicked(app.url({ scope: 'write:admin' })),
+    await isTicked(new App(postern, own.body).url()),
+  ]).toEqual([true, false, false]);
 });

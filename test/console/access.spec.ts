@@ -1,26 +1,12 @@
-import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
 import { usePostern } from '../kit/postern.js';
-import { Child, ROOT } from '../kit/processes.js';
+import { caller, consoleRoutes } from './routes.js';
 
 const postern = usePostern();
 let routes;
 beforeAll(async () => {
-  const printer = new Child(process.execPath, [join(ROOT, 'test/console/print-routes.js')], {});
-  routes = JSON.parse((await printer.ended).stdout);
+  routes = await consoleRoutes();
 });
-
-/** With a valid CSRF token, so that only the guard can be what refuses. */
-async function caller(browser) {
-  const { csrf_token } = (await browser.open('/login?again=1')).fields;
-  return (method, path, form = {}) =>
-    browser.request(
-      path,
-      method === 'GET'
-        ? {}
-        : { form: { csrf_token, confirmed: 'yes', ...form }, headers: { origin: postern.origin } },
-    );
-}
 
 async function holderOf(...permissions) {
   const { name } = await postern.admin('POST', '/roles', {
@@ -77,39 +63,6 @@ test('the right to see clients shows neither claims, refusals nor sign-in counts
   for (const tab of ['claims?user=root', 'refusals'])
     expect((await browser.open(`/admin/oauthclients/postern-test/${tab}`)).status).toBe(403);
   expect((await browser.open('/admin')).html).not.toContain('<svg');
-});
-
-test('no bad value in a path, a query or a form gets a 5xx', async () => {
-  const call = await caller(postern.owner);
-  const existing = {
-    users: (await postern.addUser()).id,
-    oauthclients: (await postern.addApp()).id,
-    groups: (await postern.admin('POST', '/groups', { name: 'g' })).name,
-    regions: (await postern.admin('POST', '/regions', { name: 'r' })).id,
-    roles: 'guest',
-    scopes: 'phone',
-  };
-  const names =
-    'name username login roles more scopes redirectUris requiredRegions codeTtl password css logo url search cursor since user scope done'.split(
-      ' ',
-    );
-  for (const bad of ['\0', '', ['a', 'b'], '9'.repeat(30), '%<"\n']) {
-    const form = Object.fromEntries(names.map((name) => [name, bad]));
-    for (const [index, { method, path }] of routes.entries()) {
-      if (/keys\/rotate|delete$/.test(path)) continue;
-      const segment = `_${encodeURIComponent(String(bad))}`;
-      const target = path.replace(
-        /(\w+)\/:\w+/g,
-        (_, kind) => `${kind}/${existing[kind] ?? segment}`,
-      );
-      const query =
-        method === 'GET' ? `?${names.at(-1 - (index % 6))}=${encodeURIComponent(String(bad))}` : '';
-      expect([target + query, (await call(method, target + query, form)).status < 500]).toEqual([
-        target + query,
-        true,
-      ]);
-    }
-  }
 });
 
 /** A user who has a device, an app and a key, and the routes that would take each away. */

@@ -1,4 +1,4 @@
-import { App } from '../kit/app.js';
+import { describe, expect, test } from '@jest/globals';
 import { useMailbox } from '../kit/mailbox.js';
 import { uniqueName, usePostern } from '../kit/postern.js';
 import { confirm, pathOf, send } from './forms.js';
@@ -10,11 +10,6 @@ async function holderOf(...permissions) {
   const { name } = await postern.admin('POST', '/roles', { name: uniqueName('role'), permissions });
   return postern.signedIn({ roles: [name] });
 }
-
-const factsOf = (page) =>
-  Object.fromEntries(
-    page.document.querySelectorAll('dt').map((term) => [term.text, term.nextElementSibling.text]),
-  );
 
 describe('the way into the console', () => {
   test.each([
@@ -146,61 +141,4 @@ test('the form that adds a client takes its addresses after signing out', async 
   expect((await postern.admin('GET', '/clients/leaving')).postLogoutRedirectUris).toEqual([
     'https://a.test/out',
   ]);
-});
-
-describe('a removal', () => {
-  test('names who and what will be lost', async () => {
-    const user = await postern.addUser();
-    await postern.admin('POST', '/roles', { name: 'deploy' });
-    for (const name of ['Acme', 'Acme:dev', 'Acme:ops'])
-      await postern.admin('POST', '/groups', { name });
-    await postern.admin('PUT', '/groups/Acme:dev/roles', { roles: ['deploy'] });
-    await postern.admin('PUT', `/groups/Acme:dev/members/${user.id}`);
-    await postern.addApp({ name: 'Wiki', requiredGroups: ['Acme'] });
-
-    const page = await postern.owner.open('/admin/groups/Acme');
-    expect(factsOf(await send(page, `/admin/groups/Acme/members/${user.id}/remove`))).toEqual({
-      Member: user.username,
-      Leaves: 'Acme, Acme:dev',
-      'Loses the roles': 'deploy',
-      'Apps that close to them': 'Wiki',
-    });
-    expect(factsOf(await send(page, '/admin/groups/Acme/delete'))).toEqual({
-      Teams: 'Acme:dev, Acme:ops',
-      Members: user.username,
-      'Roles that it gives': 'deploy',
-      'Apps that ask for it': 'Wiki',
-    });
-  });
-
-  test('gives only a number to someone who may not see the names', async () => {
-    const { browser } = await postern.signedIn();
-    const own = await browser.api('POST', '/api/user/applications', {
-      name: 'Mine',
-      scopes: ['openid'],
-      redirectUris: ['https://app.test/callback'],
-    });
-    await new App(postern, own.body).tokens(postern.owner);
-    const path = `/user/settings/applications/${own.body.id}`;
-    expect(factsOf(await send(await browser.open(path), `${path}/delete`))).toEqual({
-      'Users whose tokens or keys end': '1',
-    });
-  });
-
-  test('from a page that is out of date says that it is done', async () => {
-    const app = await postern.addApp();
-    const { user, browser } = await postern.signedIn();
-    await app.tokens(browser);
-    const tab = `/admin/users/${user.id}/apps`;
-    const [own, stale, current] = [
-      await browser.open('/account/apps'),
-      await postern.owner.open(tab),
-      await postern.owner.open(tab),
-    ];
-    await confirm(current, `${tab}/${app.id}/withdraw`);
-    expect((await confirm(stale, `${tab}/${app.id}/withdraw`)).text).toContain(
-      'That is done already.',
-    );
-    expect((await own.submit({ end: app.id })).hops).toEqual([303, 200]);
-  });
 });

@@ -1,8 +1,3 @@
-import base from '../../jest.config.js';
+import { jestConfig } from '../tiers.js';
 
-export default {
-  ...base,
-  rootDir: '../..',
-  roots: ['<rootDir>/test/faults'],
-  testPathIgnorePatterns: [],
-};
+export default jestConfig(['faults']);

@@ -1,28 +1,100 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { totp } from '../kit/factors.js';
 import { usePostern } from '../kit/postern.js';
-import { handOverCases } from './hand-over-cases.js';
-import { managingCases } from './managing-cases.js';
-import { ProxiedSite } from './proxied-site.js';
+import { enteredSite, identityIn, ProxiedSite } from './proxied-site.js';
 
 const postern = usePostern({ POSTERN_ISSUER: 'https://id.example.test/auth' });
 const addSite = (rules = {}) => ProxiedSite.add(postern, rules);
-
-async function entered(rules = {}, fields = {}) {
-  const site = await addSite(rules);
-  const { user, browser } = await postern.signedIn(fields);
-  await site.enter(browser);
-  expect(await site.statuses()).toEqual([200, 200]);
-  return { site, user, browser };
-}
-
-function identityIn({ headers }) {
-  return Object.fromEntries(Object.entries(headers).filter(([name]) => name.startsWith('remote-')));
-}
+const entered = (rules = {}, fields = {}) => enteredSite(postern, rules, fields);
 
 describe('the hand-over', () => {
-  handOverCases(postern);
+  const failureOf = ({ host }) => postern.url(`/login/host/${host.id}/failed`);
+
+  test('signs a stranger in, and leads back to the address that they asked for', async () => {
+    const site = await addSite({ name: 'Team wiki' });
+    const form = await site.setOut(postern.browser(), '/a%20b?c=d&e=%2F');
+    expect([form.isSignIn, form.text]).toEqual([true, expect.stringContaining('Team wiki')]);
+    const user = await postern.addUser();
+    const { location, headers } = await site.navigate((await form.signIn(user)).location);
+    expect(location).toBe(`${site.host.origin}/a%20b?c=d&e=%2F`);
+    expect(headers['set-cookie']).toEqual([
+      expect.stringMatching(/^__Host-[^;]+; Max-Age=\d+; Path=\/; HttpOnly; Secure; SameSite=Lax$/),
+    ]);
+    expect(headers['strict-transport-security']).toBeUndefined();
+    expect((await postern.admin('GET', '/audit?action=host.entered')).items[0]).toMatchObject({
+      actorId: user.id,
+      targetId: site.host.id,
+    });
+  });
+
+  test('never leads off the host', async () => {
+    const { host } = await addSite();
+    for (const target of [
+      '//evil.test',
+      '/\\evil.test',
+      '@evil.test',
+      '.evil.test',
+      'https://evil.test/',
+      `/${'x'.repeat(4000)}`,
+    ]) {
+      const { location } = await new ProxiedSite(postern, host).enter(postern.owner, target);
+      expect(location).toBe(`${host.origin}/`);
+    }
+  });
+
+  test('takes a code once, even when requests race', async () => {
+    const site = await addSite();
+    const { location } = await site.setOut(postern.owner);
+    const replies = await Promise.all([1, 2, 3, 4].map(() => site.navigate(location)));
+    expect(replies.filter((reply) => reply.location === failureOf(site))).toHaveLength(3);
+  });
+
+  test('is refused in another browser, and spent by the attempt', async () => {
+    const site = await addSite();
+    const other = new ProxiedSite(postern, site.host);
+    await other.navigate();
+    const { location } = await site.setOut(postern.owner);
+    for (const visitor of [other, site]) {
+      expect((await visitor.navigate(location)).location).toBe(failureOf(site));
+      expect(await visitor.statuses()).toEqual([401, 401]);
+    }
+    expect(await postern.browser({ 'accept-language': 'de' }).open(failureOf(site))).toMatchObject({
+      status: 400,
+      title: `Sie sind nicht bei ${site.host.name} angemeldet`,
+    });
+  });
+
+  test('refuses a code that is old, or whose session has ended', async () => {
+    const site = await addSite();
+    const { browser } = await postern.signedIn();
+    for (const spoil of [
+      () => postern.sql('UPDATE hand_overs SET expires_at = now()'),
+      () => browser.signOut(),
+    ]) {
+      const { location } = await site.setOut(browser);
+      await spoil();
+      expect((await site.navigate(location)).location).toBe(failureOf(site));
+    }
+  });
+
+  test('refuses the ticket and the code of another host', async () => {
+    const [site, other] = [await addSite(), await addSite()];
+    const { location: entry } = await site.navigate();
+    expect((await postern.owner.open(entry.replace(site.host.id, other.host.id))).status).toBe(400);
+    for (const [name, key] of site.cookies)
+      other.cookies.set(name.replace(site.host.id, other.host.id), key);
+    const { location } = await postern.owner.open(entry);
+    expect((await other.navigate(location.replace(site.host.origin, ''))).location).toBe(
+      failureOf(other),
+    );
+  });
+
+  test('lets tabs that open at the same moment each finish', async () => {
+    const site = await addSite();
+    const tabs = await Promise.all(['/1', '/2'].map((path) => site.setOut(postern.owner, path)));
+    for (const [index, { location }] of tabs.entries())
+      expect((await site.navigate(location)).location).toBe(`${site.host.origin}/${index + 1}`);
+  });
 });
 
 describe("a host's cookie", () => {
@@ -75,94 +147,6 @@ describe("a host's cookie", () => {
     expect((await site.ask('/.postern/other')).status).toBe(404);
     expect((await site.navigate('/.postern/sign-out')).location).toBe(postern.url('/logout'));
     expect(await site.statuses()).toEqual([401, 401]);
-  });
-});
-
-describe('the rules', () => {
-  const membership = (path) => (method, user) =>
-    postern.admin(method, `${path}/members/${user.id}`, method === 'PUT' ? {} : undefined);
-  const kinds = {
-    role: async () => {
-      const { name } = await postern.admin('POST', '/roles', { name: 'editor' });
-      const set = (method, user) =>
-        postern.admin('PUT', `/users/${user.id}/roles`, { roles: method === 'PUT' ? [name] : [] });
-      return { rules: { requiredRoles: ['Editor'] }, set, says: 'the role editor' };
-    },
-    group: async () => {
-      await postern.admin('POST', '/groups', { name: 'Staff' });
-      return {
-        rules: { requiredGroups: ['staff'] },
-        set: membership('/groups/Staff'),
-        says: 'members of Staff',
-      };
-    },
-    region: async () => {
-      const { id } = await postern.admin('POST', '/regions', { name: 'West' });
-      return {
-        rules: { requiredRegions: [id] },
-        set: membership(`/regions/${id}`),
-        says: 'members of West',
-      };
-    },
-    verification: async () => ({
-      rules: { requiredKyc: ['identity'] },
-      set: (method, user) => postern.admin(method, `/users/${user.id}/verifications/identity`),
-      says: 'a verified identity',
-    }),
-  };
-
-  test.each(Object.keys(kinds))('a %s lets a user in only while they have it', async (kind) => {
-    const { rules, set, says } = await kinds[kind]();
-    const site = await addSite(rules);
-    const { user, browser } = await postern.signedIn();
-    const refusal = { status: 403, text: expect.stringContaining(says) };
-    expect(await site.setOut(browser)).toMatchObject(refusal);
-    await set('PUT', user);
-    await site.enter(browser);
-    expect(await site.statuses()).toEqual([200, 200]);
-    await set('DELETE', user);
-    expect(await site.statuses()).toEqual([403, 403]);
-    expect(await site.ask()).toMatchObject(refusal);
-    expect(await site.setOut(browser)).toMatchObject(refusal);
-  });
-
-  test('a second factor is asked for, also of someone who is already in', async () => {
-    const { site, browser } = await entered();
-    await postern.admin('PATCH', `/hosts/${site.host.id}`, { requireSecondFactor: true });
-    expect(await site.statuses()).toEqual([403, 403]);
-    const form = await (await site.setOut(browser)).follow('Set up an authenticator app');
-    const codes = await form.submit({ code: totp(form.document.querySelector('.key').text) });
-    await site.navigate((await codes.follow('I have saved them')).location);
-    expect(await site.statuses()).toEqual([200, 200]);
-  });
-
-  test('no header chooses whose rules apply, or where a sign-in leads', async () => {
-    const { site: open, browser } = await entered();
-    const strict = await addSite({ requiredRoles: ['owner'] });
-    strict.cookies = open.cookies;
-    const { host } = new URL(open.host.origin);
-    const forged = {
-      host,
-      'x-forwarded-host': host,
-      forwarded: `host=${host}`,
-      'x-original-url': open.host.origin,
-    };
-    expect(await strict.statuses(forged)).toEqual([401, 401]);
-    const { location } = await strict.navigate('/', forged);
-    expect((await browser.open(location)).status).toBe(403);
-    expect(new URL((await postern.owner.open(location)).location).origin).toBe(strict.host.origin);
-  });
-
-  test('a host that is deleted or unknown lets nobody through', async () => {
-    const { site, browser } = await entered();
-    await postern.admin('DELETE', `/hosts/${site.host.id}`);
-    expect(await site.statuses()).toEqual([403, 403]);
-    expect(await site.setOut(browser)).toMatchObject({
-      status: 403,
-      text: expect.stringContaining('not set up for signing in'),
-    });
-    site.host.id = '%00';
-    expect(await site.statuses()).toEqual([403, 403]);
   });
 });
 
@@ -245,8 +229,4 @@ describe('the check', () => {
       { numRuns: 60 },
     );
   });
-});
-
-describe('managing hosts', () => {
-  managingCases(postern);
 });

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { expect } from '@jest/globals';
 import { uniqueName } from '../kit/postern.js';
 
 const PAGE = { accept: 'text/html' };
@@ -70,4 +71,17 @@ async function rawGet(url, headers) {
   const [response] = await once(get(url, { headers, agent: false }), 'response');
   const { statusCode: status, headers: received } = response;
   return { status, headers: received, location: received.location, text: await text(response) };
+}
+
+/** A new host, which a new user has signed in to. */
+export async function enteredSite(postern, rules = {}, fields = {}) {
+  const site = await ProxiedSite.add(postern, rules);
+  const { user, browser } = await postern.signedIn(fields);
+  await site.enter(browser);
+  expect(await site.statuses()).toEqual([200, 200]);
+  return { site, user, browser };
+}
+
+export function identityIn({ headers }) {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => name.startsWith('remote-')));
 }

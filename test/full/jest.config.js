@@ -1,9 +1,3 @@
-import base from '../../jest.config.js';
+import { jestConfig } from '../tiers.js';
 
-export default {
-  ...base,
-  rootDir: '../..',
-  roots: ['<rootDir>/test/full'],
-  testPathIgnorePatterns: [],
-  testTimeout: 600_000,
-};
+export default jestConfig(['full'], 1_200_000);

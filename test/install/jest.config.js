@@ -1,9 +1,3 @@
-import base from '../../jest.config.js';
+import { jestConfig } from '../tiers.js';
 
-export default {
-  ...base,
-  rootDir: '../..',
-  roots: ['<rootDir>/test/install'],
-  testPathIgnorePatterns: [],
-  testTimeout: 420_000,
-};
+export default jestConfig(['install'], 420_000);

@@ -1,8 +1,3 @@
-import base from '../../jest.config.js';
+import { jestConfig } from '../tiers.js';
 
-export default {
-  ...base,
-  rootDir: '../..',
-  roots: ['<rootDir>/test/interop'],
-  testPathIgnorePatterns: [],
-};
+export default jestConfig(['interop']);

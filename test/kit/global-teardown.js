@@ -3,5 +3,5 @@ import { execFileSync } from 'node:child_process';
 export default async function teardown() {
   await globalThis.testPostgres?.close();
   // Node's own removal is slow for the tens of thousands of files of the databases and installs.
-  execFileSync('rm', ['-rf', process.env.TEST_SCRATCH]);
+  if (globalThis.testScratch) execFileSync('rm', ['-rf', globalThis.testScratch]);
 }

@@ -1,7 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import fc from 'fast-check';
-import { forTerminal } from '../../dist/src/platform/observing/terminal-format.js';
 import { App } from '../kit/app.js';
 import { basic, outcome, succeeded } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
@@ -118,23 +116,6 @@ test("a reply and its log line share a request id; a proxy's is kept if it is pl
   const ids = [await idOf('from-proxy.1'), await idOf('a b"c')];
   expect(ids).toEqual(['from-proxy.1', expect.stringMatching(/^\w+-\w+$/)]);
   await eventually(() => ids.every((id) => postern.server.stderr.includes(`"requestId":"${id}"`)));
-});
-
-test('on a terminal, no text can add a line or a control character to the log', () => {
-  fc.assert(
-    fc.property(fc.string({ unit: 'binary' }), (text) => {
-      const line = JSON.stringify({
-        level: 'info',
-        time: '2026-01-01T10:20:30.000Z',
-        msg: 'Refused',
-        error: 'invalid',
-        detail: text,
-      });
-      expect(forTerminal(line)).toMatch(
-        /^10:20:30 INFO {2}Refused detail="\P{Cc}*" error="invalid"\n$/u,
-      );
-    }),
-  );
 });
 
 test('metrics need their token, name routes by pattern, and hold all that the sample alerts use', async () => {

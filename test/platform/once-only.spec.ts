@@ -1,5 +1,6 @@
+import { describe, expect, test } from '@jest/globals';
 import { confirm, send } from '../console/forms.js';
-import { totp } from '../kit/factors.js';
+import { addTotp, totp } from '../kit/factors.js';
 import { useMailbox } from '../kit/mailbox.js';
 import { usePostern } from '../kit/postern.js';
 
@@ -47,6 +48,39 @@ describe('a form', () => {
 
     expect(secretOn(await confirm(page, route))).toMatch(/^postern_cs_/);
     expect((await app.ownToken()).status).toBe(401);
+  });
+
+  test('replaces a webhook’s secret, the signing key and recovery codes once', async () => {
+    const { id } = await postern.admin('POST', '/webhooks', {
+      url: 'http://127.0.0.1:9/hook',
+      events: ['import.finished'],
+    });
+    const route = `/admin/webhooks/${id}/secret`;
+    const question = await send(await postern.owner.open(`/admin/webhooks/${id}`), route);
+    const secret = secretOn(await send(question, route));
+    expect([secret, secretOn(await send(question, route))]).toEqual([
+      expect.stringMatching(/^whsec_/),
+      secret,
+    ]);
+
+    const keys = await count('signing_keys');
+    const rotation = await send(await postern.owner.open('/admin/keys'), '/admin/keys/rotate');
+    const replies = [
+      await send(rotation, '/admin/keys/rotate'),
+      await send(rotation, '/admin/keys/rotate'),
+    ];
+    expect([...replies.map(({ status }) => status), await count('signing_keys')]).toEqual([
+      200,
+      200,
+      keys + 1,
+    ]);
+
+    const { browser } = await postern.signedIn();
+    await addTotp(browser);
+    const page = await browser.open('/account/factors');
+    const first = await send(page, '/account/factors', { end: undefined, renew: '1' });
+    const second = await send(page, '/account/factors', { end: undefined, renew: '1' });
+    expect([first.title, second.text]).toEqual(['Save your recovery codes', first.text]);
   });
 
   test('that was refused can be corrected and sent again', async () => {

@@ -7,15 +7,8 @@ import { Issuer, withQuery } from '../../src/platform/config/issuer.js';
 import { parseDuration, splitList } from '../../src/platform/config/setting-types.js';
 import { Settings } from '../../src/platform/config/settings.js';
 import { Refusal } from '../../src/platform/errors/refusal.js';
-import { listen } from '../kit/http.js';
-import { Postern } from '../kit/postern.js';
 import { scratch } from '../kit/processes.js';
-
-const ENCODINGS = {
-  'UTF-8 with a BOM': (text) => Buffer.from(`\uFEFF${text}`),
-  'UTF-16LE': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
-  'UTF-16BE': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
-};
+import { ENCODINGS } from './encodings.js';
 
 test('every setting has a default', () => {
   expect(new Settings({})).toMatchObject({
@@ -81,34 +74,6 @@ test('a secret can come from a file, but not from both places', () => {
     'not both',
   );
   expect(() => new Settings({ DATABASE_URL_FILE: `${file}.missing` })).toThrow('DATABASE_URL_FILE');
-});
-
-test.each(Object.keys(ENCODINGS))(
-  'a .env saved as %s with CRLF is read, below the environment',
-  async (encoding) => {
-    const postern = await new Postern().prepare({ DATABASE_URL: '', POSTERN_CODE_TTL: '1m' });
-    const lines = [
-      'POSTERN_ISSUER="https://id.example.test"',
-      '# A comment',
-      '  POSTERN_CODE_TTL=nonsense',
-      '',
-    ];
-    writeFileSync(join(postern.directory, '.env'), ENCODINGS[encoding](lines.join('\r\n')));
-    expect((await postern.cli(['openapi', '--json'])).json.servers).toEqual([
-      { url: 'https://id.example.test' },
-    ]);
-  },
-);
-
-test('a port in use stops the start with what to change', async () => {
-  const other = await listen();
-  const postern = await new Postern().prepare({ PORT: String(other.port) });
-  const result = await postern.cli(['serve', '--migrate']);
-  await other.close();
-  expect(result).toMatchObject({
-    status: 1,
-    stderr: expect.stringMatching(/another program.*PORT/),
-  });
 });
 
 test('any value of any setting is accepted or refused by name', () => {

@@ -1,8 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { usePostern } from '../kit/postern.js';
-import { describeAccountPages } from './account-cases.js';
 import { answer, connected, FOOD, MUSIC, nested, time } from './calls.js';
-import { describeDomains } from './domain-cases.js';
 
 const postern = usePostern({ POSTERN_RATE_LIMITS: 'off' });
 
@@ -232,6 +230,3 @@ describe('the API', () => {
     expect((await write(FOOD, { 0: null, other: 1 })).status).toBe(200);
   });
 });
-
-describeDomains(postern);
-describeAccountPages(postern);

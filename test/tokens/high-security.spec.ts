@@ -1,16 +1,18 @@
-import { generateKeyPairSync } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { calculateJwkThumbprint, decodeJwt, UnsecuredJWT } from 'jose';
+import {
+  calculateJwkThumbprint,
+  createLocalJWKSet,
+  decodeJwt,
+  jwtVerify,
+  UnsecuredJWT,
+} from 'jose';
 import { listen, outcome, succeeded } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
-import { describeRequests } from './request-cases.js';
-import { JWT_BEARER, Key, now, SigningApp } from './signing-app.js';
-import { describeSubjects } from './subject-cases.js';
+import { JWT_BEARER, Key, now } from './signing-app.js';
+import { grantTypes, rsa, strictClients } from './strict-clients.js';
 
 const postern = usePostern({ POSTERN_CLIENT_REGISTRATION: 'open', POSTERN_RATE_LIMITS: 'off' });
-const CALLBACK = 'https://app.test/callback';
-const grantTypes = ['authorization_code', 'refresh_token', 'client_credentials'];
-const rsa = (modulusLength = 2048) => generateKeyPairSync('rsa', { modulusLength });
+const { add, register, refusedSetting } = strictClients(postern);
 
 let replica;
 let browser;
@@ -19,15 +21,6 @@ beforeAll(async () => {
   ({ browser } = await postern.signedIn());
 });
 afterAll(() => replica.stop());
-
-const add = (settings = {}) => SigningApp.add(postern, { grantTypes, ...settings });
-const register = (json) =>
-  postern.request('/oauth/register', { json: { redirect_uris: [CALLBACK], ...json } });
-const refusedSetting = async (json) => {
-  const settings = { name: 'App', scopes: ['openid'], redirectUris: [CALLBACK], ...json };
-  const { status, body } = await postern.owner.api('POST', '/api/admin/clients', settings);
-  return `${status} ${body.errors?.[0].field}`;
-};
 
 describe('private_key_jwt', () => {
   let app;
@@ -223,5 +216,42 @@ describe('DPoP', () => {
   });
 });
 
-describeRequests({ postern, add, register, refusedSetting, grantTypes, rsa });
-describeSubjects({ postern, add, register, replicaOf: () => replica });
+describe('algorithms', () => {
+  const published = async () => (await replica.request('/.well-known/jwks.json')).body.keys;
+
+  test.each(['PS256', 'ES256', 'EdDSA'])(
+    'a client that chooses %s gets tokens that jose verifies',
+    async (signingAlgorithm) => {
+      const app = await add({ signingAlgorithm });
+      const keys = await published();
+      const tokens = succeeded(
+        await app.with({ postern: replica }).redeem(await app.code(browser)),
+      );
+      for (const token of [tokens.id_token, tokens.access_token])
+        await jwtVerify(token, createLocalJWKSet({ keys }), { algorithms: [signingAlgorithm] });
+      expect(decodeJwt(tokens.id_token).at_hash).toHaveLength(
+        signingAlgorithm === 'EdDSA' ? 43 : 22,
+      );
+      expect((await postern.userinfo(tokens.access_token)).status).toBe(200);
+      expect(keys[0].alg).toBe('RS256');
+      expect(keys.filter((key) => 'd' in key)).toEqual([]);
+    },
+  );
+
+  test('each algorithm rotates, and a withdrawn key is replaced by its own kind', async () => {
+    const app = await add({ signingAlgorithm: 'ES256' });
+    const inState = async (wanted) =>
+      (await postern.admin('GET', '/keys')).items.filter(({ state }) => state === wanted);
+    await postern.admin('POST', '/keys', {});
+    const signing = await inState('signing');
+    const kinds = (keys) =>
+      keys.map(({ algorithm }) => algorithm).toSorted((a, b) => a.localeCompare(b));
+    expect(kinds(await inState('pending'))).toEqual(kinds(signing));
+
+    const { access_token } = await app.tokens(browser);
+    await postern.admin('DELETE', `/keys/${signing.find((key) => key.algorithm === 'ES256').id}`);
+    expect((await postern.userinfo(access_token)).status).toBe(401);
+    expect((await postern.userinfo((await app.tokens(browser)).access_token)).status).toBe(200);
+    expect(kinds(await inState('signing'))).toEqual(kinds(signing));
+  });
+});

@@ -4,7 +4,6 @@ import sharp from 'sharp';
 import { download, image, multipart, png, upload, uploader } from '../kit/files.js';
 import { succeeded } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
-import { describeLinking } from './linking-cases.js';
 
 const postern = usePostern({ POSTERN_UPLOAD_QUOTA: '12' });
 const LIMIT = 1_572_864;
@@ -158,8 +157,6 @@ describe('step one', () => {
     });
   });
 });
-
-describeLinking(postern);
 
 describe('serving', () => {
   test.each([

@@ -1,5 +1,6 @@
-import { expect, test } from '@jest/globals';
-import { PASSWORD, usePostern } from '../kit/postern.js';
+import { describe, expect, test } from '@jest/globals';
+import { PASSWORD, uniqueName, usePostern } from '../kit/postern.js';
+import { importFiles, said } from '../provisioning/import/exports.js';
 
 const postern = usePostern();
 
@@ -152,4 +153,29 @@ test('a reviewed identity does not pass to another name', async () => {
     (await postern.admin('PATCH', `/users/${id}`, { name: 'As Reviewed', nickname: 'N' })).kyc,
   ).toBe(4);
   expect((await postern.admin('PATCH', `/users/${id}`, { name: 'Someone Else' })).kyc).toBe(0);
+});
+
+describe('an address with an international domain', () => {
+  const [UNICODE, PUNYCODE] = ['bücher.example', 'xn--bcher-kva.example'];
+
+  test.each([
+    [UNICODE, PUNYCODE],
+    [PUNYCODE, UNICODE],
+  ])('stored at %s is the one at %s', async (stored, typed) => {
+    const name = uniqueName('ida');
+    const user = await postern.addUser({ email: `${name}@${stored}`, emailVerified: true });
+    const email = `${name}@${typed}`;
+    await postern.browser().signIn({ ...user, username: email.toUpperCase() });
+    expect(
+      (await postern.admin('GET', `/users?search=${encodeURIComponent(email)}`)).items,
+    ).toMatchObject([{ id: user.id }]);
+    for (const [path, json] of [
+      ['users', { username: uniqueName('twin'), email }],
+      ['invitations', { email }],
+    ])
+      expect((await postern.owner.api('POST', `/api/admin/${path}`, json)).status).toBe(409);
+    const imported = await importFiles(postern, { 'a.csv': `username,email\ntwin,${email}` });
+    expect(said(imported.json, 'twin')).toContain('address is taken');
+    expect((await postern.admin('PATCH', `/users/${user.id}`, { email })).emailVerified).toBe(true);
+  });
 });

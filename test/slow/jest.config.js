@@ -1,0 +1,3 @@
+import { jestConfig } from '../tiers.js';
+
+export default jestConfig(['slow']);

@@ -1,0 +1,86 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+
+/** The files of each tier, by the start of their path under test/. All others are `fast`. */
+const TIERS = {
+  // Clients and providers that we did not write, and journeys in a real browser.
+  interop: [
+    'interop/',
+    'interop-recorded/',
+    'journeys/',
+    'console/journey.',
+    'federation/real-providers.',
+  ],
+  slow: [
+    // Commands and restarts: each is a process of its own, and a file has dozens.
+    'cli/commands.',
+    'operations/backup.',
+    'operations/doctor.',
+    'operations/encryption.',
+    'platform/embedded-database.',
+    'platform/migrations.',
+    'platform/starting.',
+    'provisioning/config.',
+    'provisioning/import/keeping-access.',
+    'provisioning/import/keycloak.',
+    'provisioning/import/sources.',
+    'sdk/package.',
+    'tokens/keys.',
+    'uploads/stores.',
+    // Thousands of generated requests.
+    'console/bad-input.',
+    'platform/bad-api-input.',
+    'platform/bad-input.',
+  ],
+  faults: ['faults/'],
+  install: ['install/'],
+  full: ['full/'],
+};
+
+const FILES = readdirSync(join(ROOT, 'test'), { recursive: true, encoding: 'utf8' }).filter(
+  (file) => file.endsWith('.spec.ts'),
+);
+
+const stale = Object.values(TIERS)
+  .flat()
+  .find((start) => !FILES.some((file) => file.startsWith(start)));
+if (stale) throw new Error(`test/tiers.js names test/${stale}, where there is no test.`);
+
+const tierOf = (file) =>
+  Object.keys(TIERS).find((tier) => TIERS[tier].some((start) => file.startsWith(start))) ?? 'fast';
+
+const needsDatabase = (file) =>
+  /\/kit\/(postern|databases)\.js'/.test(readFileSync(join(ROOT, 'test', file), 'utf8'));
+
+function project(displayName, files, globalSetup) {
+  return {
+    displayName,
+    globalSetup,
+    rootDir: ROOT,
+    roots: ['<rootDir>/test'],
+    testMatch: files.map((file) => `<rootDir>/test/${file}`),
+    setupFiles: ['<rootDir>/test/kit/property-runs.ts'],
+    extensionsToTreatAsEsm: ['.ts'],
+    moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+    transform: { '^.+\\.ts$': '<rootDir>/test/kit/transform.js' },
+  };
+}
+
+/** Jest sets a project up only if one of its files runs, so pure rules start no PostgreSQL. */
+export function jestConfig(tiers, testTimeout = 60_000) {
+  const files = FILES.filter((file) => tiers.includes(tierOf(file)));
+  const rules = files.filter((file) => !needsDatabase(file));
+  return {
+    rootDir: ROOT,
+    projects: [
+      project('rules', rules, '<rootDir>/test/kit/scratch-setup.js'),
+      project('server', files.filter(needsDatabase), '<rootDir>/test/kit/database-setup.js'),
+    ].filter(({ testMatch }) => testMatch.length > 0),
+    globalTeardown: '<rootDir>/test/kit/global-teardown.js',
+    testTimeout,
+    maxWorkers: Number(process.env.TEST_WORKERS ?? 2),
+  };
+}
