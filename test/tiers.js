@@ -30,12 +30,13 @@ const TIERS = {
     'sdk/package.',
     'tokens/keys.',
     'uploads/stores.',
-    // Thousands of generated requests.
+    // Floods, and thousands of generated requests.
     'console/bad-input.',
     'platform/bad-api-input.',
     'platform/bad-input.',
+    'platform/limits-and-monitoring.',
   ],
-  faults: ['faults/'],
+  faults: ['faults/', 'sdk/outage.'],
   install: ['install/'],
   full: ['full/'],
 };

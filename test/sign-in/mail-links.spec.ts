@@ -25,6 +25,13 @@ async function linkFrom(route, email) {
   return (await mailbox.next(email)).link;
 }
 
+test('a reset link is sent for either spelling of an international domain', async () => {
+  const { email } = await postern.addUser({ email: 'ida@bücher.example' });
+  await ask('/forgot-password', 'ida@xn--bcher-kva.example');
+  const { link } = await mailbox.next(email);
+  expect((await postern.browser().open(link)).title).toBe('Choose a new password');
+});
+
 test.each([
   [
     'Create an account',
@@ -245,12 +252,4 @@ describe('with other settings', () => {
     const [link] = /^http\S+$/m.exec(readFileSync(file, 'utf8'));
     expect((await postern.browser().open(link)).title).toBe('Choose a new password');
   });
-});
-
-test('a reset link is sent for either spelling of an international domain', async () => {
-  const user = await postern.addUser({ email: 'ida@bücher.example' });
-  const page = await postern.browser().open('/forgot-password');
-  await page.submit({ email: 'ida@xn--bcher-kva.example' });
-  const { link } = await mailbox.next(user.email);
-  expect((await postern.browser().open(link)).title).toBe('Choose a new password');
 });
