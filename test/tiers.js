@@ -16,7 +16,7 @@ const TIERS = {
   ],
   slow: [
     // Commands and restarts: each is a process of its own, and a file has dozens.
-    'cli/commands.',
+    'cli/',
     'operations/backup.',
     'operations/doctor.',
     'operations/encryption.',

@@ -18,7 +18,7 @@ describe('making an admin', () => {
     ).key;
 
   /** Each way in which someone could come to act as an admin. */
-  async function ways() {
+  async function ways(): Promise<[method: string, path: string, json?: object][]> {
     const [plain, admin, away] = [
       await postern.addUser(),
       await postern.addUser({ roles: ['admin'] }),

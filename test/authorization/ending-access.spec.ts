@@ -57,7 +57,7 @@ describe('signing out', () => {
     const { browser } = await postern.signedIn();
     const { sid } = decodeJwt((await app.tokens(browser)).id_token);
     for (const path of ['/oauth/logout', '/oauth/logout/confirm'])
-      await postern.request(`${path}?client_id=${app.id}&sid=${sid}`);
+      await postern.request(`${path}?client_id=${app.id}&sid=${sid as string}`);
     expect((await browser.open('/account')).isSignIn).toBe(false);
   });
 });

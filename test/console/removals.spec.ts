@@ -78,7 +78,7 @@ describe('a removal', () => {
     const { user, browser } = await postern.signedIn();
     const { id_token } = await (await postern.addApp({ name: 'Mail' })).tokens(browser);
     const tab = `/admin/users/${user.id}/devices`;
-    const route = `${tab}/${decodeJwt(id_token).sid}/end`;
+    const route = `${tab}/${decodeJwt(id_token).sid as string}/end`;
     const [stale, current] = [await postern.owner.open(tab), await postern.owner.open(tab)];
     expect(factsOf(await send(current, route))).toMatchObject({
       User: user.username,

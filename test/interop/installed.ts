@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { findChromium } from '../kit/chromium.js';
 
 export const PYTHON = '/usr/bin/python3';
 
@@ -29,6 +30,7 @@ export function requirePythonModule(name, debianPackage) {
 
 /** The kit skips tests that have no browser. Here a skipped client would pass for a working one. */
 export function requireChromium() {
-  const { CHROME_PATH } = process.env;
-  return CHROME_PATH ? requireFile(CHROME_PATH, 'chromium') : requireProgram('chromium');
+  const path = findChromium();
+  if (!path) throw missing('Chromium', 'chromium-headless-shell');
+  return path;
 }

@@ -22,6 +22,8 @@ describeInChromium('mod_auth_openidc', (newPage) => {
   async function signIn(site, user, page) {
     await page.goto(`${site.url}/private/report?year=2`);
     await signInAt(page, user);
+    // Not remembered, so that a user's second browser is asked as the first was.
+    await page.locator('[name=remember]').uncheck();
     await page.getByRole('button', { name: 'Allow' }).click();
     await page.waitForURL(`${site.url}/private/report?year=2`);
     return page;

@@ -25,7 +25,7 @@ const FLAGS = [
   '--js-flags=--max-opt=1',
 ];
 
-function findChromium() {
+export function findChromium() {
   const onPath = NAMES.flatMap((name) =>
     process.env.PATH.split(delimiter).map((directory) => join(directory, name)),
   );

@@ -28,8 +28,8 @@ export async function settingsOf(build) {
 }
 
 export function namesReadBy({ read }) {
-  const names = new Set();
-  read(new Proxy({}, { get: (_, name) => void names.add(name) }));
+  const names = new Set<string>();
+  read(new Proxy({}, { get: (_, name) => void names.add(String(name)) }));
   return [...names];
 }
 

@@ -172,7 +172,7 @@ describe('an address with an international domain', () => {
     for (const [path, json] of [
       ['users', { username: uniqueName('twin'), email }],
       ['invitations', { email }],
-    ])
+    ] as const)
       expect((await postern.owner.api('POST', `/api/admin/${path}`, json)).status).toBe(409);
     const imported = await importFiles(postern, { 'a.csv': `username,email\ntwin,${email}` });
     expect(said(imported.json, 'twin')).toContain('address is taken');
