@@ -71,6 +71,8 @@ export class RealUse1797811200016 implements MigrationInterface {
       );
       CREATE INDEX ON request_keys (expires_at);
 
+      ALTER TABLE grants ADD approved_in text;
+
       ALTER TABLE session_clients ADD sid text;
       CREATE INDEX ON session_clients (sid);
 
@@ -93,6 +95,7 @@ export class RealUse1797811200016 implements MigrationInterface {
       ALTER TABLE access_keys DROP amr, DROP manages_admins;
       ALTER TABLE roles DROP token_name, DROP token_name_clients;
       ALTER TABLE session_clients DROP sid;
+      ALTER TABLE grants DROP approved_in;
       ALTER TABLE protected_hosts ALTER require_second_factor DROP DEFAULT;
       DROP TABLE request_keys;
     `);

@@ -3,6 +3,8 @@ kind: Ingress
 metadata:
   name: postern
   # Any controller will do that allows 16 kB of response headers and bodies of 25 MB.
+  # Browsers with many cookies need 64 kB of request headers, which is a setting of the controller:
+  # for ingress-nginx, `large-client-header-buffers: 4 64k` in its ConfigMap.
   annotations:
     nginx.ingress.kubernetes.io/proxy-buffer-size: 16k
     nginx.ingress.kubernetes.io/proxy-body-size: 25m

@@ -55,5 +55,5 @@ export class AccountRecovery {
 }
 
 function checkEnabled({ disabled, username }: User): void {
-  if (disabled) throw new Refusal('conflict', say('user.disabled', { username }));
+  if (disabled) throw new Refusal('conflict', say('user.is_disabled', { username }));
 }

@@ -39,7 +39,7 @@ export function addClientCommands(program: Command, terminal: Terminal): void {
       const isGuided =
         terminal.interactive && !(input.id && input.name && input.scopes && input.grantTypes);
       await ask('id');
-      await ask('name');
+      input.name ||= await terminal.required(undefined, '--name', 'Name shown to users');
       await ask('scopes', 'openid,profile,email');
       await ask('grantTypes', 'authorization_code,refresh_token');
       if (terminal.interactive && (input.grantTypes as string[]).includes('authorization_code'))

@@ -37,22 +37,18 @@ const CODES: Record<string, Code> = {
 
 /** A decorator's `message` is a code. That of `Rule` depends on the value. */
 function wordingOf(
-  { target, property, value }: ValidationError,
+  { target, property, value, constraints: broken }: ValidationError,
   rule: string,
   field: string,
 ): Wording {
   if (rule === 'whitelistValidation') return 'field.unknown';
   if (value === undefined) return 'field.required';
-  const {
-    message,
-    constraints = [],
-    each,
-  } = getMetadataStorage()
+  if (catalogOf('en').has(broken![rule]!)) return broken![rule] as Code;
+  const { constraints = [], each } = getMetadataStorage()
     .getTargetValidationMetadatas(target!.constructor, '', true, false)
     .find(({ propertyName, name }) => propertyName === property && name === rule) ?? {};
   const [limit] = constraints as unknown[];
   if (typeof limit === 'function') return (limit as (value: unknown) => Wording)(value);
-  if (typeof message === 'string') return message as Code;
   const code = CODES[rule] ?? 'field.invalid';
   const problem = say(
     code,

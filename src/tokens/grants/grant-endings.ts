@@ -44,7 +44,7 @@ export class GrantEndings {
   async endWithSession({ session, how }: SessionEnding, tx: EntityManager): Promise<void> {
     const ofSession = { userId: session.userId, sessionId: session.id };
     if (how === 'revoked') {
-      await tx.delete(Grant, ofSession);
+      await tx.delete(Grant, [ofSession, { userId: session.userId, approvedIn: session.id }]);
       return;
     }
     // Back-Channel Logout §2.7: sign-ins end with their session; offline access does not.

@@ -23,6 +23,8 @@ export class Grant {
   @Column('text') @Index() @ForeignKey(() => User, { onDelete: 'CASCADE' }) userId!: string;
   /** No foreign key: a grant outlives a session that runs out. Null for a device. */
   @Column('text', { nullable: true }) sessionId!: string | null;
+  /** For a device: the session that approved it. Signing out leaves it, and a lost phone does not. */
+  @Column('text', { nullable: true }) approvedIn!: string | null;
   @Column('text', { array: true }) scopes!: string[];
   /** The audiences that its access tokens may have. Empty for Postern's own API. */
   @Column('text', { array: true, default: '{}' }) resources!: string[];

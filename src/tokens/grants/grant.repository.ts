@@ -79,11 +79,12 @@ const CREATE = new JoinedWrite(
       INSERT INTO grants (id, client_id, user_id, session_id, scopes, resources, claims, auth_time,
                           amr, code_kind, code_hash, code_challenge, redirect_uri,
                           redirect_uri_required, nonce, dpop_key, generation, created_at,
-                          rotated_at, usable_until, expires_at)
+                          rotated_at, usable_until, expires_at, approved_in)
       SELECT id, "clientId", user_id, CASE WHEN "codeKind" <> 'device' THEN "sessionId" END, scopes,
              resources, claims, auth_time, amr, "codeKind", decode("codeHash", 'hex'),
              "codeChallenge", "redirectUri", coalesce("redirectUriRequired", false), nonce,
-             "dpopKey", 0, now(), now(), until, until
+             "dpopKey", 0, now(), now(), until, until,
+             CASE WHEN "codeKind" = 'device' THEN "sessionId" END
       FROM new
     )
     SELECT position FROM new`,
