@@ -69,6 +69,7 @@ export class ClientSignatures {
   }
 }
 
+/** jose pauses only after a read that has succeeded, so the last reply is kept here, good or bad. */
 function remoteKeys(url: string, suppliedBy: OutboundRequest['suppliedBy']): JWTVerifyGetKey {
   let last = { at: 0, reply: Promise.resolve(Buffer.alloc(0)) as Promise<Buffer> };
   const read = async () => {
@@ -87,7 +88,7 @@ function remoteKeys(url: string, suppliedBy: OutboundRequest['suppliedBy']): JWT
   });
 }
 
-/** Without a `kid`, several keys may fit. */
+/** Without a `kid`, several keys may fit, and jose leaves trying them to its caller. */
 async function verifyWithAny(
   jwt: string,
   keys: JWTVerifyGetKey,

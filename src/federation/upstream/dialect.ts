@@ -20,8 +20,12 @@ export interface Endpoints {
 export interface Redemption {
   provider: Provider;
   endpoints: Endpoints;
-  tokens: Json;
-  nonce: string;
+  /** The header that carries the access token. */
+  bearer: Record<string, string>;
+  /** Of the verified ID token. Empty for a dialect that sends no nonce. */
+  claims: Json;
+  /** Undefined for a provider without that endpoint. */
+  userinfo: () => Promise<Json | undefined>;
   /** The callback's parameters. */
   callback: Record<string, string>;
 }
@@ -39,7 +43,9 @@ export interface Dialect {
   endpoints(provider: Provider): Promise<Endpoints> | Endpoints;
   /** By default the stored secret itself. */
   secretOf?(provider: Provider, stored: string, endpoints: Endpoints): Promise<string>;
-  profile(redemption: Redemption): Promise<UpstreamProfile>;
+  /** What this ID token's `iss` may be, if not just the issuer. */
+  issuersOf?(claims: Json, issuer: string): string[];
+  profile(redemption: Redemption): Promise<UpstreamProfile> | UpstreamProfile;
 }
 
 export function baseOf(provider: Provider, usual: string): string {

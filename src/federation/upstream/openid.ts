@@ -1,25 +1,27 @@
-import { createLocalJWKSet, type JSONWebKeySet, jwtVerify } from 'jose';
+/** OpenID Connect and the code grant by `openid-client`, whose calls go through `callUpstream`. */
+import { decodeJwt } from 'jose';
+import type { ClientAuth, CustomFetch } from 'openid-client';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { upstreamUrlProblem } from '../providers/provider.dto.js';
 import { Provider } from '../providers/provider.entity.js';
-import type { Endpoints, Json, Redemption } from './dialect.js';
-import { bearerOf, invalidAnswer, objectFrom, publicDocument } from './upstream-calls.js';
-import { isTrue, profileFrom, textOf, UpstreamProfile } from './upstream-profile.js';
+import type { Dialect, Endpoints, Json, Redemption } from './dialect.js';
+import {
+  bearerOf,
+  invalidAnswer,
+  objectFrom,
+  publicDocument,
+  UpstreamFault,
+} from './upstream-calls.js';
+import { textOf } from './upstream-profile.js';
 
-const ALGORITHMS = [
-  'RS256',
-  'RS384',
-  'RS512',
-  'PS256',
-  'PS384',
-  'PS512',
-  'ES256',
-  'ES384',
-  'ES512',
-  'EdDSA',
-  'Ed25519',
-];
+const ALGORITHMS = 'RS256 RS384 RS512 PS256 PS384 PS512 ES256 ES384 ES512 EdDSA Ed25519'.split(' ');
 const CLOCK_TOLERANCE = 60;
+
+/** The library wraps our own faults, and its reasons too. */
+function asFault(error: unknown): never {
+  const cause = error instanceof Error && error.cause instanceof Error ? error.cause : error;
+  throw cause instanceof UpstreamFault ? cause : invalidAnswer(messageOf(cause));
+}
 
 function endpointIn(document: Json, name: string): string | undefined {
   const url = textOf(document[name]);
@@ -42,11 +44,18 @@ export async function discover(
       authMethod: 'basic',
     };
 
-  const document = await publicDocument(
-    'discovery',
-    `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`,
-  );
-  const found = textOf(document.issuer) ?? '';
+  const client = await import('openid-client');
+  // Asked for the document itself, it leaves the issuer to us: Entra's is not the one asked.
+  const url = new URL(`${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`);
+  const configuration = await client
+    .discovery(url, provider.clientId, undefined, undefined, {
+      [client.customFetch]: async (to) => Response.json(await publicDocument('discovery', to)),
+      // `upstreamUrlProblem` allows http on loopback alone.
+      execute: [client.allowInsecureRequests],
+    })
+    .catch(asFault);
+  const document = configuration.serverMetadata();
+  const found = document.issuer.trim();
   if (!isExpected(found))
     throw invalidAnswer(
       `discovery names the issuer "${found.slice(0, 200)}", and the setting is "${issuer}"`,
@@ -71,59 +80,93 @@ export async function discover(
   };
 }
 
-/** OpenID Connect Core §3.1.3.7. `issuersOf` gives what this token's `iss` may be. */
-export async function verifiedClaims(
-  { provider, endpoints, tokens, nonce }: Redemption,
-  issuersOf: (claims: Json) => string[] = () => [endpoints.issuer],
-): Promise<Json> {
-  if (typeof tokens.id_token !== 'string')
-    throw invalidAnswer('the token endpoint sent no ID token');
-  if (!endpoints.jwks) throw invalidAnswer('discovery names no keys');
-  const keys = await publicDocument('the keys', endpoints.jwks);
-  let claims: Json;
-  try {
-    const checks = {
-      audience: provider.clientId,
-      algorithms: ALGORITHMS,
-      clockTolerance: CLOCK_TOLERANCE,
-      requiredClaims: ['sub', 'exp', 'iat'],
-    };
-    claims = (
-      await jwtVerify(tokens.id_token, createLocalJWKSet(keys as unknown as JSONWebKeySet), checks)
-    ).payload;
-  } catch (error) {
-    throw invalidAnswer(`the ID token: ${messageOf(error)}`);
-  }
-  if (!issuersOf(claims).includes(claims.iss as string))
+/** The library's own also escapes `-`, `_` and `.`, which many providers do not undo. X undoes nothing. */
+function basic(secret: string, isRaw: boolean): ClientAuth {
+  return (_server, { client_id }, _body, headers) => {
+    const pair = [client_id, secret].map((part) => (isRaw ? part : encodeURIComponent(part)));
+    headers.set('authorization', `Basic ${Buffer.from(pair.join(':')).toString('base64')}`);
+  };
+}
+
+/** What the way out leaves for the way back. */
+export interface Departure {
+  endpoints: Endpoints;
+  nonce: string;
+  verifier: string;
+}
+
+/** Trades the code in `returned`, and checks the ID token: OpenID Connect Core §3.1.3.7. */
+export async function redeem(
+  provider: Provider,
+  dialect: Dialect,
+  { endpoints, nonce, verifier }: Departure,
+  secret: string,
+  returned: URL,
+): Promise<Pick<Redemption, 'bearer' | 'claims' | 'userinfo'>> {
+  const client = await import('openid-client');
+  let tokens: Json | undefined;
+  const call: CustomFetch = async (url, { headers, body }) => {
+    const sent = { ...headers, accept: 'application/json', 'user-agent': 'Postern' };
+    if (body instanceof URLSearchParams) {
+      tokens ??= await objectFrom('the token endpoint', url, sent, body.toString());
+      // The rest is not used, so a provider may get it wrong.
+      const id_token = dialect.nonce ? tokens.id_token : undefined;
+      return Response.json({ token_type: 'bearer', access_token: tokens.access_token, id_token });
+    }
+    return Response.json(
+      await (headers.authorization
+        ? objectFrom('userinfo', url, sent)
+        : publicDocument('the keys', url)),
+    );
+  };
+  const grant = async (issuer: string) => {
+    const configuration = new client.Configuration(
+      {
+        issuer,
+        token_endpoint: endpoints.token,
+        userinfo_endpoint: endpoints.userinfo,
+        jwks_uri: endpoints.jwks,
+        id_token_signing_alg_values_supported: ALGORITHMS,
+      },
+      provider.clientId,
+      { [client.clockTolerance]: CLOCK_TOLERANCE },
+      endpoints.authMethod === 'post'
+        ? client.ClientSecretPost(secret)
+        : basic(secret, endpoints.authMethod === 'raw_basic'),
+    );
+    configuration[client.customFetch] = call;
+    client.allowInsecureRequests(configuration);
+    client.enableNonRepudiationChecks(configuration);
+    const answer = await client.authorizationCodeGrant(configuration, returned, {
+      pkceCodeVerifier: dialect.pkce ? verifier : undefined,
+      expectedNonce: dialect.nonce ? nonce : undefined,
+    });
+    return { configuration, answer };
+  };
+  const issuersOf = (claims: Json) =>
+    dialect.issuersOf?.(claims, endpoints.issuer) ?? [endpoints.issuer];
+
+  const { configuration, answer } = await grant(endpoints.issuer)
+    .catch((error: unknown) => {
+      // The library takes one issuer, and before the token is there. So it reads the answer again.
+      const claimed = typeof tokens?.id_token === 'string' ? decodeJwt(tokens.id_token) : {};
+      if (claimed.iss === endpoints.issuer || !issuersOf(claimed).includes(claimed.iss!))
+        throw error;
+      return grant(claimed.iss!);
+    })
+    .catch(asFault);
+  const claims = answer.claims();
+  if (claims && !issuersOf(claims).includes(claims.iss))
     throw invalidAnswer('the ID token has another issuer');
-  if (claims.nonce !== nonce) throw invalidAnswer('the ID token has another nonce');
-  const party = claims.azp ?? ([claims.aud].flat().length > 1 ? undefined : provider.clientId);
-  if (party !== provider.clientId) throw invalidAnswer('the ID token was issued to another party');
-  return claims;
-}
-
-/** Many providers keep the profile out of the ID token. */
-export async function withUserinfo({ endpoints, tokens }: Redemption, claims: Json): Promise<Json> {
-  if (!endpoints.userinfo) return claims;
-  const more = await objectFrom('userinfo', endpoints.userinfo, bearerOf(tokens));
-  if (more.sub !== claims.sub) throw invalidAnswer('userinfo is about another subject');
-  // An address and its mark count only as a pair.
-  const email = textOf(more.email) ?? claims.email;
-  const [marked] = [more, claims].filter(
-    (source) => textOf(source.email) === textOf(email) && (source.email_verified ?? null) !== null,
-  );
-  return { ...claims, ...more, email, email_verified: marked?.email_verified };
-}
-
-export function standardProfile(prefix: string, claims: Json): UpstreamProfile {
-  const { sub: id, email, picture, email_verified } = claims;
-  const name =
-    textOf(claims.name) ??
-    ([claims.given_name, claims.family_name].flatMap((part) => textOf(part) ?? []).join(' ') ||
-      claims.preferred_username);
-  return profileFrom(
-    prefix,
-    { id, name, email, picture, emailVerified: isTrue(email_verified) },
-    claims,
-  );
+  // The library looks at `azp` only beside several audiences.
+  if ((claims?.azp ?? provider.clientId) !== provider.clientId)
+    throw invalidAnswer('the ID token was issued to another party');
+  return {
+    bearer: bearerOf(answer.access_token),
+    claims: claims ?? {},
+    userinfo: async () =>
+      endpoints.userinfo
+        ? client.fetchUserInfo(configuration, answer.access_token, claims!.sub).catch(asFault)
+        : undefined,
+  };
 }

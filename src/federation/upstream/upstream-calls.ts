@@ -83,8 +83,7 @@ export function publicDocument(what: string, url: string): Promise<Json> {
   return underWay.get(url)!;
 }
 
-export function bearerOf({ access_token }: Json): Record<string, string> {
-  if (typeof access_token !== 'string' || !/^[\x21-\x7E]+$/.test(access_token))
-    throw invalidAnswer('the token endpoint sent no access token');
-  return { authorization: `Bearer ${access_token}` };
+export function bearerOf(token: string): Record<string, string> {
+  if (!/^[\x21-\x7E]+$/.test(token)) throw invalidAnswer('the token endpoint sent no access token');
+  return { authorization: `Bearer ${token}` };
 }

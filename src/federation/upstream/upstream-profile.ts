@@ -72,6 +72,19 @@ export function profileFrom(prefix: string, parts: Parts, data: Json): UpstreamP
   };
 }
 
+export function standardProfile(prefix: string, claims: Json): UpstreamProfile {
+  const { sub: id, email, picture, email_verified } = claims;
+  const name =
+    textOf(claims.name) ??
+    ([claims.given_name, claims.family_name].flatMap((part) => textOf(part) ?? []).join(' ') ||
+      claims.preferred_username);
+  return profileFrom(
+    prefix,
+    { id, name, email, picture, emailVerified: isTrue(email_verified) },
+    claims,
+  );
+}
+
 /** Those of the fields that a profile here would accept. */
 export function validPartOf(fields: Partial<Record<keyof ProfileInput, unknown>>): ProfileInput {
   const valid = Object.entries(fields).map(([field, value]) => {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { WALLET } from '../../access/assurance.js';
-import { encodeParameters, Issuer, withQuery } from '../../platform/config/issuer.js';
+import { Issuer, withQuery } from '../../platform/config/issuer.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { newSecret } from '../../platform/sealing/secrets.js';
 import { s256 } from '../../tokens/grants/pkce.js';
@@ -10,14 +10,15 @@ import {
   routeOfProvider,
   type UpstreamKind,
 } from '../providers/provider.entity.js';
-import type { Dialect, Endpoints, Json } from './dialect.js';
+import type { Dialect } from './dialect.js';
 import { apple } from './dialects/apple.dialect.js';
 import { entra, namesIssuer } from './dialects/entra.dialect.js';
 import { github } from './dialects/github.dialect.js';
 import { google } from './dialects/google.dialect.js';
 import { oidc } from './dialects/oidc.dialect.js';
 import { twitter } from './dialects/twitter.dialect.js';
-import { errorCodeOf, invalidAnswer, objectFrom, UpstreamFault } from './upstream-calls.js';
+import { type Departure, redeem } from './openid.js';
+import { errorCodeOf, invalidAnswer, UpstreamFault } from './upstream-calls.js';
 import { UpstreamProfile } from './upstream-profile.js';
 
 export const DIALECTS: Record<UpstreamKind, Dialect> = {
@@ -31,12 +32,7 @@ export const DIALECTS: Record<UpstreamKind, Dialect> = {
 
 const CANCELLED = ['access_denied', 'user_cancelled_authorize', 'user_cancelled_login'];
 
-/** What the way out leaves for the way back. */
-export interface Departure {
-  endpoints: Endpoints;
-  nonce: string;
-  verifier: string;
-}
+export type { Departure };
 
 /** The authorization code flow, with Postern as the client. */
 @Injectable()
@@ -84,52 +80,26 @@ export class Upstreams {
     departure: Departure,
     callback: Record<string, string>,
   ): Promise<UpstreamProfile> {
-    const { endpoints, nonce } = departure;
+    const { endpoints } = departure;
     const { iss, error, code } = callback;
     if (error)
       throw new UpstreamFault(
         CANCELLED.includes(error) ? 'cancelled' : 'refused',
         `the callback has ${errorCodeOf(error)}`,
       );
-    // RFC 9207 §2.4
+    // RFC 9207 §2.4. Not left to the library, which knows no issuer that stands for many tenants.
     if (iss === undefined ? endpoints.promisesIss : !namesIssuer(iss, endpoints))
       throw invalidAnswer('the callback does not name the issuer');
     if (!code) throw invalidAnswer('the callback has no code');
-    const tokens = await this.redeem(provider, departure, code);
-    return dialectOf(provider).profile({ provider, endpoints, tokens, nonce, callback });
-  }
 
-  private async redeem(
-    provider: Provider,
-    { endpoints, verifier }: Departure,
-    code: string,
-  ): Promise<Json> {
     const dialect = dialectOf(provider);
     const stored = this.sealer.open(PROVIDER_SECRET, provider.sealedSecret);
     if (stored === undefined)
       throw new UpstreamFault('away', 'the encryption key does not open the client secret');
     const secret = (await dialect.secretOf?.(provider, stored, endpoints)) ?? stored;
-    const inForm = endpoints.authMethod === 'post';
-    const pair = [provider.clientId, secret].map((part) =>
-      endpoints.authMethod === 'basic' ? encodeURIComponent(part) : part,
-    );
-    return objectFrom(
-      'the token endpoint',
-      endpoints.token,
-      {
-        'content-type': 'application/x-www-form-urlencoded',
-        ...(!inForm && {
-          authorization: `Basic ${Buffer.from(pair.join(':')).toString('base64')}`,
-        }),
-      },
-      encodeParameters({
-        grant_type: 'authorization_code',
-        code,
-        redirect_uri: this.redirectUri(provider),
-        ...(dialect.pkce && { code_verifier: verifier }),
-        ...(inForm && { client_id: provider.clientId, client_secret: secret }),
-      }),
-    );
+    const returned = new URL(withQuery(this.redirectUri(provider), { code }));
+    const redeemed = await redeem(provider, dialect, departure, secret, returned);
+    return dialect.profile({ ...redeemed, provider, endpoints, callback });
   }
 
   private redirectUri({ id }: Provider): string {

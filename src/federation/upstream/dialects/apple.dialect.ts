@@ -2,8 +2,7 @@ import { createPrivateKey, type KeyObject } from 'node:crypto';
 import { SignJWT } from 'jose';
 import { parseJson } from '../../../platform/http/body-parsers.js';
 import { baseOf, type Dialect, type Json } from '../dialect.js';
-import { standardProfile, verifiedClaims } from '../openid.js';
-import { textOf } from '../upstream-profile.js';
+import { standardProfile, textOf } from '../upstream-profile.js';
 
 /** From a `.p8` file, also when a form has lost or escaped its line breaks. */
 export function readAppleKey(text: string): KeyObject | undefined {
@@ -52,10 +51,6 @@ export const apple: Dialect = {
       .setIssuedAt()
       .setExpirationTime('5m')
       .sign(readAppleKey(stored)!),
-  async profile(redemption) {
-    return standardProfile('apple', {
-      ...(await verifiedClaims(redemption)),
-      ...nameIn(redemption.callback.user),
-    });
-  },
+  profile: ({ claims, callback }) =>
+    standardProfile('apple', { ...claims, ...nameIn(callback.user) }),
 };

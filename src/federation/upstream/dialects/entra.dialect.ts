@@ -1,8 +1,8 @@
 import { Provider } from '../../providers/provider.entity.js';
 import { baseOf, type Dialect, type Endpoints } from '../dialect.js';
-import { discover, standardProfile, verifiedClaims } from '../openid.js';
+import { discover } from '../openid.js';
 import { errorCodeOf, invalidAnswer, UpstreamFault } from '../upstream-calls.js';
-import { isTrue, textOf } from '../upstream-profile.js';
+import { isTrue, standardProfile, textOf } from '../upstream-profile.js';
 
 const COMMON = 'https://login.microsoftonline.com/common/v2.0';
 const ANY_TENANT = '{tenantid}';
@@ -32,11 +32,9 @@ export const entra: Dialect = {
       promisesIss: false,
     };
   },
-  async profile(redemption) {
-    const { provider, endpoints } = redemption;
-    const claims = await verifiedClaims(redemption, ({ tid }) =>
-      typeof tid === 'string' ? [endpoints.issuer.replace(ANY_TENANT, () => tid)] : [],
-    );
+  issuersOf: ({ tid }, issuer) =>
+    typeof tid === 'string' ? [issuer.replace(ANY_TENANT, () => tid)] : [],
+  profile({ provider, claims }) {
     const [tenant, object] = [textOf(claims.tid)!, textOf(claims.oid)];
     if (provider.tenants.length > 0 && !provider.tenants.includes(tenant.toLowerCase()))
       throw new UpstreamFault('refused', `the tenant ${errorCodeOf(tenant)} is not allowed`);

@@ -1,6 +1,6 @@
 import { isRecord } from '../../../platform/http/parameters.js';
 import { baseOf, type Dialect, type Json } from '../dialect.js';
-import { bearerOf, callUpstream, objectFrom, UpstreamFault } from '../upstream-calls.js';
+import { callUpstream, objectFrom, UpstreamFault } from '../upstream-calls.js';
 import { profileFrom, textOf } from '../upstream-profile.js';
 
 const SITE = 'https://github.com';
@@ -55,8 +55,8 @@ export const github: Dialect = {
       authMethod: 'post',
     };
   },
-  async profile({ endpoints, tokens }) {
-    const headers = { ...bearerOf(tokens), accept: 'application/vnd.github+json' };
+  async profile({ endpoints, bearer }) {
+    const headers = { ...bearer, accept: 'application/vnd.github+json' };
     const user = await objectFrom('the profile', endpoints.userinfo!, headers);
     const address = await addressOf(endpoints.userinfo!, headers).catch(unlessRefused);
     const { id, login, name, company, location, html_url } = user;

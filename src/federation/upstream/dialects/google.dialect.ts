@@ -1,5 +1,6 @@
 import type { Dialect } from '../dialect.js';
-import { discover, standardProfile, verifiedClaims } from '../openid.js';
+import { discover } from '../openid.js';
+import { standardProfile } from '../upstream-profile.js';
 
 export const google: Dialect = {
   name: 'Google',
@@ -15,12 +16,7 @@ export const google: Dialect = {
     ...(await discover(provider, provider.issuer ?? 'https://accounts.google.com')),
     authMethod: 'post',
   }),
-  async profile(redemption) {
-    const { issuer } = redemption.endpoints;
-    // Some of its tokens name the issuer without the scheme.
-    return standardProfile(
-      'google-oauth2',
-      await verifiedClaims(redemption, () => [issuer, issuer.replace(/^https?:\/\//, '')]),
-    );
-  },
+  // Some of its tokens name the issuer without the scheme.
+  issuersOf: (_, issuer) => [issuer, issuer.replace(/^https?:\/\//, '')],
+  profile: ({ claims }) => standardProfile('google-oauth2', claims),
 };

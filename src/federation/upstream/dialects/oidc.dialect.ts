@@ -1,5 +1,6 @@
 import type { Dialect } from '../dialect.js';
-import { discover, standardProfile, verifiedClaims, withUserinfo } from '../openid.js';
+import { discover } from '../openid.js';
+import { standardProfile, textOf } from '../upstream-profile.js';
 
 export const oidc: Dialect = {
   scopes: ['openid', 'profile', 'email'],
@@ -10,10 +11,17 @@ export const oidc: Dialect = {
     prompt: again ? 'login' : undefined,
   }),
   endpoints: (provider) => discover(provider, provider.issuer!),
-  async profile(redemption) {
-    return standardProfile(
-      redemption.provider.id,
-      await withUserinfo(redemption, await verifiedClaims(redemption)),
-    );
+  async profile({ provider, claims, userinfo }) {
+    // Many providers keep the profile out of the ID token.
+    const more = await userinfo();
+    if (!more) return standardProfile(provider.id, claims);
+    // An address and its mark count only as a pair.
+    const email = textOf(more.email) ?? claims.email;
+    const { email_verified } =
+      [more, claims].find(
+        (source) =>
+          textOf(source.email) === textOf(email) && (source.email_verified ?? null) !== null,
+      ) ?? {};
+    return standardProfile(provider.id, { ...claims, ...more, email, email_verified });
   },
 };

@@ -1,7 +1,7 @@
 import { withQuery } from '../../../platform/config/issuer.js';
 import { isRecord } from '../../../platform/http/parameters.js';
 import { baseOf, type Dialect } from '../dialect.js';
-import { bearerOf, objectFrom, UpstreamFault } from '../upstream-calls.js';
+import { objectFrom, UpstreamFault } from '../upstream-calls.js';
 import { profileFrom, textOf } from '../upstream-profile.js';
 
 export const twitter: Dialect = {
@@ -21,13 +21,9 @@ export const twitter: Dialect = {
       authMethod: 'raw_basic',
     };
   },
-  async profile({ endpoints, tokens }) {
+  async profile({ endpoints, bearer }) {
     const ask = (fields: string) =>
-      objectFrom(
-        'the profile',
-        withQuery(endpoints.userinfo!, { 'user.fields': fields }),
-        bearerOf(tokens),
-      );
+      objectFrom('the profile', withQuery(endpoints.userinfo!, { 'user.fields': fields }), bearer);
     // An app without the permission for addresses may be refused the field.
     const { data } = await ask('profile_image_url,confirmed_email').catch((error: unknown) => {
       if (error instanceof UpstreamFault && error.kind === 'refused')
