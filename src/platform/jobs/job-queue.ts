@@ -1,8 +1,8 @@
 import type { Pool } from 'pg';
 import PgBoss from 'pg-boss';
 
-/** One queue for every kind of job, so that an idle server polls once. */
-export const QUEUE = 'postern';
+/** For jobs of any kind: those from a backup or from release 0.1, or sent before their queue exists. */
+export const SHARED_QUEUE = 'postern';
 
 export function jobQueue(
   pool: { query(text: string, values: unknown[]): Promise<{ rows: unknown[] }> },
@@ -22,11 +22,11 @@ export function jobQueue(
 /** pg-boss keeps its tables in the schema `pgboss`, and migrates them itself. */
 export async function installJobQueue(pool: Pool): Promise<void> {
   const boss = await jobQueue(pool, { migrate: true }).start();
-  await boss.createQueue(QUEUE);
+  await boss.createQueue(SHARED_QUEUE);
   await boss.stop({ graceful: false });
 }
 
 export async function isJobQueueInstalled(pool: Pool): Promise<boolean> {
   const boss = jobQueue(pool);
-  return Boolean(await boss.isInstalled()) && (await boss.getQueue(QUEUE)) !== null;
+  return Boolean(await boss.isInstalled()) && (await boss.getQueue(SHARED_QUEUE)) !== null;
 }

@@ -5,15 +5,17 @@ import type { PoolClient } from 'pg';
 import type PgBoss from 'pg-boss';
 import type { EntityManager } from 'typeorm';
 import { isDatabaseAway } from '../database/database-errors.js';
-import { Database } from '../database/database.js';
+import { Database, lock } from '../database/database.js';
 import { messageOf } from '../errors/system.error.js';
 import { Extensions } from '../extensions.js';
 import { Logger } from '../logger.js';
-import { jobQueue, QUEUE } from './job-queue.js';
-import { JobRepository } from './job.repository.js';
-import { Every, Periodic } from './periodic.js';
+import { jobQueue, SHARED_QUEUE } from './job-queue.js';
+import { Periodic } from './periodic.js';
 
-const WORKERS = 16;
+/** For each queue. They take turns to poll, so a job waits about half a second. */
+const WORKERS = 4;
+const POLL_SECONDS = 2;
+const SHARED_POLL_SECONDS = 10;
 /** A job whose worker died is run again after this long. */
 const LEASE_SECONDS = 60;
 
@@ -41,51 +43,37 @@ export const OnJob = DiscoveryService.createDecorator<JobKind<unknown>>();
 
 type Handler = (payload: unknown, attempt: Attempt) => Promise<void>;
 
+const queueOf = ({ name }: JobKind<unknown>) => name.replaceAll(' ', '-');
+
 /** Work that must outlive the request that caused it. A job runs at least once. */
 @Injectable()
 export class Jobs implements BeforeApplicationShutdown {
-  private readonly boss = jobQueue({ query: (text, values) => this.patiently(text, values) });
-  private readonly idle = new Set<string>();
-  private started = false;
+  private readonly boss = jobQueue(
+    { query: (text, values) => this.patiently(text, values) },
+    { supervise: true, maintenanceIntervalSeconds: LEASE_SECONDS / 2 },
+  );
 
   constructor(
     private readonly database: Database,
-    private readonly repository: JobRepository,
     private readonly extensions: Extensions,
     private readonly periodic: Periodic,
     private readonly logger: Logger,
   ) {}
 
-  /** Commands add jobs, and only a server does them. */
+  /** Commands add jobs, and only a server does them. Each kind has its queue and its workers. */
   async start(): Promise<void> {
     this.boss.on('error', (error) => this.logger.error('The job queue failed', error));
+    const queues = this.handlers().map(({ metadata }) => queueOf(metadata));
+    // Two replicas that made the same queue at once would deadlock.
+    await this.database.transaction(async (tx) => {
+      await lock(tx, 'job queues');
+      for (const queue of queues) await this.boss.createQueue(queue);
+    });
     await this.boss.start();
-    this.started = true;
-    const options = { includeMetadata: true, pollingIntervalSeconds: 3600 } as const;
-    for (let count = 0; count < WORKERS; count++) {
-      const worker: string = await this.boss.work<Envelope>(QUEUE, options, async ([job]) => {
-        this.idle.delete(worker);
-        try {
-          await this.run(job!);
-        } finally {
-          this.idle.add(worker);
-          this.boss.notifyWorker(worker);
-        }
-      });
-      this.idle.add(worker);
+    for (let turn = 0; turn < WORKERS; turn++) {
+      for (const queue of queues) void this.work(queue, POLL_SECONDS, turn);
+      void this.work(SHARED_QUEUE, SHARED_POLL_SECONDS, turn);
     }
-  }
-
-  /** One look for all workers, each of which would otherwise poll by itself. */
-  @Every({ seconds: 0.5, name: 'fetch jobs' })
-  async wakeWorkers(): Promise<void> {
-    const due = await this.repository.countDue(WORKERS);
-    for (const worker of [...this.idle].slice(0, due)) this.boss.notifyWorker(worker);
-  }
-
-  @Every({ seconds: LEASE_SECONDS, name: 'tidy the job queue' })
-  async tidy(): Promise<void> {
-    await jobQueue(this.database.pool).maintain();
   }
 
   /** The job exists only if `tx` commits. */
@@ -95,42 +83,54 @@ export class Jobs implements BeforeApplicationShutdown {
     payload: Payload,
   ): Promise<void> {
     const connection = (await tx.queryRunner!.connect()) as PoolClient;
-    await this.boss.send(QUEUE, { kind: kind.name, payload } satisfies Envelope, {
-      db: { executeSql: (text, values) => connection.query(text, values) },
-      retryLimit: kind.retries.limit,
-      retryDelay: kind.retries.firstDelay,
-      retryBackoff: true,
-      expireInSeconds: LEASE_SECONDS,
-    });
+    const send = (queue: string) =>
+      this.boss.send(queue, { kind: kind.name, payload } satisfies Envelope, {
+        db: { executeSql: (text, values) => connection.query(text, values) },
+        retryLimit: kind.retries.limit,
+        retryDelay: kind.retries.firstDelay,
+        retryBackoff: true,
+        expireInSeconds: LEASE_SECONDS,
+      });
+    // Null if no server has made the queue yet.
+    if ((await send(queueOf(kind))) === null) await send(SHARED_QUEUE);
   }
 
   async beforeApplicationShutdown(): Promise<void> {
-    if (this.started) await this.boss.stop({ timeout: LEASE_SECONDS * 1000 });
+    await this.boss.stop({ timeout: LEASE_SECONDS * 1000 });
   }
 
-  private async run({
-    id,
-    data,
-    retryCount,
-    retryLimit,
-  }: PgBoss.JobWithMetadata<Envelope>): Promise<void> {
-    const isLast = retryCount >= retryLimit;
+  private handlers() {
+    return this.extensions.methods<JobKind<unknown>, Handler>(OnJob);
+  }
+
+  private async work(queue: string, seconds: number, turn: number): Promise<void> {
+    const { signal } = this.periodic;
+    if (!(await sleep((turn * seconds * 1000) / WORKERS, true, { signal }).catch(() => false)))
+      return;
+    const options = { includeMetadata: true, pollingIntervalSeconds: seconds } as const;
+    const worker: string = await this.boss.work<Envelope>(queue, options, ([job]) =>
+      // pg-boss 10 would wait out the interval, however many jobs are due.
+      this.run(job!).finally(() => this.boss.notifyWorker(worker)),
+    );
+  }
+
+  private async run(job: PgBoss.JobWithMetadata<Envelope>): Promise<void> {
+    const { kind, payload } = job.data;
+    const isLast = job.retryCount >= job.retryLimit;
     try {
-      const handler = this.extensions
-        .methods<JobKind<unknown>, Handler>(OnJob)
-        .find(({ metadata }) => metadata.name === data.kind);
+      const handler = this.handlers().find(({ metadata }) => metadata.name === kind);
       if (!handler) throw new Error('This version of Postern does not know the job.');
-      await handler.target(data.payload, { isLast });
+      await handler.target(payload, { isLast });
     } catch (error) {
       const cause = messageOf(error);
       this.logger.warn(isLast ? 'A job failed for good' : 'A job failed and will be retried', {
-        kind: data.kind,
+        kind,
         cause,
       });
       // pg-boss stores what is thrown, and a library's error may hold a secret.
       throw new Error(cause);
     }
-    await this.boss.deleteJob(QUEUE, id);
+    await this.boss.deleteJob(job.name, job.id);
   }
 
   /**
