@@ -40,9 +40,11 @@ test('the encryption key changes under a running server, and nobody is signed ou
   });
   const { user, browser } = await postern.signedIn({ emailVerified: true });
   const { secret } = await addTotp(browser);
+  // The notice of the new factor, which must not be the mail that waits.
+  await mailbox.next(user.email);
   const [before, idle] = [await app.tokens(browser), await app.tokens(browser)];
   mailbox.refusals = Infinity;
-  await (await postern.browser().open('/forgot-password')).submit({ username: user.username });
+  await (await postern.browser().open('/forgot-password')).submit({ email: user.email });
   const holdMail = `UPDATE pgboss.job SET start_after = now() + interval '1 hour'
                      WHERE state = 'retry' RETURNING 1`;
   await eventually(async () => (await postern.sql(holdMail)).length, 'a mail to wait');
@@ -82,7 +84,7 @@ test('the encryption key changes under a running server, and nobody is signed ou
   expect((await second.api('GET', '/api/user')).status).toBe(200);
   mailbox.refusals = 0;
   await postern.sql('UPDATE pgboss.job SET start_after = now()');
-  await mailbox.next(user.email);
+  expect((await mailbox.next(user.email)).link).toContain('token=');
 });
 
 test('rotating in one go is only for servers that share the file', async () => {
