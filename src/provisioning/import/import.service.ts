@@ -10,21 +10,19 @@ import { Database, lock } from '../../platform/database/database.js';
 import { Events } from '../../platform/events.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { RoleAssignments } from '../../users/roles/role-assignments.js';
+import { preferIndexes, requireNotOvertaken } from './import.repository.js';
 import type { InputFile } from './reading/input-file.js';
 import { openTable, type Table } from './reading/table.js';
 import { type Problem, Report, type Summary } from './report.js';
+import { PartRepository } from './sources/part.repository.js';
 import { readTables } from './sources/recognise.js';
 import type { Records } from './sources/source.js';
 import { UserParts } from './sources/user-parts.js';
-import { requireNotOvertaken } from './storing/clashes.js';
 import { ClientStore } from './storing/client-store.js';
 import { GroupStore } from './storing/group-store.js';
 import type { ImportContext, ImportOptions } from './storing/import-context.js';
 import { RoleStore } from './storing/role-store.js';
 import { UserStore } from './storing/user-store.js';
-
-// The planner's statistics do not see the rows of an open transaction, and would have it scan them.
-const PLANNER = 'SET LOCAL enable_seqscan = off; SET LOCAL jit = off';
 
 export interface ImportListener {
   onProblem: (problem: Problem) => void;
@@ -76,11 +74,11 @@ export class ImportService {
     const work = () =>
       this.database.transaction(async (tx) => {
         await lock(tx, 'import');
-        await tx.query(PLANNER);
+        await preferIndexes(tx);
         const context = { ...options, tx, actor, report };
         await this.store(
           context,
-          readTables(tables, { report, parts: new UserParts(tx), onRead }),
+          readTables(tables, { report, parts: new UserParts(new PartRepository(tx)), onRead }),
           onBatch,
         );
         if (options.dryRun) throw new RollBack();

@@ -1,5 +1,4 @@
 import { isRecord } from '../../../platform/http/parameters.js';
-import { JsonSplitter } from './json-splitter.js';
 import { linesOf, type Rows, type Text, USER_LISTS } from './row.js';
 
 function parse(line: string): unknown {
@@ -33,10 +32,4 @@ export async function* readJsonLines(file: string, text: Text): Rows {
         : { line, value, fault: 'The line is not a JSON object.' };
     });
   }
-}
-
-export async function* readJson(file: string, text: Text, withUsers: boolean): Rows {
-  const splitter = new JsonSplitter(file, withUsers);
-  for await (const chunk of text) yield splitter.push(chunk);
-  splitter.end();
 }

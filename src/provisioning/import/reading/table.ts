@@ -5,14 +5,15 @@ import { findHeader } from './csv-header.js';
 import { readCsv } from './csv.js';
 import { encodingOf, textOf, WINDOWS_1252 } from './encoding.js';
 import { type InputFile, refuseFile } from './input-file.js';
-import { isJson, isJsonLines, readJson, readJsonLines } from './json.js';
+import { readJson } from './json-records.js';
+import { isJson, isJsonLines, readJsonLines } from './json.js';
 import type { Row, Rows, Text } from './row.js';
 import { isYaml, readYaml } from './yaml.js';
 
 const HEAD = 128 * 1024;
 
 export interface Reading {
-  /** False where the items of `users` lists are not wanted, which saves parsing them. */
+  /** False where the items of `users` lists are not wanted, which saves keeping them. */
   withUsers?: boolean;
   onRead?: (bytes: number) => void;
 }

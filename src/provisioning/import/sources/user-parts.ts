@@ -1,6 +1,6 @@
-import type { EntityManager } from 'typeorm';
 import { addressKey, loginKey } from '../../../users/addresses.js';
 import type { ForeignRecord, ForeignUser } from '../records.js';
+import type { PartRepository } from './part.repository.js';
 import type { Records } from './source.js';
 
 /** A part of this rank is no user by itself, and a user may have several. */
@@ -10,26 +10,6 @@ interface Part {
   rank: number;
   user: ForeignUser;
 }
-
-// The record is text, since JSON may hold what jsonb cannot.
-const CREATE = `
-  CREATE TEMPORARY TABLE import_parts (
-    seq bigint GENERATED ALWAYS AS IDENTITY, id text, login text, rank int, record text
-  ) ON COMMIT DROP`;
-const INSERT = `
-  INSERT INTO import_parts (id, login, rank, record)
-  SELECT id, login, $4, record FROM unnest($1::text[], $2::text[], $3::text[]) AS p (id, login, record)`;
-// A part without an id joins the one id that has its login.
-const GROUP = `
-  DECLARE import_users NO SCROLL CURSOR FOR
-  SELECT array_agg(record ORDER BY rank, seq) AS records, array_agg(rank ORDER BY rank, seq) AS ranks
-  FROM (SELECT seq, rank, record,
-               coalesce(id, CASE WHEN login IS NOT NULL AND min(id) OVER same = max(id) OVER same
-                                 THEN min(id) OVER same END, 'login ' || login, seq::text) AS key
-        FROM import_parts
-        WINDOW same AS (PARTITION BY login)) parts
-  GROUP BY key
-  ORDER BY min(seq)`;
 
 /** The first part that knows something is believed. */
 function merge([first, ...rest]: ForeignUser[]): ForeignUser {
@@ -74,11 +54,9 @@ function join(parts: Part[]): ForeignRecord[] {
   return [joined, ...parts.filter(isRepeat).map(({ user }) => user)];
 }
 
-/** Joins what several records say of one user. PostgreSQL holds them meanwhile, however many they are. */
+/** Joins what several records say of one user. */
 export class UserParts {
-  private hasTable = false;
-
-  constructor(private readonly tx: EntityManager) {}
+  constructor(private readonly parts: PartRepository) {}
 
   /** Keeps the users, to be joined by their id or else by `login`. Returns the other records. */
   async keep(
@@ -86,8 +64,6 @@ export class UserParts {
     rank: number,
     login: 'email' | 'username',
   ): Promise<ForeignRecord[]> {
-    if (!this.hasTable) await this.tx.query(CREATE);
-    this.hasTable = true;
     const users = records.filter((record) => record.type === 'user');
     const keyOf = (text: string | undefined) => (text === undefined ? null : JSON.stringify(text));
     // Someone who signs in at Google must not get the password of whoever gave the same address.
@@ -95,23 +71,17 @@ export class UserParts {
       login === 'email' && /^(?!auth0\|).+\|/.test(id ?? '');
     const loginOf = (user: ForeignUser) =>
       isSocial(user) ? undefined : user[login] && loginKey(user[login]);
-    await this.tx.query(INSERT, [
+    await this.parts.add(
       users.map(({ id }) => keyOf(id)),
       users.map((user) => keyOf(loginOf(user))),
       users.map((user) => JSON.stringify(user)),
       rank,
-    ]);
+    );
     return records.filter((record) => record.type !== 'user');
   }
 
   async *joined(): Records {
-    if (!this.hasTable) return;
-    await this.tx.query(GROUP);
-    for (;;) {
-      const groups = await this.tx.query<{ records: string[]; ranks: number[] }[]>(
-        'FETCH 500 FROM import_users',
-      );
-      if (groups.length === 0) break;
+    for await (const groups of this.parts.groups())
       yield groups.flatMap(({ records, ranks }) =>
         join(
           records.map((record, index) => ({
@@ -120,8 +90,5 @@ export class UserParts {
           })),
         ),
       );
-    }
-    await this.tx.query('CLOSE import_users; DROP TABLE import_parts');
-    this.hasTable = false;
   }
 }

@@ -1,56 +1,13 @@
 import type { EntityManager } from 'typeorm';
 import { isReservedClientId } from '../../../clients/built-in/built-in-clients.js';
-import { Refusal } from '../../../platform/errors/refusal.js';
 import { loginKey } from '../../../users/addresses.js';
+import { type Holder, holdersOf, othersWith } from '../import.repository.js';
 import type { Account } from './account.js';
-
-interface Holder {
-  id: string;
-  username: string;
-  usernameKey: string;
-  emailKey: string | null;
-  hasPassword?: boolean;
-  /** Added by this import. */
-  isNew: boolean;
-}
 
 /** `same` is the account that an earlier import made of this very user. */
 export type Clash = { reason: string } | { same: Holder };
 
-// now() is the start of the transaction, which the import gives to all of its users.
-const HOLDERS = `
-  SELECT id, username, username_key AS "usernameKey", email_key AS "emailKey",
-         password_hash IS NOT NULL AS "hasPassword", updated_at = now() AS "isNew"
-  FROM users
-  WHERE id = ANY($1) OR username_key = ANY($2) OR email_key = ANY($2)`;
-const OTHERS = `
-  SELECT id, NULL AS username FROM clients WHERE id = ANY($1)
-  UNION ALL
-  SELECT target_id, coalesce(details ->> 'username', '')
-  FROM audit_events
-  WHERE target_id = ANY($1) AND action = 'user.deleted'`;
-// No constraint keeps a name from being another's address, or a sub from being a client id.
-const CROSSED = `
-  SELECT 1
-  FROM users other JOIN users mine
-    ON mine.username_key = other.email_key OR mine.email_key = other.username_key
-  WHERE other.updated_at > now() AND mine.updated_at = now()
-  UNION ALL
-  SELECT 1 FROM clients JOIN users USING (id) WHERE users.updated_at = now()
-  LIMIT 1`;
-
 const PREFIX_IT = 'If these are different people, import this source with a prefix for its subs.';
-
-export function overtaken(): Refusal {
-  return new Refusal(
-    'conflict',
-    'Someone took one of these names while the import ran. Nothing was imported; run it again.',
-  );
-}
-
-export async function requireNotOvertaken(tx: EntityManager): Promise<void> {
-  if ((await tx.query<unknown[]>(CROSSED)).length > 0) throw overtaken();
-}
 
 /** Who has the ids and names that one batch of accounts wants. */
 export class Clashes {
@@ -66,11 +23,8 @@ export class Clashes {
       usernameKey,
       emailKey ?? usernameKey,
     ]);
-    for (const holder of await tx.query<Holder[]>(HOLDERS, [ids, logins])) clashes.add(holder);
-    for (const { id, username } of await tx.query<{ id: string; username: string | null }[]>(
-      OTHERS,
-      [ids],
-    ))
+    for (const holder of await holdersOf(tx, ids, logins)) clashes.add(holder);
+    for (const { id, username } of await othersWith(tx, ids))
       if (clashes.others.get(id) !== null) clashes.others.set(id, username);
     return clashes;
   }

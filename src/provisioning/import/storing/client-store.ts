@@ -15,6 +15,7 @@ import { Events } from '../../../platform/events.js';
 import { digest, newSecret } from '../../../platform/sealing/secrets.js';
 import { storeForeignHash } from '../../../users/passwords/foreign/foreign-hash.js';
 import { User } from '../../../users/user.entity.js';
+import { outdateScopes } from '../import.repository.js';
 import type { ForeignClient, ServiceAccount } from '../records.js';
 import { BadRecord } from '../report.js';
 import { usableSettings } from './client-settings.js';
@@ -131,8 +132,7 @@ export class ClientStore {
       usable.push(name);
       if (catalog.get(name)) continue;
       requirePermission(actor, 'scopes:write', 'import scopes');
-      // Tells every process that its catalog is stale.
-      await tx.query('UPDATE scope_revision SET revision = revision + 1');
+      await outdateScopes(tx);
       await this.services.scopes.add(tx, actor, { name, description: name });
       report.created.scopes++;
     }

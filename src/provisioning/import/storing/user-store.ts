@@ -13,11 +13,11 @@ import { marked } from '../../../users/verification/verifications.js';
 import type { ForeignUser, Skipped } from '../records.js';
 import { BadRecord } from '../report.js';
 import { type Account, accountOf } from './account.js';
+import { insertUsers, type UserRow } from '../import.repository.js';
 import { Clashes } from './clashes.js';
 import type { GroupStore } from './group-store.js';
 import type { ImportContext } from './import-context.js';
 import type { RoleStore } from './role-store.js';
-import { insertUsers, type UserRow } from './user-rows.js';
 
 const BATCH = 500;
 
