@@ -13,6 +13,12 @@ services:
       POSTERN_TRUST_PROXY: ${POSTERN_TRUST_PROXY:-none}
       POSTERN_SMTP_URL:
       POSTERN_MAIL_FROM:
+      HTTPS_PROXY:
+      HTTP_PROXY:
+      NO_PROXY:
+      https_proxy:
+      http_proxy:
+      no_proxy:
       # The image's own, whatever .env says for a run outside it.
       POSTERN_HOST: 0.0.0.0
       PORT: 3000

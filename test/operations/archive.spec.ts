@@ -1,16 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { expect, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { decrypt, encrypt } from '../../src/operations/archive/age.js';
 import { type Entry, pack, unpack } from '../../src/operations/archive/archive.js';
-import { decrypt, encrypt } from '../../src/operations/archive/envelope.js';
+import { decryptOld } from '../../src/operations/archive/old-envelope.js';
 import { inspectArchive } from '../../src/operations/backup/inspect-archive.js';
 import { Refusal } from '../../src/platform/errors/refusal.js';
+import { inOldEnvelope } from './old-envelope.js';
 
 const PASSPHRASE = 'café au lait, twice';
 const CHEAP = 1;
-const [HEADER, BLOCK] = [61, 65_552];
+const BLOCK = 65_552;
 
 async function* chunks(bytes: Buffer, size = 4096) {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
@@ -29,8 +31,6 @@ async function read(source): Promise<Entry[] | Refusal> {
 }
 
 const plain = (found) => found.map(({ name, bytes }) => [name, bytes.toString('hex')]);
-const sealed = (bytes) => buffer(encrypt(chunks(bytes), PASSPHRASE, CHEAP));
-const opened = (bytes, passphrase = PASSPHRASE) => buffer(decrypt(chunks(bytes), passphrase));
 
 const entries = fc.array(
   fc.record({
@@ -50,14 +50,6 @@ const damage = fc
     return Buffer.concat([bytes.subarray(0, at), Buffer.from(middle), bytes.subarray(at + 1)]);
   });
 
-test('an archive gives back its entries, however it is cut into chunks', () =>
-  fc.assert(
-    fc.asyncProperty(entries, fc.integer({ min: 50, max: 3000 }), async (given, size) => {
-      const archive = await sealed(await buffer(pack(given)));
-      expect(plain(await read(decrypt(chunks(archive, size), PASSPHRASE)))).toEqual(plain(given));
-    }),
-  ));
-
 test('damage, outside or inside the compression, is refused or changes no entry', () =>
   fc.assert(
     fc.asyncProperty(entries, damage, fc.boolean(), async (given, harm, isInside) => {
@@ -68,15 +60,6 @@ test('damage, outside or inside the compression, is refused or changes no entry'
       expect(plain(result instanceof Refusal ? given : result)).toEqual(plain(given));
     }),
   ));
-
-test('any damage to an encrypted archive is refused', async () => {
-  const archive = await sealed(await buffer(pack([{ name: 'a', bytes: randomBytes(200) }])));
-  await fc.assert(
-    fc.asyncProperty(damage, async (harm) => {
-      expect(await read(decrypt(chunks(harm(archive)), PASSPHRASE))).toBeInstanceOf(Refusal);
-    }),
-  );
-});
 
 test('noise is refused, gzipped or not', () =>
   fc.assert(
@@ -90,16 +73,41 @@ test('noise is refused, gzipped or not', () =>
     ),
   ));
 
-test('encrypted blocks cannot be swapped, or cut off at a boundary', async () => {
-  const text = randomBytes(3 * 65_536);
-  const whole = await sealed(text);
-  expect((await opened(whole, PASSPHRASE.normalize('NFD'))).equals(text)).toBe(true);
-  const [a, b, c] = [0, 1, 2].map((n) => whole.subarray(HEADER + n * BLOCK).subarray(0, BLOCK));
-  for (const blocks of [[b, a, c], [a, b], []]) {
-    const changed = Buffer.concat([whole.subarray(0, HEADER), ...blocks]);
-    await expect(opened(changed)).rejects.toThrow('damaged');
-  }
-  await expect(opened(whole, 'another')).rejects.toThrow('passphrase is wrong');
+describe.each([
+  ['age', (bytes) => buffer(encrypt(chunks(bytes), PASSPHRASE, CHEAP)), decrypt],
+  ['the envelope of release 0.1', (bytes) => inOldEnvelope(bytes, PASSPHRASE, CHEAP), decryptOld],
+])('in %s', (_, sealed, open) => {
+  const opened = (bytes, passphrase = PASSPHRASE) => buffer(open(chunks(bytes), passphrase));
+
+  test('an archive gives back its entries, however it is cut into chunks', () =>
+    fc.assert(
+      fc.asyncProperty(entries, fc.integer({ min: 50, max: 3000 }), async (given, size) => {
+        const archive = await sealed(await buffer(pack(given)));
+        expect(plain(await read(open(chunks(archive, size), PASSPHRASE)))).toEqual(plain(given));
+      }),
+    ));
+
+  test('any damage to an encrypted archive is refused', async () => {
+    const archive = await sealed(await buffer(pack([{ name: 'a', bytes: randomBytes(200) }])));
+    await fc.assert(
+      fc.asyncProperty(damage, async (harm) => {
+        expect(await read(open(chunks(harm(archive)), PASSPHRASE))).toBeInstanceOf(Refusal);
+      }),
+    );
+  });
+
+  test('encrypted blocks cannot be swapped, or cut off at a boundary', async () => {
+    const text = randomBytes(3 * 65_536);
+    const whole = await sealed(text);
+    expect((await opened(whole, PASSPHRASE.normalize('NFD'))).equals(text)).toBe(true);
+    const header = whole.length - 3 * BLOCK;
+    const [a, b, c] = [0, 1, 2].map((n) => whole.subarray(header + n * BLOCK).subarray(0, BLOCK));
+    for (const blocks of [[b, a, c], [a, b], []]) {
+      const changed = Buffer.concat([whole.subarray(0, header), ...blocks]);
+      await expect(opened(changed)).rejects.toThrow('damaged');
+    }
+    await expect(opened(whole, 'another')).rejects.toThrow('passphrase is wrong');
+  });
 });
 
 test('a later format is refused as newer', async () => {
@@ -126,6 +134,14 @@ test('a failure of the source fails the writing, and a reader that leaves stops 
   await endless.next();
   await endless.return(undefined);
   expect(ended).toBe(2);
+});
+
+test('a failure of the source fails the encryption too', async () => {
+  async function* source() {
+    yield randomBytes(100_000);
+    throw new Error('The database went away.');
+  }
+  await expect(buffer(encrypt(source(), PASSPHRASE, CHEAP))).rejects.toThrow('went away');
 });
 
 test.each(['uploads/../../keys/x', 'other'])('an entry named %s is refused', async (name) => {

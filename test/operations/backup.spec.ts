@@ -9,6 +9,8 @@ import { succeeded } from '../kit/http.js';
 import { Postern, usePostern } from '../kit/postern.js';
 import { scratch } from '../kit/processes.js';
 import { useBucket } from './bucket.js';
+import { inOldEnvelope } from './old-envelope.js';
+import { withPassphrase } from './passphrase.js';
 
 const PASSPHRASE = { input: 'a long passphrase\n' };
 const ODD_TEXT = 'tab\t line\n \\N \\. "ü" 🙂';
@@ -88,10 +90,10 @@ test('sessions, tokens, files, jobs and sequences survive a move to embedded and
     expect.stringContaining('table later'),
   ]);
   const locked = join(scratch(), 'locked');
-  await embedded.cli(['backup', locked, '--passphrase-stdin'], PASSPHRASE);
+  await withPassphrase(embedded, ['backup', locked], PASSPHRASE.input);
 
   await restored.prepare({ POSTERN_ISSUER: postern.issuer });
-  const restore = (options) => restored.cli(['restore', locked, '--passphrase-stdin'], options);
+  const restore = ({ input }) => withPassphrase(restored, ['restore', locked], input);
   expect(await restore({ input: 'not the passphrase' })).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('passphrase is wrong'),
@@ -117,6 +119,18 @@ test('sessions, tokens, files, jobs and sequences survive a move to embedded and
   expect(await download(restored, photo.url)).toEqual(photo.bytes);
   // By the old session, and with a new audit event, whose id comes from a sequence.
   await restored.addUser();
+});
+
+test('an archive that release 0.1 encrypted is restored', async () => {
+  const old = join(scratch(), 'old.enc');
+  writeFileSync(old, inOldEnvelope(readFileSync(file), PASSPHRASE.input.trim()));
+  const empty = await target();
+  expect(await empty.cli(['restore', old, '--passphrase-stdin'], PASSPHRASE)).toMatchObject({
+    status: 0,
+  });
+  expect(await empty.sql('SELECT id FROM users')).toEqual(
+    await postern.sql('SELECT id FROM users'),
+  );
 });
 
 test('a damaged or newer archive is refused before anything is made', async () => {

@@ -10,3 +10,7 @@ export function tooNew(detail: string): Refusal {
     `The archive is newer than this version of Postern (${detail}). Upgrade Postern to restore it.`,
   );
 }
+
+export function wrongPassphrase(): Refusal {
+  return new Refusal('invalid', "The passphrase is wrong, or the archive's header is damaged.");
+}

@@ -4,8 +4,9 @@ import { type FileHandle, open, rename, stat, writeFile } from 'node:fs/promises
 import { dirname } from 'node:path';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { codeOf, messageOf } from '../../platform/errors/system.error.js';
+import { AGE_MAGIC, decrypt, encrypt } from './age.js';
 import { type Entry, pack, unpack } from './archive.js';
-import { decrypt, encrypt, MAGIC } from './envelope.js';
+import { decryptOld, OLD_MAGIC } from './old-envelope.js';
 
 const READ_BYTES = 262_144;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -60,7 +61,7 @@ export class ArchiveFile {
   private constructor(
     private readonly file: FileHandle,
     private readonly size: number,
-    private readonly passphrase: string | undefined,
+    private readonly decode: (bytes: AsyncIterable<Buffer>) => AsyncIterable<Uint8Array>,
   ) {}
 
   /** Asks for the passphrase only if the archive has one. */
@@ -71,9 +72,14 @@ export class ArchiveFile {
     try {
       const found = await file.stat();
       if (!found.isFile()) throw new Refusal('invalid', `${path} is not a regular file.`);
-      const { buffer } = await file.read(Buffer.alloc(MAGIC.length), 0, MAGIC.length, 0);
-      const passphrase = buffer.equals(MAGIC) ? await askPassphrase() : undefined;
-      return new ArchiveFile(file, found.size, passphrase);
+      const head = (await file.read({ length: 32, position: 0 })).buffer.toString('latin1', 0, 32);
+      const reader = head.startsWith(AGE_MAGIC)
+        ? decrypt
+        : head.startsWith(OLD_MAGIC) && decryptOld;
+      const passphrase = reader ? await askPassphrase() : '';
+      return new ArchiveFile(file, found.size, (bytes) =>
+        reader ? reader(bytes, passphrase) : bytes,
+      );
     } catch (error) {
       await file.close();
       throw error;
@@ -81,8 +87,7 @@ export class ArchiveFile {
   }
 
   entries(onProgress: (percent: number) => void): AsyncIterable<Entry> {
-    const bytes = this.bytes(onProgress);
-    return unpack(this.passphrase === undefined ? bytes : decrypt(bytes, this.passphrase));
+    return unpack(this.decode(this.bytes(onProgress)));
   }
 
   close(): Promise<void> {

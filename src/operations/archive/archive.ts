@@ -59,7 +59,7 @@ export async function* pack(entries: AsyncIterable<Entry> | Entry[]): AsyncGener
   }
 }
 
-async function* untar(source: AsyncIterable<Buffer>): AsyncIterable<Entry> {
+async function* untar(source: AsyncIterable<Uint8Array>): AsyncIterable<Entry> {
   const tar = (await import('tar-stream')).default.extract();
   let cause: unknown;
   const feeding = pipeline(source, createGunzip({ chunkSize: 65_536 }), tar as never).catch(
@@ -87,7 +87,7 @@ function checkFormat({ name, bytes }: Entry): void {
 }
 
 /** The entries are known to be sound only once this has ended without throwing. */
-export async function* unpack(source: AsyncIterable<Buffer>): AsyncGenerator<Entry> {
+export async function* unpack(source: AsyncIterable<Uint8Array>): AsyncGenerator<Entry> {
   const hash = createHash('sha256');
   let place: 'start' | 'middle' | 'end' = 'start';
   for await (const entry of untar(source)) {

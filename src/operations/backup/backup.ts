@@ -4,9 +4,10 @@ import { VERSION } from '../../platform/version.js';
 import { storeFor } from '../../uploads/uploads.module.js';
 import { writeArchive, type WriteOptions } from '../archive/archive-file.js';
 import type { Entry } from '../archive/archive.js';
-import { checkKeysOpen } from '../encryption/check-keys-open.js';
-import { LongTransaction } from '../long-transaction.js';
+import { checkKeysOpen } from '../encryption/encryption.repository.js';
+import { LongTransaction } from '../transaction.repository.js';
 import { ArchivedKeys } from './archived-keys.js';
+import * as repository from './backup.repository.js';
 import {
   type ArchiveSummary,
   MANIFEST,
@@ -14,26 +15,12 @@ import {
   type Progress,
   summaryOf,
 } from './manifest.js';
-import { copyOut, migrationsIn, quoted, rowsIn, tablesIn } from './tables.js';
-import { UploadCopier, type UploadRow } from './upload-copier.js';
-import { waitingJobs } from './waiting-jobs.js';
+import { UploadCopier } from './upload-copier.js';
 
 const MAX_ROUNDS = 50;
 
-// A restore writes the history of migrations anew, with numbers of its own.
-const SEQUENCES = `
-  SELECT sequencename AS name, last_value::text AS value
-    FROM pg_sequences
-   WHERE schemaname = current_schema() AND last_value IS NOT NULL
-     AND sequencename <> 'migrations_id_seq'`;
-
 function json(name: string, value: unknown): Entry {
   return { name, bytes: Buffer.from(JSON.stringify(value, null, 1)) };
-}
-
-async function uploadsIn(tx: LongTransaction): Promise<UploadRow[]> {
-  if (!(await tx.hasTable('uploads'))) return [];
-  return tx.rows<UploadRow>('SELECT id, sha256 FROM uploads ORDER BY created_at DESC');
 }
 
 /**
@@ -62,7 +49,7 @@ export class Backup {
     const early = await LongTransaction.run(database, 'snapshot', async (tx) => {
       if (!(await tx.hasTable('signing_keys')))
         throw new Refusal('invalid', 'This database holds no Postern. Check DATABASE_URL.');
-      return uploadsIn(tx);
+      return repository.uploadsIn(tx);
     });
     await checkKeysOpen(database, settings);
     yield* this.uploads.copy(early);
@@ -70,7 +57,7 @@ export class Backup {
     for (let round = 0; round < MAX_ROUNDS; round++) {
       const tx = await LongTransaction.begin(database, 'snapshot');
       try {
-        const rows = await uploadsIn(tx);
+        const rows = await repository.uploadsIn(tx);
         if (!(yield* this.uploads.copy(rows))) continue;
         yield* this.snapshot(tx, rows);
         return;
@@ -81,17 +68,19 @@ export class Backup {
     throw new Refusal('unavailable', 'Uploads are deleted faster than they can be read.');
   }
 
-  private async *snapshot(tx: LongTransaction, uploads: UploadRow[]): AsyncIterable<Entry> {
+  private async *snapshot(
+    tx: LongTransaction,
+    uploads: repository.UploadRow[],
+  ): AsyncIterable<Entry> {
     const { settings } = this.foundation;
-    const tables = (await tablesIn(tx)).map((table) => ({ ...table, rows: 0 }));
-    // Stops only a migration, which could rewrite a table out of the snapshot's sight.
-    await tx.rows(`LOCK ${tables.map(({ name }) => quoted(name)).join()} IN ACCESS SHARE MODE`);
+    const tables = (await repository.tablesIn(tx)).map((table) => ({ ...table, rows: 0 }));
+    await repository.holdTables(tx, tables);
     yield* new ArchivedKeys(settings).entries();
 
     for (const [index, table] of tables.entries()) {
       let parts = 0;
-      for await (const bytes of copyOut(tx, table)) {
-        table.rows += rowsIn(bytes);
+      for await (const bytes of repository.copyOut(tx, table)) {
+        table.rows += repository.rowsIn(bytes);
         const place = `${index + 1} of ${tables.length}`;
         this.progress('Copying tables', `${place}: ${table.name}, ${table.rows} rows`);
         yield { name: `tables/${encodeURIComponent(table.name)}/${++parts}`, bytes };
@@ -99,21 +88,20 @@ export class Backup {
     }
 
     let jobs = 0;
-    for await (const batch of waitingJobs(tx)) yield json(`jobs/${(jobs += batch.length)}`, batch);
+    for await (const batch of repository.waitingJobs(tx))
+      yield json(`jobs/${(jobs += batch.length)}`, batch);
 
-    const [server] = await tx.rows<{ version: string; now: Date }>(
-      `SELECT current_setting('server_version') AS version, now()`,
-    );
+    const server = await repository.serverOf(tx.client);
     const named = new Set(uploads.map(({ id }) => id));
     const supersededUploads = [...this.uploads.copied].filter((id) => !named.has(id));
     this.manifest = {
       postern: VERSION,
-      postgres: server!.version,
+      postgres: server.version,
       issuer: settings.issuer.id,
-      takenAt: server!.now.toISOString(),
-      migrations: await migrationsIn(tx),
+      takenAt: server.now.toISOString(),
+      migrations: await repository.migrationsIn(tx),
       tables,
-      sequences: await tx.rows(SEQUENCES),
+      sequences: await repository.sequencesIn(tx),
       jobs,
       uploads: this.uploads.copied.size - supersededUploads.length,
       supersededUploads,

@@ -1,7 +1,7 @@
 import type { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import type { LongTransaction } from '../long-transaction.js';
-import { migrationsIn, tablesIn } from './tables.js';
+import type { LongTransaction } from '../transaction.repository.js';
+import { hasRows, migrationsIn, tablesIn } from './backup.repository.js';
 
 /** A server's first start makes a key, and every change by a command is audited. */
 const SIGNS_OF_USE = ['signing_keys', 'users', 'clients', 'audit_events', 'uploads', 'pgboss.job'];
@@ -21,8 +21,5 @@ export async function checkEmpty(tx: LongTransaction, database: Database): Promi
   const own = applied.length > 0 ? entityMetadatas.map(({ tableName }) => tableName) : [];
   const foreign = (await tablesIn(tx)).find(({ name }) => !own.includes(name));
   if (foreign) throw refuse(`it has the table ${foreign.name}`);
-  for (const table of SIGNS_OF_USE) {
-    if ((await tx.hasTable(table)) && (await tx.rows(`SELECT FROM ${table} LIMIT 1`)).length > 0)
-      throw refuse(`${table} has rows`);
-  }
+  for (const table of SIGNS_OF_USE) if (await hasRows(tx, table)) throw refuse(`${table} has rows`);
 }

@@ -5,13 +5,12 @@ import type { Foundation } from '../../platform/platform.module.js';
 import type { ByteStore } from '../../uploads/stores/byte-store.js';
 import { storeFor } from '../../uploads/uploads.module.js';
 import type { ArchiveFile } from '../archive/archive-file.js';
-import { LongTransaction } from '../long-transaction.js';
+import { LongTransaction } from '../transaction.repository.js';
 import { ArchivedKeys } from './archived-keys.js';
+import * as repository from './backup.repository.js';
 import { checkEmpty } from './check-empty.js';
 import type { Contents } from './inspect-archive.js';
 import { type ArchiveSummary, type Progress, summaryOf, type Table } from './manifest.js';
-import { copyIn, migrationsIn, quoted, refill, tablesIn } from './tables.js';
-import { enqueueAgain } from './waiting-jobs.js';
 
 /** Loads an archive that has been inspected, in one transaction, which commits last of all. */
 export class Restore {
@@ -54,22 +53,21 @@ export class Restore {
     const { manifest } = this.contents;
     this.progress('Making the schema');
     const executor = new MigrationExecutor(tx.source, tx.runner);
-    for (let left = (await migrationsIn(tx)).length; left > 0; left--)
+    for (let left = (await repository.migrationsIn(tx)).length; left > 0; left--)
       await executor.undoLastMigration();
     for (const migration of await executor.getPendingMigrations())
       if (manifest.migrations.includes(migration.name)) await executor.executeMigration(migration);
     await installJobQueue(this.foundation.database.pool);
 
-    const made = await tablesIn(tx);
+    const made = await repository.tablesIn(tx);
     const tables = new Map<string, Table>();
     for (const table of manifest.tables) {
       if (made.some(({ name }) => name === table.name))
         tables.set(encodeURIComponent(table.name), table);
       else this.problems.push(`The table ${table.name} is not Postern's, and was left out.`);
     }
-    await refill(tx, made, () => this.loadEntries(tx, tables));
-    for (const { name, value } of manifest.sequences)
-      await tx.rows('SELECT setval(to_regclass($1), $2)', [quoted(name), value]);
+    await repository.refill(tx, made, () => this.loadEntries(tx, tables));
+    await repository.setSequences(tx, manifest);
     await executor.executePendingMigrations();
   }
 
@@ -78,8 +76,8 @@ export class Restore {
     for await (const { name, bytes } of entries) {
       const [kind, id = ''] = name.split('/');
       const table = tables.get(id);
-      if (kind === 'tables' && table) await copyIn(tx, table, bytes);
-      if (kind === 'jobs') await enqueueAgain(tx, this.foundation.database.pool, bytes);
+      if (kind === 'tables' && table) await repository.copyIn(tx, table, bytes);
+      if (kind === 'jobs') await repository.enqueueAgain(tx, bytes);
       if (kind === 'uploads' && this.contents.uploads.has(id)) await this.put(id, bytes);
     }
     this.progress('Checking references');

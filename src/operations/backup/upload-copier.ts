@@ -2,15 +2,11 @@ import { createHash } from 'node:crypto';
 import type { Database } from '../../platform/database/database.js';
 import type { ByteStore } from '../../uploads/stores/byte-store.js';
 import type { Entry } from '../archive/archive.js';
+import { uploadExists, type UploadRow } from './backup.repository.js';
 import type { Progress } from './manifest.js';
 
 /** Reads at a time, which hides a bucket's latency. */
 const READ_AHEAD = 4;
-
-export interface UploadRow {
-  id: string;
-  sha256: Buffer;
-}
 
 /** Copies each file's bytes once, over as many rounds as a backup takes. They never change. */
 export class UploadCopier {
@@ -38,7 +34,7 @@ export class UploadCopier {
             this.problems.push(`The upload ${id} has changed in the store; it is kept as it is.`);
           this.copied.add(id);
           yield { name: `uploads/${id}`, bytes };
-        } else if (await this.stillExists(id)) {
+        } else if (await uploadExists(this.database, id)) {
           this.lost.add(id);
           this.problems.push(`The store has lost the upload ${id}, so the archive lacks it.`);
         } else {
@@ -48,11 +44,5 @@ export class UploadCopier {
       this.progress('Copying uploads', `${at + group.length} of ${wanted.length}`);
     }
     return isComplete;
-  }
-
-  /** Outside any snapshot. A row goes before its bytes do. */
-  private async stillExists(id: string): Promise<boolean> {
-    const { rows } = await this.database.pool.query('SELECT FROM uploads WHERE id = $1', [id]);
-    return rows.length > 0;
   }
 }

@@ -1,4 +1,5 @@
 import type { Database } from '../../platform/database/database.js';
+import { serverOf } from '../backup/backup.repository.js';
 import { failed, type Finding, ok, skipped, warning } from './finding.js';
 
 const NOTICEABLE_SECONDS = 5;
@@ -7,8 +8,8 @@ const HARMFUL_SECONDS = 30;
 
 async function skewOf(database: Database): Promise<number> {
   const before = Date.now();
-  const { rows } = await database.pool.query<{ now: Date }>('SELECT clock_timestamp() AS now');
-  return (rows[0]!.now.getTime() - (before + Date.now()) / 2) / 1000;
+  const { now } = await serverOf(database.pool);
+  return (now.getTime() - (before + Date.now()) / 2) / 1000;
 }
 
 /** Asks no time server, so clocks that are all wrong alike pass. */

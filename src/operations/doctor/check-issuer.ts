@@ -1,5 +1,6 @@
 import { isLoopbackHost } from '../../platform/config/issuer.js';
 import type { Settings } from '../../platform/config/settings.js';
+import { callServer, jsonIn } from '../../platform/http/outbound.js';
 import { causeOf, failed, type Finding, ok, warning } from './finding.js';
 
 const DISCOVERY = '/.well-known/openid-configuration';
@@ -14,10 +15,9 @@ export interface Visit {
 
 /** Follows no redirect, so that nothing is contacted but the issuer. */
 export async function getJson<Body>(url: string, headers: Record<string, string> = {}) {
-  const signal = AbortSignal.timeout(5000);
-  const response = await fetch(url, { headers, redirect: 'manual', signal });
-  const body = (await response.json().catch(() => undefined)) as Partial<Body> | null | undefined;
-  return { status: response.status, date: response.headers.get('date'), body };
+  const reply = await callServer({ url, suppliedBy: 'operator', headers });
+  const body = jsonIn(reply.body) as Partial<Body> | null | undefined;
+  return { status: reply.status, date: reply.headers.date, body };
 }
 
 async function judgeReachable({ issuer, host }: Settings, isLocal: boolean): Promise<Finding> {

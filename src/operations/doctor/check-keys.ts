@@ -7,8 +7,7 @@ import { ENCRYPTION_FILE, Sealer } from '../../platform/sealing/sealer.js';
 import { KeyFiles } from '../../tokens/keys/key-files.js';
 import { ringOf, signerOf } from '../../tokens/keys/key-states.js';
 import { SigningKey } from '../../tokens/keys/signing-key.entity.js';
-import { checkKeysOpen } from '../encryption/check-keys-open.js';
-import { countByKey } from '../encryption/stored-values.js';
+import { checkKeysOpen, countByKey } from '../encryption/encryption.repository.js';
 import { failed, type Finding, ok, skipped, warning } from './finding.js';
 
 const OLD_DAYS = 365;

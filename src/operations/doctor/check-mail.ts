@@ -2,21 +2,19 @@ import { join } from 'node:path';
 import type { Settings } from '../../platform/config/settings.js';
 import { codeOf } from '../../platform/errors/system.error.js';
 import { mailTlsAdvice } from '../../platform/errors/tls-advice.js';
+import { smtpTransport } from '../../platform/mail/smtp.js';
 import { causeOf, failed, type Finding, ok, warning } from './finding.js';
 
-const TIMEOUTS = { connectionTimeout: 5000, greetingTimeout: 5000, socketTimeout: 5000 };
-
 /** Connects and signs in, and sends nothing. */
-export async function checkMail({ smtpUrl, dataDirectory }: Settings): Promise<Finding> {
+export async function checkMail({ smtpUrl, dataDirectory, outbound }: Settings): Promise<Finding> {
   if (!smtpUrl)
     return warning(
       `Mail is not sent, but written to ${join(dataDirectory, 'outbox')}.`,
       'Set POSTERN_SMTP_URL, such as smtps://user:password@host:465.',
     );
   const { host } = new URL(smtpUrl);
-  const { createTransport } = await import('nodemailer');
   try {
-    await createTransport({ url: smtpUrl, ...TIMEOUTS }).verify();
+    await (await smtpTransport(smtpUrl, outbound, 5000)).verify();
     return ok(`The mail server ${host} accepts Postern.`);
   } catch (error) {
     return failed(

@@ -1,7 +1,7 @@
 import type { Database } from '../../platform/database/database.js';
 import { isJobQueueInstalled } from '../../platform/jobs/job-queue.js';
-import { migrationsIn } from '../backup/tables.js';
-import { LongTransaction } from '../long-transaction.js';
+import { migrationsIn } from '../backup/backup.repository.js';
+import { LongTransaction } from '../transaction.repository.js';
 import { failed, type Finding, ok } from './finding.js';
 
 /** Takes no lock, so it answers while a migration or a restore is running. */

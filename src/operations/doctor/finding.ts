@@ -19,7 +19,7 @@ export function failed(message: string, fix: string): Finding {
   return { status: 'failed', message, fix };
 }
 
-/** The operator may see the private reason, and `fetch` hides its own in `cause`. */
+/** The operator may see the private reason, and a library may hide its own in `cause`. */
 export function causeOf(error: unknown): string {
   if (error instanceof Refusal) return error.details.reason ?? error.message;
   return messageOf(error instanceof Error ? (error.cause ?? error) : error).trim();

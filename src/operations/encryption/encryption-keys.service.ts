@@ -11,18 +11,9 @@ import { newEncryptionKey } from '../../platform/sealing/encryption-keys.js';
 import { KeyDirectory } from '../../platform/sealing/key-directory.js';
 import { ENCRYPTION_FILE, Sealer } from '../../platform/sealing/sealer.js';
 import { SealingKey } from '../../platform/sealing/sealing-key.js';
-import { checkKeysOpen } from './check-keys-open.js';
-import { countByKey, resealAll } from './stored-values.js';
+import { checkKeysOpen, countByKey, lastExpiry, resealAll } from './encryption.repository.js';
 
 const MAX_PASSES = 5;
-
-// Refresh tokens end with their grants. A day covers what pages and cookies carry.
-const LAST_EXPIRY = `
-  SELECT greatest(
-           (SELECT max(expires_at) FROM grants),
-           now() + make_interval(secs => greatest(
-             86400, $1::int, (SELECT max(access_token_ttl) FROM clients)))
-         ) AS at`;
 
 export interface EncryptionKeyView {
   id: string;
@@ -87,8 +78,8 @@ export class EncryptionKeysService {
     const known = resealed > 0 ? {} : await this.recordedDates(current!);
     if (others.some((id) => !known[id])) {
       await this.database.transaction(async (tx) => {
-        const [last] = await tx.query<{ at: Date }[]>(LAST_EXPIRY, [this.settings.accessTokenTtl]);
-        const dates = others.map((id) => [id, known[id] ?? last!.at.toISOString()] as const);
+        const last = await lastExpiry(tx, this.settings.accessTokenTtl);
+        const dates = others.map((id) => [id, known[id] ?? last.toISOString()] as const);
         const details = { resealed, removableFrom: Object.fromEntries(dates) };
         await this.audit.record(tx, OPERATOR, 'key.resealed', current!, details);
       });

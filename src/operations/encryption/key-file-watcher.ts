@@ -6,7 +6,7 @@ import { Every } from '../../platform/jobs/periodic.js';
 import { Logger } from '../../platform/logger.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { SealingKey } from '../../platform/sealing/sealing-key.js';
-import { checkKeysOpen } from './check-keys-open.js';
+import { checkKeysOpen } from './encryption.repository.js';
 
 export const WATCH_SECONDS = 1;
 

@@ -2,6 +2,7 @@ import { Refusal } from '../errors/refusal.js';
 import { ENCRYPTION_KEYS } from '../sealing/encryption-keys.js';
 import { type Environment, readSecret } from './environment.js';
 import type { Issuer } from './issuer.js';
+import { CA_FILE, type OutboundSettings, PROXY_URL } from './outbound-settings.js';
 import * as type from './setting-types.js';
 
 export const DEFAULT_APPLICATIONS = [
@@ -86,6 +87,7 @@ export class Settings {
   readonly uploadQuota: number;
   readonly identityDocumentTtl: number;
   readonly s3: S3Settings | undefined;
+  readonly outbound: OutboundSettings;
 
   readonly userApplications: boolean;
   readonly userApplicationScopes: string[];
@@ -188,6 +190,18 @@ export class Settings {
     if (!bucket && (s3.endpoint || accessKeyId))
       refuse('POSTERN_S3_BUCKET must be set, since other POSTERN_S3_ settings are.');
     this.s3 = bucket ? { ...s3, bucket } : undefined;
+
+    const proxy = (name: string) =>
+      secret(name.toLowerCase(), PROXY_URL) ?? secret(name, PROXY_URL);
+    const noProxy = environment.no_proxy || environment.NO_PROXY || 'localhost,127.0.0.0/8,::1';
+    // Node reads this one from the real environment by itself, and knows nothing of `.env`.
+    const isCaUnread = environment.NODE_EXTRA_CA_CERTS !== process.env.NODE_EXTRA_CA_CERTS;
+    this.outbound = {
+      httpProxy: proxy('HTTP_PROXY'),
+      httpsProxy: proxy('HTTPS_PROXY'),
+      noProxy: type.splitList(noProxy.toLowerCase()),
+      extraCa: isCaUnread ? secret('NODE_EXTRA_CA_CERTS', CA_FILE) : undefined,
+    };
 
     this.defaultApplications = list(
       'POSTERN_DEFAULT_APPLICATIONS',

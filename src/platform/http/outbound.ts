@@ -1,8 +1,10 @@
 import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { isIP } from 'node:net';
+import { hostOf } from '../config/outbound-settings.js';
 import { messageOf } from '../errors/system.error.js';
 import { parseJson } from './body-parsers.js';
+import { agentFor } from './outbound-agent.js';
 import { isPublicAddress, publicLookup } from './public-address.js';
 
 const TIMEOUT_MS = 10_000;
@@ -27,7 +29,7 @@ async function exchange<T>(
   const target = new URL(url);
   const guarded = suppliedBy === 'outsider';
   // An address written as digits is never looked up.
-  const literal = target.hostname.replace(/^\[|\]$/g, '');
+  const literal = hostOf(target);
   if (guarded && isIP(literal) && !isPublicAddress(literal))
     throw new Error(`${literal} is not a public address.`);
 
@@ -40,9 +42,8 @@ async function exchange<T>(
       ...(body !== undefined && { 'content-length': Buffer.byteLength(body) }),
       ...headers,
     },
-    // A pooled socket may have been opened for the operator, unchecked.
-    agent: false,
-    lookup: guarded ? publicLookup : undefined,
+    // A new one each time: a pooled socket may have been opened for the operator, unchecked.
+    agent: agentFor(target, { lookup: guarded ? publicLookup : undefined, signal }),
     signal,
   };
   try {

@@ -9,6 +9,7 @@ import { mailTlsAdvice } from '../errors/tls-advice.js';
 import { JobKind, Jobs, OnJob } from '../jobs/jobs.js';
 import { Logger } from '../logger.js';
 import { Seal, Sealer } from '../sealing/sealer.js';
+import { smtpTransport } from './smtp.js';
 
 export interface Mail {
   to: string;
@@ -20,8 +21,8 @@ export interface Mail {
 /** The retries span about a day. A waiting mail is sealed, for it holds a link. */
 const SEND = new JobKind<{ sealed: string }>('mail', { limit: 16, firstDelay: 1 });
 export const MAIL = new Seal<Mail>('mail');
-/** All of them together stay within a job's lease. */
-const TIMEOUTS = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 20_000 };
+/** Short enough for all steps to stay within a job's lease. */
+const TIMEOUT_MS = 10_000;
 
 /** Sends mail as jobs: by SMTP, or without a server into an outbox in the data directory. */
 @Injectable()
@@ -41,7 +42,7 @@ export class Mailer {
   @OnJob(SEND) async deliver({ sealed }: { sealed: string }): Promise<void> {
     const mail = this.sealer.open(MAIL, sealed);
     if (!mail) throw new Error('The encryption key does not open the mail.');
-    const { smtpUrl, mailFrom, dataDirectory } = this.settings;
+    const { smtpUrl, mailFrom, dataDirectory, outbound } = this.settings;
 
     // As an object, so that the address is never parsed as a list.
     const message = {
@@ -51,13 +52,11 @@ export class Mailer {
       headers: { 'Auto-Submitted': 'auto-generated' },
     };
     if (smtpUrl) {
-      const { createTransport } = await import('nodemailer');
-      await createTransport({ url: smtpUrl, ...TIMEOUTS })
-        .sendMail(message)
-        .catch((error: unknown) => {
-          const advice = mailTlsAdvice(messageOf(error));
-          throw advice ? new Error(`${messageOf(error)}. ${advice}`) : error;
-        });
+      const transport = await smtpTransport(smtpUrl, outbound, TIMEOUT_MS);
+      await transport.sendMail(message).catch((error: unknown) => {
+        const advice = mailTlsAdvice(messageOf(error));
+        throw advice ? new Error(`${messageOf(error)}. ${advice}`) : error;
+      });
       return;
     }
     // Not encoded as for SMTP, which would break the link across lines: a person reads this file.

@@ -1,7 +1,11 @@
+import type { EntityManager } from 'typeorm';
+import type { Settings } from '../../platform/config/settings.js';
 import type { Database } from '../../platform/database/database.js';
-import type { Sealer } from '../../platform/sealing/sealer.js';
+import { KeyDirectory } from '../../platform/sealing/key-directory.js';
+import { Sealer } from '../../platform/sealing/sealer.js';
 import { keyIdOf } from '../../platform/sealing/sealing-key.js';
-import { LongTransaction } from '../long-transaction.js';
+import { unsealPrivateKey } from '../../tokens/keys/key-ring.js';
+import { LongTransaction } from '../transaction.repository.js';
 import { SEALED_COLUMNS, type SealedColumn } from './sealed-columns.js';
 
 function valueSql({ column, path }: SealedColumn): string {
@@ -65,4 +69,25 @@ export function resealAll(database: Database, sealer: Sealer): Promise<number> {
     }
     return total;
   });
+}
+
+/** Refuses unless the encryption keys, as they are configured now, are this database's. */
+export async function checkKeysOpen(database: Database, settings: Settings): Promise<Sealer> {
+  const sealer = new Sealer(settings, new KeyDirectory(settings));
+  const { rows } = await database.pool.query<{ sealed: string }>(
+    'SELECT sealed_private_key AS sealed FROM signing_keys WHERE withdrawn_at IS NULL',
+  );
+  for (const { sealed } of rows) unsealPrivateKey(sealer, sealed);
+  return sealer;
+}
+
+/** Refresh tokens end with their grants. A day covers what pages and cookies carry. */
+export async function lastExpiry(tx: EntityManager, accessTokenTtl: number): Promise<Date> {
+  const sql = `
+    SELECT greatest(
+             (SELECT max(expires_at) FROM grants),
+             now() + make_interval(secs => greatest(
+               86400, $1::int, (SELECT max(access_token_ttl) FROM clients)))
+           ) AS at`;
+  return (await tx.query<{ at: Date }[]>(sql, [accessTokenTtl]))[0]!.at;
 }
