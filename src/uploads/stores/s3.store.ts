@@ -1,4 +1,5 @@
 import type { S3Settings } from '../../platform/config/settings.js';
+import { agentFor } from '../../platform/http/outbound-agent.js';
 import { UUID } from '../upload.entity.js';
 import { ByteStore, storeAway } from './byte-store.js';
 
@@ -51,7 +52,9 @@ export class S3Store extends ByteStore {
 
   async connect() {
     const sdk = await import('@aws-sdk/client-s3');
-    const { endpoint, region, credentials } = this.settings;
+    const { bucket, endpoint, region, credentials } = this.settings;
+    const place = new URL(endpoint ?? `https://${bucket}.s3.${region}.amazonaws.com`);
+    const agent = agentFor(place, { keepAlive: true, maxSockets: 50 });
     const client = new sdk.S3Client({
       endpoint,
       region,
@@ -61,7 +64,11 @@ export class S3Store extends ByteStore {
       requestChecksumCalculation: 'WHEN_REQUIRED',
       responseChecksumValidation: 'WHEN_REQUIRED',
       maxAttempts: 2,
-      requestHandler: { connectionTimeout: 3000, socketTimeout: 15_000 },
+      requestHandler: {
+        connectionTimeout: 3000,
+        socketTimeout: 15_000,
+        [place.protocol === 'https:' ? 'httpsAgent' : 'httpAgent']: agent,
+      },
     });
     return { sdk, client };
   }
