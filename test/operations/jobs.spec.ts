@@ -64,6 +64,7 @@ test('webhooks that hang delay no mail, and their backlog then drains', async ()
 
 test("a command's job is not lost when no server has made its queue", async () => {
   await postern.stop();
+  expect(postern.log).not.toContain('Warning');
   await postern.sql(`DELETE FROM pgboss.job; SELECT pgboss.delete_queue('webhook-delivery')`);
   await postern.sql(`UPDATE webhooks SET events = '{user.created}'`);
   const args = ['users', 'add', '--username=late', '--password-stdin'];

@@ -104,9 +104,8 @@ export class Jobs implements BeforeApplicationShutdown {
   }
 
   private async work(queue: string, seconds: number, turn: number): Promise<void> {
-    const { signal } = this.periodic;
-    if (!(await sleep((turn * seconds * 1000) / WORKERS, true, { signal }).catch(() => false)))
-      return;
+    await sleep((turn * seconds * 1000) / WORKERS, undefined, { ref: false });
+    if (this.periodic.signal.aborted) return;
     const options = { includeMetadata: true, pollingIntervalSeconds: seconds } as const;
     const worker: string = await this.boss.work<Envelope>(queue, options, ([job]) =>
       // pg-boss 10 would wait out the interval, however many jobs are due.
