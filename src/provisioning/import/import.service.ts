@@ -17,7 +17,6 @@ import { type Problem, Report, type Summary } from './report.js';
 import { PartRepository } from './sources/part.repository.js';
 import { readTables } from './sources/recognise.js';
 import type { Records } from './sources/source.js';
-import { UserParts } from './sources/user-parts.js';
 import { ClientStore } from './storing/client-store.js';
 import { GroupStore } from './storing/group-store.js';
 import type { ImportContext, ImportOptions } from './storing/import-context.js';
@@ -78,7 +77,7 @@ export class ImportService {
         const context = { ...options, tx, actor, report };
         await this.store(
           context,
-          readTables(tables, { report, parts: new UserParts(new PartRepository(tx)), onRead }),
+          readTables(tables, { report, parts: new PartRepository(tx), onRead }),
           onBatch,
         );
         if (options.dryRun) throw new RollBack();

@@ -1,4 +1,7 @@
 import type { EntityManager } from 'typeorm';
+import { loginKey } from '../../../users/addresses.js';
+import type { ForeignRecord, ForeignUser } from '../records.js';
+import { join } from './user-parts.js';
 
 // The record is text, since JSON may hold what jsonb cannot.
 const CREATE = `
@@ -20,26 +23,46 @@ const GROUP = `
   GROUP BY key
   ORDER BY min(seq)`;
 
-type Group = { records: string[]; ranks: number[] };
-
-/** A temporary table for the parts of users, however many they are. */
+/** Joins what several records say of one user. PostgreSQL holds them meanwhile, however many they are. */
 export class PartRepository {
   private hasTable = false;
 
   constructor(private readonly tx: EntityManager) {}
 
-  async add(ids: (string | null)[], logins: (string | null)[], records: string[], rank: number) {
+  /** Keeps the users, to be joined by their id or else by `login`. Returns the other records. */
+  async keep(
+    records: ForeignRecord[],
+    rank: number,
+    login: 'email' | 'username',
+  ): Promise<ForeignRecord[]> {
     if (!this.hasTable) await this.tx.query(CREATE);
     this.hasTable = true;
-    await this.tx.query(INSERT, [ids, logins, records, rank]);
+    const users = records.filter((record) => record.type === 'user');
+    const keyOf = (text: string | undefined) => (text === undefined ? null : JSON.stringify(text));
+    // Someone who signs in at Google must not get the password of whoever gave the same address.
+    const isSocial = ({ id }: ForeignUser) =>
+      login === 'email' && /^(?!auth0\|).+\|/.test(id ?? '');
+    const loginOf = (user: ForeignUser) =>
+      isSocial(user) ? undefined : user[login] && loginKey(user[login]);
+    await this.tx.query(INSERT, [
+      users.map(({ id }) => keyOf(id)),
+      users.map((user) => keyOf(loginOf(user))),
+      users.map((user) => JSON.stringify(user)),
+      rank,
+    ]);
+    return records.filter((record) => record.type !== 'user');
   }
 
-  /** Each user's parts, after which the table is gone. */
-  async *groups(): AsyncIterable<Group[]> {
+  async *joined(): AsyncGenerator<ForeignRecord[]> {
     if (!this.hasTable) return;
     await this.tx.query(GROUP);
-    const next = () => this.tx.query<Group[]>('FETCH 500 FROM import_users');
-    for (let groups = await next(); groups.length > 0; groups = await next()) yield groups;
+    for (;;) {
+      const groups = await this.tx.query<{ records: string[]; ranks: number[] }[]>(
+        'FETCH 500 FROM import_users',
+      );
+      if (groups.length === 0) break;
+      yield groups.flatMap(({ records, ranks }) => join(records, ranks));
+    }
     await this.tx.query('CLOSE import_users; DROP TABLE import_parts');
     this.hasTable = false;
   }

@@ -3,13 +3,13 @@ import type { Row } from '../reading/row.js';
 import type { Table } from '../reading/table.js';
 import type { ForeignRecord, Skipped } from '../records.js';
 import { BadRecord, type Place, type Report } from '../report.js';
-import type { UserParts } from './user-parts.js';
+import type { PartRepository } from './part.repository.js';
 
 export type Records = AsyncGenerator<ForeignRecord[]>;
 
 export interface SourceContext {
   report: Report;
-  parts: UserParts;
+  parts: PartRepository;
   /** For the pass that the progress bar follows. */
   onRead: (bytes: number) => void;
 }

@@ -1,7 +1,5 @@
-import { addressKey, loginKey } from '../../../users/addresses.js';
+import { addressKey } from '../../../users/addresses.js';
 import type { ForeignRecord, ForeignUser } from '../records.js';
-import type { PartRepository } from './part.repository.js';
-import type { Records } from './source.js';
 
 /** A part of this rank is no user by itself, and a user may have several. */
 export const ADDITION = 9;
@@ -34,7 +32,12 @@ function merge([first, ...rest]: ForeignUser[]): ForeignUser {
   return user;
 }
 
-function join(parts: Part[]): ForeignRecord[] {
+/** One user, of the records that were kept as JSON. */
+export function join(records: string[], ranks: number[]): ForeignRecord[] {
+  const parts = records.map((record, index) => ({
+    rank: ranks[index]!,
+    user: JSON.parse(record) as ForeignUser,
+  }));
   if (parts[0]!.rank === ADDITION) {
     const reason = 'It belongs to a user who is not in these files.';
     return parts.map(({ user: { place, username } }) => ({
@@ -52,43 +55,4 @@ function join(parts: Part[]): ForeignRecord[] {
     parts.filter((part, index) => !isRepeat(part, index)).map(({ user }) => user),
   );
   return [joined, ...parts.filter(isRepeat).map(({ user }) => user)];
-}
-
-/** Joins what several records say of one user. */
-export class UserParts {
-  constructor(private readonly parts: PartRepository) {}
-
-  /** Keeps the users, to be joined by their id or else by `login`. Returns the other records. */
-  async keep(
-    records: ForeignRecord[],
-    rank: number,
-    login: 'email' | 'username',
-  ): Promise<ForeignRecord[]> {
-    const users = records.filter((record) => record.type === 'user');
-    const keyOf = (text: string | undefined) => (text === undefined ? null : JSON.stringify(text));
-    // Someone who signs in at Google must not get the password of whoever gave the same address.
-    const isSocial = ({ id }: ForeignUser) =>
-      login === 'email' && /^(?!auth0\|).+\|/.test(id ?? '');
-    const loginOf = (user: ForeignUser) =>
-      isSocial(user) ? undefined : user[login] && loginKey(user[login]);
-    await this.parts.add(
-      users.map(({ id }) => keyOf(id)),
-      users.map((user) => keyOf(loginOf(user))),
-      users.map((user) => JSON.stringify(user)),
-      rank,
-    );
-    return records.filter((record) => record.type !== 'user');
-  }
-
-  async *joined(): Records {
-    for await (const groups of this.parts.groups())
-      yield groups.flatMap(({ records, ranks }) =>
-        join(
-          records.map((record, index) => ({
-            rank: ranks[index]!,
-            user: JSON.parse(record) as ForeignUser,
-          })),
-        ),
-      );
-  }
 }
