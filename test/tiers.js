@@ -23,7 +23,7 @@ const TIERS = {
     'platform/embedded-database.',
     'platform/migrations.',
     'platform/starting.',
-    'provisioning/config.',
+    'provisioning/config',
     'provisioning/import/keeping-access.',
     'provisioning/import/keycloak.',
     'provisioning/import/sources.',

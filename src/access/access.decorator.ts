@@ -1,5 +1,6 @@
 import { applyDecorators, SetMetadata, UseInterceptors } from '@nestjs/common';
 import { ApiExtension } from '@nestjs/swagger';
+import { Settings } from '../platform/config/settings.js';
 import { ACCESS, type ScopeRule } from '../platform/http/route-access.js';
 import { OnceOnly } from '../platform/once/once-only.js';
 import { AliasInterceptor } from './alias.interceptor.js';
@@ -14,6 +15,8 @@ export interface AccessRule extends ScopeRule {
   permissions?: readonly Permission[];
   /** Every one of these. */
   kyc?: readonly KycMark[];
+  /** Roles and marks that the operator has set, if any. */
+  demand?: keyof Settings['demands'];
   /** Any one of these. A route that names no scope is for sessions alone. */
   methods?: readonly AuthMethod[];
   /** A client in its own name, which no user's token stands in for. */
@@ -45,6 +48,6 @@ export function AdminAccess(permission: Permission): MethodDecorator {
 }
 
 /** A route under `/api/user`. */
-export function OwnAccess(): MethodDecorator {
-  return Access({ scopeGroup: 'user' });
+export function OwnAccess(more?: AccessRule): MethodDecorator {
+  return Access({ scopeGroup: 'user', ...more });
 }

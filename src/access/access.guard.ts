@@ -1,5 +1,6 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
+import { Settings } from '../platform/config/settings.js';
 import { Csrf } from '../platform/http/csrf.js';
 import { ACCESS, isRead, type PublicAccess } from '../platform/http/route-access.js';
 import { surfaceOf } from '../platform/http/surface.js';
@@ -13,6 +14,7 @@ export class AccessGuard implements CanActivate {
   constructor(
     private readonly authentication: AuthenticationGuard,
     private readonly csrf: Csrf,
+    private readonly settings: Settings,
   ) {}
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
@@ -36,7 +38,11 @@ export class AccessGuard implements CanActivate {
     if (caller.method === 'session' && !isRead(request.method) && surfaceOf(request) !== 'page') {
       this.csrf.checkOrigin(request);
     }
-    checkAccess(rule, caller, request.method);
+    checkAccess(
+      rule.demand ? { ...rule, ...this.settings.demands[rule.demand] } : rule,
+      caller,
+      request.method,
+    );
     return true;
   }
 }

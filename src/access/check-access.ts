@@ -19,12 +19,23 @@ export function lackingScope(scopes: readonly string[]): Refusal {
   });
 }
 
+/** Why someone does not meet the roles and marks of a rule or of a setting, if they do not. */
+export function unmet(
+  { roles = [], kyc = [] }: Pick<AccessRule, 'roles' | 'kyc'>,
+  caller: Principal,
+): Refusal | undefined {
+  if (roles.length > 0 && !roles.some((role) => caller.roles.includes(role)))
+    return lacking('roles', roles, say('access.needs_role', { anyOf: { or: roles } }));
+  const unverified = kyc.filter((mark) => !caller.kyc.includes(mark));
+  if (unverified.length === 0) return undefined;
+  return lacking('kyc', unverified, say('access.needs_kyc', { what: marksInWords(unverified) }));
+}
+
 /** The checks of `@Access`, in their order. The first that fails names what is missing. */
 export function checkAccess(rule: AccessRule, caller: Principal, httpMethod: string): void {
-  const { roles, permissions, kyc = [], methods } = rule;
-  if (roles && !roles.some((role) => caller.roles.includes(role))) {
-    throw lacking('roles', roles, say('access.needs_role', { anyOf: { or: roles } }));
-  }
+  const { roles, permissions, kyc, methods } = rule;
+  const lacksRole = unmet({ roles }, caller);
+  if (lacksRole) throw lacksRole;
   if (permissions && !permissions.some((permission) => holds(caller, permission))) {
     throw lacking(
       'permissions',
@@ -32,10 +43,8 @@ export function checkAccess(rule: AccessRule, caller: Principal, httpMethod: str
       say('access.needs_permission', { anyOf: { or: permissions } }),
     );
   }
-  const unverified = kyc.filter((mark) => !caller.kyc.includes(mark));
-  if (unverified.length > 0) {
-    throw lacking('kyc', unverified, say('access.needs_kyc', { what: marksInWords(unverified) }));
-  }
+  const lacksMark = unmet({ kyc }, caller);
+  if (lacksMark) throw lacksMark;
   if (methods && !methods.includes(caller.method)) {
     throw lacking(
       'methods',

@@ -3,7 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { Database, Statement } from '../platform/database/database.js';
 import { Resource } from './resources/resource.entity.js';
 import { ScopeCatalog } from './scope-catalog.js';
-import { Scope } from './scope.entity.js';
+import { Scope, ScopeRevision } from './scope.entity.js';
 
 /** For a hot query to select beside its own columns. */
 export const SCOPE_REVISION_SQL = '(SELECT revision FROM scope_revision)';
@@ -36,6 +36,11 @@ export function withdrawScope(
       WHERE $1::text = ANY(t.scopes)`,
     [name],
   );
+}
+
+/** Tells every process that its catalog is stale. The row's lock puts changes one after the other. */
+export function outdateScopes(tx: EntityManager): Promise<unknown> {
+  return tx.updateAll(ScopeRevision, { revision: () => 'revision + 1' });
 }
 
 @Injectable()

@@ -15,7 +15,8 @@ import { Resource } from './resources/resource.entity.js';
 import { ADMIN_SCOPES, ScopeCatalog } from './scope-catalog.js';
 import { catalogIn } from './scope-catalogs.js';
 import type { NewScope, ScopeChanges } from './scope.dto.js';
-import { Scope, ScopeRevision } from './scope.entity.js';
+import { Scope } from './scope.entity.js';
+import { outdateScopes } from './scope.repository.js';
 
 /** The scope is gone, or now opens more than was approved. Whatever was granted it loses it. */
 export class ScopeWithdrawn {
@@ -131,7 +132,7 @@ export class ScopesService {
   /** The new revision tells every replica to read the scopes again, and orders changes. */
   revise<T>(change: (tx: EntityManager) => Promise<T>): Promise<T> {
     return this.database.transaction(async (tx) => {
-      await tx.updateAll(ScopeRevision, { revision: () => 'revision + 1' });
+      await outdateScopes(tx);
       return change(tx);
     });
   }

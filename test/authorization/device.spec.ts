@@ -140,3 +140,23 @@ test('guessing codes is slowed, for the right code too', async () => {
     expect((await entry.submit({ user_code: 'BBBB-BBBB' })).status).toBe(400);
   expect((await entry.submit({ user_code: device.user_code })).status).toBe(429);
 });
+
+test('its grant outlasts a sign-out, and ends with the lost phone that approved it', async () => {
+  const user = await postern.addUser();
+  const approvedOn = async (browser) => {
+    const device = await start();
+    const entry = await browser.open(device.verification_uri);
+    await (await entry.submit({ user_code: device.user_code })).approve();
+    return succeeded(await poll(device)).access_token;
+  };
+  const [phone, laptop] = [
+    await postern.browser().signIn(user),
+    await postern.browser().signIn(user),
+  ];
+  const [lost, kept] = [await approvedOn(phone), await approvedOn(laptop)];
+  await laptop.signOut();
+  const [{ id }] = (await phone.api('GET', '/api/user/sessions')).body.items;
+  await postern.admin('DELETE', `/sessions/${id}`);
+  expect((await postern.userinfo(lost)).status).toBe(401);
+  expect((await postern.userinfo(kept)).status).toBe(200);
+});

@@ -12,7 +12,6 @@ import {
   fitRole,
   FittedNames,
 } from '../../dist/src/provisioning/import/storing/fitted-names.js';
-import { hashCases } from './import/hash-cases.js';
 
 const FEW = { numRuns: 60 };
 
@@ -40,10 +39,6 @@ const people = fc.array(
   fc.record({ username: text, email: text, name: text }, { noNullPrototype: true }),
   { minLength: 1, maxLength: 4 },
 );
-
-describe('hashes', () => {
-  hashCases();
-});
 
 test('CSV gives the same rows however it was saved', () => {
   const encodings = [

@@ -32,7 +32,7 @@ export class ApplicationsController {
 
   /** Register an app */
   @Post()
-  @OwnAccess()
+  @OwnAccess({ demand: 'application' })
   async createOwnApplication(
     @Acting() actor: Actor,
     @UserId() ownerId: string,

@@ -1,6 +1,6 @@
 import { Get, Param, Post, Res, type Type } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { Access } from '../../access/access.decorator.js';
+import { Access, type AccessRule } from '../../access/access.decorator.js';
 import { Acting, type Actor } from '../../access/actor.js';
 import type { AdminResource } from '../../access/admin-resource.js';
 import type { Permission } from '../../access/permissions.js';
@@ -11,8 +11,11 @@ import type { ResourceLook } from './resource-look.js';
 import { ResourcePages } from './resource-pages.js';
 
 /** Without a permission, for everyone who is signed in. */
-export function PageAccess(permission?: Permission): MethodDecorator {
-  return Access(permission && { permissions: [permission] });
+export function PageAccess(
+  permission?: Permission,
+  demand?: AccessRule['demand'],
+): MethodDecorator {
+  return Access({ permissions: permission && [permission], demand });
 }
 
 /**
@@ -36,7 +39,7 @@ export function ResourceController<View extends object>(
     }
 
     @Post()
-    @PageAccess(permissions?.write)
+    @PageAccess(permissions?.write, look.demand)
     create(@Acting() actor: Actor, @Res() reply: FastifyReply): Promise<void> {
       return this.submitNew(reply, actor);
     }

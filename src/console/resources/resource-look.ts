@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact';
+import type { AccessRule } from '../../access/access.decorator.js';
 import type { Permission } from '../../access/permissions.js';
 import type { MenuEntry } from '../console-context.js';
 import type { FormField } from '../forms/form-fields.js';
@@ -21,6 +22,8 @@ export interface ResourceLook<View> {
   columns?: Columns<View>;
   /** The fields of the form that adds one. Those of the main form by default. */
   addForm?: string[];
+  /** The setting that says what it takes to add one. */
+  demand?: AccessRule['demand'];
   /** What that form suggests, beside the defaults. */
   suggested?: object;
   /** The forms below the main one, by the name that their fields or their part give. */

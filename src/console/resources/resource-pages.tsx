@@ -10,6 +10,7 @@ import {
   type Operations,
 } from '../../access/admin-resource.js';
 import { holds } from '../../access/permissions.js';
+import type { Principal } from '../../access/principal.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { fieldsOf } from '../../platform/validation/dto-fields.js';
 import { validate } from '../../platform/validation/validate.js';
@@ -34,8 +35,8 @@ export class ResourcePages<View extends object> {
     return {};
   }
 
-  /** Why this user cannot add one, if so. The service refuses it all the same. */
-  protected whyNotAdd(_actor: Actor): string | undefined {
+  /** Why this user cannot add one, if so. The route refuses it all the same. */
+  protected whyNotAdd(_user: Principal): string | undefined {
     return undefined;
   }
 
@@ -71,7 +72,7 @@ export class ResourcePages<View extends object> {
         look={this.look}
         page={await this.operations(reply).list(query)}
         fields={await this.fit(this.addForm)}
-        whyNotAdd={this.whyNotAdd(actorOf(reply.request))}
+        whyNotAdd={this.whyNotAdd(reply.request.user!)}
       />
     );
   }

@@ -1,6 +1,7 @@
 /** OpenID Connect and the code grant by `openid-client`, whose calls go through `callUpstream`. */
 import { decodeJwt } from 'jose';
 import type { ClientAuth, CustomFetch } from 'openid-client';
+import { inWords } from '../../platform/errors/message.js';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { upstreamUrlProblem } from '../providers/provider.dto.js';
 import { Provider } from '../providers/provider.entity.js';
@@ -26,7 +27,7 @@ function asFault(error: unknown): never {
 function endpointIn(document: Json, name: string): string | undefined {
   const url = textOf(document[name]);
   const problem = url && upstreamUrlProblem(url);
-  if (problem) throw invalidAnswer(`discovery's ${name} ${problem}`);
+  if (problem) throw invalidAnswer(inWords(problem, 'en', `discovery's ${name}`));
   return url;
 }
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { type FileHandle, open, rename, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { codeOf, messageOf } from '../../platform/errors/system.error.js';
 import { AGE_MAGIC, decrypt, encrypt } from './age.js';
 import { type Entry, pack, unpack } from './archive.js';
@@ -24,13 +24,14 @@ export async function writeArchive(
   { passphrase, force }: WriteOptions,
 ): Promise<number> {
   const before = await stat(path).catch(() => undefined);
-  if (before && !before.isFile()) throw new Refusal('invalid', `${path} is not a regular file.`);
+  if (before && !before.isFile())
+    throw new OperatorError('invalid', `${path} is not a regular file.`);
   if (before?.size && !force)
-    throw new Refusal('conflict', `${path} exists. Choose another name, or add --force.`);
+    throw new OperatorError('conflict', `${path} exists. Choose another name, or add --force.`);
 
   const draft = `${path}.${randomUUID().slice(0, 8)}.part`;
   const file = await open(draft, 'wx', 0o600).catch((error: unknown) => {
-    throw new Refusal('invalid', `Cannot write ${path} (${codeOf(error)}).`);
+    throw new OperatorError('invalid', `Cannot write ${path} (${codeOf(error)}).`);
   });
   // A draft holds keys, so an interrupted backup must not leave it behind.
   const abandon = () => {
@@ -48,7 +49,7 @@ export async function writeArchive(
     return (await file.stat()).size;
   } catch (error) {
     if (codeOf(error) !== 'ENOSPC') throw error;
-    throw new Refusal('unavailable', `The disk of ${path} is full. No archive was written.`);
+    throw new OperatorError('unavailable', `The disk of ${path} is full. No archive was written.`);
   } finally {
     for (const signal of SIGNALS) process.off(signal, abandon);
     rmSync(draft, { force: true });
@@ -67,11 +68,11 @@ export class ArchiveFile {
   /** Asks for the passphrase only if the archive has one. */
   static async open(path: string, askPassphrase: () => Promise<string>): Promise<ArchiveFile> {
     const file = await open(path).catch((error: unknown) => {
-      throw new Refusal('invalid', `Cannot read ${path}: ${messageOf(error)}`);
+      throw new OperatorError('invalid', `Cannot read ${path}: ${messageOf(error)}`);
     });
     try {
       const found = await file.stat();
-      if (!found.isFile()) throw new Refusal('invalid', `${path} is not a regular file.`);
+      if (!found.isFile()) throw new OperatorError('invalid', `${path} is not a regular file.`);
       const head = (await file.read({ length: 32, position: 0 })).buffer.toString('latin1', 0, 32);
       const reader = head.startsWith(AGE_MAGIC)
         ? decrypt

@@ -3,7 +3,7 @@ import { createHash, type Hash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError, Refusal } from '../../platform/errors/refusal.js';
 import { messageOf } from '../../platform/errors/system.error.js';
 import { damaged, tooNew } from './archive-errors.js';
 
@@ -27,7 +27,7 @@ async function* framed(entries: AsyncIterable<Entry> | Entry[]): AsyncIterable<E
   yield { name: FIRST, bytes: Buffer.from(`${FORMAT}\n`) };
   for await (const entry of entries) {
     if (entry.bytes.length > MAX_ENTRY_BYTES)
-      throw new Refusal('too_large', `${entry.name} is too large for an archive.`);
+      throw new OperatorError('too_large', `${entry.name} is too large for an archive.`);
     addTo(hash, entry);
     yield entry;
   }

@@ -1,5 +1,5 @@
 import type { Settings } from '../../platform/config/settings.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { ENCRYPTION_KEYS } from '../../platform/sealing/encryption-keys.js';
 import { KeyDirectory } from '../../platform/sealing/key-directory.js';
 import { ENCRYPTION_FILE, Sealer } from '../../platform/sealing/sealer.js';
@@ -36,7 +36,7 @@ export class ArchivedKeys {
     const present = this.sealer.configured();
     if (needed.every((key) => present.some((other) => other.equals(key)))) return;
     const path = this.directory.pathOf(ENCRYPTION_FILE);
-    throw new Refusal(
+    throw new OperatorError(
       'conflict',
       this.settings.encryptionKeys
         ? `POSTERN_ENCRYPTION_KEY lacks a key of the archive. Restore without that setting, and then set it to the content of ${path}.`

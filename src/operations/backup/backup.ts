@@ -1,4 +1,4 @@
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import type { Foundation } from '../../platform/platform.module.js';
 import { VERSION } from '../../platform/version.js';
 import { storeFor } from '../../uploads/uploads.module.js';
@@ -48,7 +48,7 @@ export class Backup {
     const { database, settings } = this.foundation;
     const early = await LongTransaction.run(database, 'snapshot', async (tx) => {
       if (!(await tx.hasTable('signing_keys')))
-        throw new Refusal('invalid', 'This database holds no Postern. Check DATABASE_URL.');
+        throw new OperatorError('invalid', 'This database holds no Postern. Check DATABASE_URL.');
       return repository.uploadsIn(tx);
     });
     await checkKeysOpen(database, settings);
@@ -65,7 +65,7 @@ export class Backup {
         await tx.close();
       }
     }
-    throw new Refusal('unavailable', 'Uploads are deleted faster than they can be read.');
+    throw new OperatorError('unavailable', 'Uploads are deleted faster than they can be read.');
   }
 
   private async *snapshot(

@@ -1,5 +1,5 @@
 import type { Database } from '../../platform/database/database.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import type { LongTransaction } from '../transaction.repository.js';
 import { hasRows, migrationsIn, tablesIn } from './backup.repository.js';
 
@@ -12,7 +12,7 @@ export async function checkEmpty(tx: LongTransaction, database: Database): Promi
     const where = database.isEmbedded
       ? 'Point POSTERN_DATA_DIR at an empty directory'
       : 'Point DATABASE_URL at a new database';
-    return new Refusal('conflict', `The database is not empty: ${detail}. ${where}.`);
+    return new OperatorError('conflict', `The database is not empty: ${detail}. ${where}.`);
   };
   const { entityMetadatas, migrations } = database.source;
   const applied = await migrationsIn(tx);

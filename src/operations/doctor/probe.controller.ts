@@ -1,7 +1,7 @@
 import { Controller, Get, Req } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError } from '../../platform/errors/refusal.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { epochSeconds } from '../../platform/time.js';
@@ -18,7 +18,7 @@ export class ProbeController {
   echo(@Req() { headers, socket, ip, ips = [] }: FastifyRequest): Echo {
     const until = this.sealer.open(PROBE, String(headers[PROBE_HEADER])) ?? 0;
     if (until < epochSeconds())
-      throw new Refusal('forbidden', 'This route answers only "postern doctor".');
+      throw new OperatorError('forbidden', 'This route answers only "postern doctor".');
     return {
       peer: socket.remoteAddress ?? '',
       visitor: ip,

@@ -6,7 +6,7 @@ import { AuditEvent } from '../../audit/audit-event.entity.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database, lock } from '../../platform/database/database.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError, Refusal } from '../../platform/errors/refusal.js';
 import { newEncryptionKey } from '../../platform/sealing/encryption-keys.js';
 import { KeyDirectory } from '../../platform/sealing/key-directory.js';
 import { ENCRYPTION_FILE, Sealer } from '../../platform/sealing/sealer.js';
@@ -59,7 +59,7 @@ export class EncryptionKeysService {
   use(id: string): Promise<void> {
     return this.change('key.encryption_used', id, (keys) => {
       const key = keys.find((candidate) => idOf(candidate) === id);
-      if (!key) throw Refusal.notFound('encryption key', id);
+      if (!key) throw Refusal.notFound('encryption_key', id);
       return [key, ...keys.filter((other) => other !== key)];
     });
   }
@@ -90,13 +90,16 @@ export class EncryptionKeysService {
   /** With `now`, the tokens that it sealed end. What is stored is never given up. */
   async remove(id: string, now = false): Promise<void> {
     const key = (await this.list()).find((view) => view.id === id && view.state !== 'missing');
-    if (!key) throw Refusal.notFound('encryption key', id);
+    if (!key) throw Refusal.notFound('encryption_key', id);
     if (key.state === 'sealing')
-      throw new Refusal('conflict', `The key ${id} is the one that seals. Use another first.`);
+      throw new OperatorError(
+        'conflict',
+        `The key ${id} is the one that seals. Use another first.`,
+      );
     if (key.storedValues > 0 || (!now && !key.removableFrom))
-      throw new Refusal('conflict', 'Run "postern keys encryption reseal" first.');
+      throw new OperatorError('conflict', 'Run "postern keys encryption reseal" first.');
     if (!now && Date.parse(key.removableFrom!) > Date.now())
-      throw new Refusal(
+      throw new OperatorError(
         'conflict',
         `Tokens that the key ${id} sealed may live until ${key.removableFrom}. Wait, or add --now to end them.`,
       );
@@ -121,7 +124,7 @@ export class EncryptionKeysService {
     edit: (keys: Buffer[]) => Buffer[],
   ): Promise<void> {
     if (this.settings.encryptionKeys)
-      throw new Refusal(
+      throw new OperatorError(
         'invalid',
         'The keys come from POSTERN_ENCRYPTION_KEY. Change that list yourself: the first key seals.',
       );

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parseEnv } from 'node:util';
-import { Refusal } from '../errors/refusal.js';
+import { OperatorError } from '../errors/refusal.js';
 import { codeOf, messageOf } from '../errors/system.error.js';
 
 export type Environment = Record<string, string | undefined>;
@@ -21,7 +21,10 @@ export function decodeText(bytes: Uint8Array): string {
     );
   } catch {
     // A legacy code page cannot be told from another, and a guess would change a password.
-    throw new Refusal('invalid', 'The text is neither UTF-8 nor UTF-16. Save or send it as UTF-8.');
+    throw new OperatorError(
+      'invalid',
+      'The text is neither UTF-8 nor UTF-16. Save or send it as UTF-8.',
+    );
   }
 }
 
@@ -34,7 +37,7 @@ export function parseEnvFile(text: string): Environment {
     .replace(/=\s*(["'`])[^]*?\1/g, (value) => value.replace(/[^\n]+/g, '='));
   const stray = unquoted.split('\n').findIndex((line) => /^[^#=][^=]*$/.test(line));
   if (stray >= 0)
-    throw new Refusal(
+    throw new OperatorError(
       'invalid',
       `Line ${stray + 1} must be NAME=value, or a comment that starts with #.`,
     );
@@ -52,7 +55,7 @@ export function readEnvironment(): Environment {
     return { ...parseEnvFile(decodeText(readFileSync('.env'))), ...process.env };
   } catch (error) {
     if (codeOf(error) === 'ENOENT' || codeOf(error) === 'EISDIR') return process.env;
-    throw new Refusal('invalid', `Cannot read .env: ${messageOf(error)}`);
+    throw new OperatorError('invalid', `Cannot read .env: ${messageOf(error)}`);
   }
 }
 
@@ -61,13 +64,16 @@ export function readSecret(environment: Environment, name: string): string | und
   const value = environment[name]?.trim();
   const path = environment[`${name}_FILE`]?.trim();
   if (!path) return value;
-  if (value) throw new Refusal('invalid', `Set ${name} or ${name}_FILE, not both.`);
+  if (value) throw new OperatorError('invalid', `Set ${name} or ${name}_FILE, not both.`);
   let text: string;
   try {
     text = decodeText(readFileSync(path)).trim();
   } catch (error) {
-    throw new Refusal('invalid', `${name}_FILE must name a readable file: ${messageOf(error)}`);
+    throw new OperatorError(
+      'invalid',
+      `${name}_FILE must name a readable file: ${messageOf(error)}`,
+    );
   }
-  if (text === '') throw new Refusal('invalid', `${name}_FILE names an empty file: ${path}`);
+  if (text === '') throw new OperatorError('invalid', `${name}_FILE names an empty file: ${path}`);
   return text;
 }

@@ -1,4 +1,4 @@
-import { Refusal } from '../errors/refusal.js';
+import { OperatorError } from '../errors/refusal.js';
 import { ENCRYPTION_KEYS } from '../sealing/encryption-keys.js';
 import { type Environment, readSecret } from './environment.js';
 import type { Issuer } from './issuer.js';
@@ -14,6 +14,10 @@ export const DEFAULT_APPLICATIONS = [
 const IDENTITY_SCOPES = 'openid,profile,email,address,phone,offline_access,profile:read';
 const PREFERENCE_SCOPES =
   'preferences:read,preferences:write,agent_hints,music_preferences,food_profile,travel_profile,coding_profile';
+const ROLE = type.matching(/^\w[\w.:-]*$/, "a role's name");
+const MARKS = ['email', 'phone', 'identity'] as const;
+type Mark = (typeof MARKS)[number];
+
 const OUTSIDER_SCOPE = type.matching(
   /^(?!(read|write):admin$)[\w.:/-]+$/,
   'a scope other than read:admin and write:admin',
@@ -91,6 +95,8 @@ export class Settings {
 
   readonly userApplications: boolean;
   readonly userApplicationScopes: string[];
+  /** Any one of the roles and all of the marks, for a user who wants to make such a thing. */
+  readonly demands: Record<'application' | 'accessKey', { roles: string[]; kyc: Mark[] }>;
 
   constructor(environment: Environment) {
     const read = <T>(name: string, kind: type.SettingType<T>, fallback: string): T => {
@@ -219,6 +225,14 @@ export class Settings {
     this.dpopNonces = read('POSTERN_DPOP_NONCES', type.oneOf('on', 'off'), 'on') === 'on';
     this.userApplications =
       read('POSTERN_USER_APPLICATIONS', type.oneOf('on', 'off'), 'on') === 'on';
+    const demand = (prefix: string) => ({
+      roles: list(`${prefix}_ROLES`, ROLE, 'none').map((role) => role.toLowerCase()),
+      kyc: list(`${prefix}_KYC`, type.oneOf(...MARKS), 'none'),
+    });
+    this.demands = {
+      application: demand('POSTERN_USER_APPLICATION'),
+      accessKey: demand('POSTERN_ACCESS_KEY'),
+    };
     this.userApplicationScopes = list(
       'POSTERN_USER_APPLICATION_SCOPES',
       OUTSIDER_SCOPE,
@@ -228,5 +242,5 @@ export class Settings {
 }
 
 function refuse(message: string): never {
-  throw new Refusal('invalid', message);
+  throw new OperatorError('invalid', message);
 }

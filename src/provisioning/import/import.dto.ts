@@ -1,18 +1,19 @@
 import { IsOptional, Matches } from 'class-validator';
+import type { Wording } from '../../platform/errors/message.js';
 import { Rule, Text } from '../../platform/validation/fields.js';
 
-function encodingProblem(label: string): string | undefined {
+function encodingProblem(label: string): Wording | undefined {
   try {
     new TextDecoder(label);
     return undefined;
   } catch {
-    return 'must name a code page such as windows-1250, macintosh or shift_jis';
+    return 'field.encoding';
   }
 }
 
 export class ImportChoices {
   @IsOptional()
-  @Matches(/^[\w.|:-]+$/, { message: '$property may hold letters, digits and . _ - : |' })
+  @Matches(/^[\w.|:-]+$/, { message: 'import.prefix_form' })
   @Text(50)
   subPrefix?: string;
 

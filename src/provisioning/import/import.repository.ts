@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { OperatorError, Refusal } from '../../platform/errors/refusal.js';
 import { codeOf } from '../../platform/errors/system.error.js';
 import { User } from '../../users/user.entity.js';
 
@@ -82,7 +82,7 @@ export async function insertUsers(tx: EntityManager, rows: UserRow[]): Promise<v
 }
 
 function overtaken(): Refusal {
-  return new Refusal(
+  return new OperatorError(
     'conflict',
     'Someone took one of these names while the import ran. Nothing was imported; run it again.',
   );
@@ -102,7 +102,3 @@ export const othersWith = (tx: EntityManager, ids: string[]) =>
 /** The planner's statistics do not see the rows of an open transaction, and would have it scan them. */
 export const preferIndexes = (tx: EntityManager) =>
   tx.query<void>('SET LOCAL enable_seqscan = off; SET LOCAL jit = off');
-
-/** Tells every process that its catalog of scopes is stale. */
-export const outdateScopes = (tx: EntityManager) =>
-  tx.query<void>('UPDATE scope_revision SET revision = revision + 1');

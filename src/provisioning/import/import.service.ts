@@ -59,7 +59,7 @@ export class ImportService {
       requireAuthority(
         actor,
         { roles: [OWNER], permissions: [EVERY_PERMISSION] },
-        'set the passwords of existing users',
+        'deed.import_passwords',
       );
     const report = new Report(listener.onProblem);
     const tables: Table[] = [];

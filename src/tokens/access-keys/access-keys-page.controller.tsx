@@ -2,18 +2,20 @@ import { Get, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
 import { Acting, type Actor, UserId } from '../../access/actor.js';
+import { unmet } from '../../access/check-access.js';
 import { isAdmin } from '../../access/permissions.js';
+import { AccountPages } from '../../account/account-controller.decorator.js';
+import { AccountSection } from '../../account/account-sections.js';
 import { splitList } from '../../platform/config/setting-types.js';
+import { Settings } from '../../platform/config/settings.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Parameters } from '../../platform/http/parameters.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { allPages } from '../../platform/paging/paging.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
-import { AccountPages } from '../../account/account-controller.decorator.js';
-import { AccountSection } from '../../account/account-sections.js';
 import { type AccessKeyView, NewAccessKey } from './access-key.dto.js';
-import { AccessKeysPage, KEYS_ROUTE } from './access-keys.page.js';
+import { AccessKeysPage, END_KEY_ROUTE, KEYS_ROUTE } from './access-keys.page.js';
 import { AccessKeysService } from './access-keys.service.js';
 
 function inputOf({
@@ -42,6 +44,7 @@ function inputOf({
 export class AccessKeysPageController {
   constructor(
     private readonly keys: AccessKeysService,
+    private readonly settings: Settings,
     private readonly pages: Pages,
   ) {}
 
@@ -61,23 +64,32 @@ export class AccessKeysPageController {
       <AccessKeysPage
         keys={await this.keysOf(userId)}
         isAdmin={isAdmin(actor)}
+        hindrance={unmet(this.settings.demands.accessKey, reply.request.user!)}
         done={Parameters.of(reply.request).has('done')}
       />,
     );
   }
 
-  @Post(KEYS_ROUTE)
+  @Post(END_KEY_ROUTE)
   @Access({ fresh: true })
-  async change(
+  async end(
+    @Acting() actor: Actor,
+    @UserId() userId: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const id = Parameters.of(reply.request).required('end');
+    await this.pages.unlessGone(reply, this.keys.remove(actor, userId, id));
+    this.pages.goTo(reply, KEYS_ROUTE, { done: '1' });
+  }
+
+  @Post(KEYS_ROUTE)
+  @Access({ fresh: true, demand: 'accessKey' })
+  async create(
     @Acting() actor: Actor,
     @UserId() userId: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
     const form = Parameters.of(reply.request);
-    if (form.has('end')) {
-      await this.pages.unlessGone(reply, this.keys.remove(actor, userId, form.required('end')));
-      return this.pages.goTo(reply, KEYS_ROUTE, { done: '1' });
-    }
     const values = form.pick(['name', 'scopes', 'expiresIn', 'clientId', 'managesAdmins']);
     const props = { keys: await this.keysOf(userId), isAdmin: isAdmin(actor) };
     await this.pages.submit(

@@ -26,7 +26,7 @@ export class AccessKeysController {
 
   /** Make an access key */
   @Post('user/access-keys')
-  @Access({ fresh: true })
+  @Access({ fresh: true, demand: 'accessKey' })
   createOwnAccessKey(
     @Acting() actor: Actor,
     @UserId() userId: string,

@@ -1,11 +1,12 @@
-import type { Refusal } from '../../platform/errors/refusal.js';
+import { AccountLayout, Entries, When } from '../../account/account-layout.js';
+import { type Refusal, refusalInWords } from '../../platform/errors/refusal.js';
 import { Field, Form, Submit } from '../../platform/pages/form.js';
 import { usePage } from '../../platform/pages/page-context.js';
 import { Sentence } from '../../platform/pages/sentence.js';
-import { AccountLayout, Entries, When } from '../../account/account-layout.js';
 import type { AccessKeyView } from './access-key.dto.js';
 
 export const KEYS_ROUTE = '/account/access-keys';
+export const END_KEY_ROUTE = `${KEYS_ROUTE}/end`;
 
 interface AccessKeysPageProps {
   keys: AccessKeyView[];
@@ -15,6 +16,8 @@ interface AccessKeysPageProps {
   isAdmin: boolean;
   values?: Record<string, string>;
   refusal?: Refusal;
+  /** Why this user can make none. */
+  hindrance?: Refusal;
 }
 
 function Details({ scopes, clientId, managesAdmins, expiresAt, lastUsedAt }: AccessKeyView) {
@@ -45,21 +48,13 @@ function Details({ scopes, clientId, managesAdmins, expiresAt, lastUsedAt }: Acc
   );
 }
 
-export function AccessKeysPage({
-  keys,
-  issued,
-  done,
-  isAdmin,
-  values = { scopes: 'read:user', expiresIn: '90' },
-  refusal,
-}: AccessKeysPageProps) {
-  const { t } = usePage();
+export function AccessKeysPage({ keys, issued, done, hindrance, ...form }: AccessKeysPageProps) {
+  const { t, language } = usePage();
   const entries = keys.map((key) => ({
     name: key.name,
     details: <Details {...key} />,
     action: { id: key.id, label: t('Delete') },
   }));
-  const field = { autocomplete: 'off', refusal };
   return (
     <AccountLayout
       title={t('Access keys')}
@@ -71,48 +66,64 @@ export function AccessKeysPage({
     >
       {issued && <pre>{issued}</pre>}
       <Entries
-        route={KEYS_ROUTE}
+        route={END_KEY_ROUTE}
         entries={entries}
         empty={t('You have no access keys. A key lets a script act as you, within its scopes.')}
       />
       <h2>{t('New key')}</h2>
-      <Form action={KEYS_ROUTE} refusal={refusal}>
-        <Field name="name" label={t('Name')} value={values.name} {...field} />
-        <Field
-          name="scopes"
-          label={t('Scopes')}
-          hint={t('Such as read:user or write:user, separated by spaces.')}
-          value={values.scopes}
-          {...field}
-        />
-        <Field
-          name="expiresIn"
-          label={t('Days until it expires')}
-          value={values.expiresIn}
-          optional
-          {...field}
-        />
-        <Field
-          name="clientId"
-          label={t('Client id')}
-          hint={t("For a key that one app accepts in place of this server's API.")}
-          value={values.clientId}
-          optional
-          {...field}
-        />
-        {isAdmin && (
-          <Field
-            name="managesAdmins"
-            label={t('May manage admins')}
-            hint={t('With write:admin, the key can then make admins and set their passwords.')}
-            choices={{ off: t('No'), on: t('Yes') }}
-            value={values.managesAdmins ?? 'off'}
-            optional="unmarked"
-            {...field}
-          />
-        )}
-        <Submit>{t('Make the key')}</Submit>
-      </Form>
+      {hindrance ? (
+        <p class="notice">{refusalInWords(hindrance, language)}</p>
+      ) : (
+        <NewKeyForm {...form} />
+      )}
     </AccountLayout>
+  );
+}
+
+function NewKeyForm({
+  isAdmin,
+  values = { scopes: 'read:user', expiresIn: '90' },
+  refusal,
+}: Pick<AccessKeysPageProps, 'isAdmin' | 'values' | 'refusal'>) {
+  const { t } = usePage();
+  const field = { autocomplete: 'off', refusal };
+  return (
+    <Form action={KEYS_ROUTE} refusal={refusal}>
+      <Field name="name" label={t('Name')} value={values.name} {...field} />
+      <Field
+        name="scopes"
+        label={t('Scopes')}
+        hint={t('Such as read:user or write:user, separated by spaces.')}
+        value={values.scopes}
+        {...field}
+      />
+      <Field
+        name="expiresIn"
+        label={t('Days until it expires')}
+        value={values.expiresIn}
+        optional
+        {...field}
+      />
+      <Field
+        name="clientId"
+        label={t('Client id')}
+        hint={t("For a key that one app accepts in place of this server's API.")}
+        value={values.clientId}
+        optional
+        {...field}
+      />
+      {isAdmin && (
+        <Field
+          name="managesAdmins"
+          label={t('May manage admins')}
+          hint={t('With write:admin, the key can then make admins and set their passwords.')}
+          choices={{ off: t('No'), on: t('Yes') }}
+          value={values.managesAdmins ?? 'off'}
+          optional="unmarked"
+          {...field}
+        />
+      )}
+      <Submit>{t('Make the key')}</Submit>
+    </Form>
   );
 }

@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { deflate, inflate } from 'node:zlib';
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../../../access/actor.js';
-import { Refusal } from '../../../platform/errors/refusal.js';
+import { OperatorError } from '../../../platform/errors/refusal.js';
 import { SentFile } from '../../../platform/http/multipart.js';
 import { Seal, Sealer } from '../../../platform/sealing/sealer.js';
 import { epochSeconds } from '../../../platform/time.js';
@@ -44,7 +44,7 @@ export class CheckedUploads {
   async open({ sessionId }: Actor, sealed: string): Promise<Upload> {
     const checked = this.sealer.open(CHECKED, sealed);
     if (!checked || checked.sessionId !== sessionId || checked.until < epochSeconds())
-      throw new Refusal('invalid', 'That dry run has expired. Choose the files again.');
+      throw new OperatorError('invalid', 'That dry run has expired. Choose the files again.');
     const files: SentFile[] = [];
     for (const [name, packed] of checked.files)
       files.push(new SentFile(name, await promisify(inflate)(Buffer.from(packed, 'base64'))));

@@ -5,6 +5,7 @@ import { Acting, type Actor } from '../../../access/actor.js';
 import { MenuItem } from '../../../console/console-context.js';
 import { ConsoleController } from '../../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../../console/console-pages.js';
+import { say } from '../../../platform/errors/message.js';
 import { Refusal } from '../../../platform/errors/refusal.js';
 import { fileTooLarge, TakesFile } from '../../../platform/http/file-routes.js';
 import { SentFile } from '../../../platform/http/multipart.js';
@@ -25,12 +26,9 @@ import {
 function uploadOf({ request }: FastifyReply): Upload {
   const sent = isRecord(request.body) ? [request.body.files].flat() : [];
   const files = sent.filter((file) => file instanceof SentFile);
-  if (files.length === 0) throw Refusal.field('files', 'Choose one file or more.');
+  if (files.length === 0) throw Refusal.field('files', 'import.no_files');
   if (files.length > IMPORT_LIMITS.files)
-    throw Refusal.field(
-      'files',
-      `Choose at most ${IMPORT_LIMITS.files} files, or use "postern import".`,
-    );
+    throw Refusal.field('files', say('import.too_many_files', { count: IMPORT_LIMITS.files }));
   if (files.reduce((sum, { bytes }) => sum + bytes.length, 0) > IMPORT_LIMITS.bytes)
     throw fileTooLarge(IMPORT_LIMITS.bytes);
   const { subPrefix } = validate(ImportChoices, Parameters.of(request).pick(['subPrefix']));

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Refusal } from '../../../platform/errors/refusal.js';
+import { OperatorError, Refusal } from '../../../platform/errors/refusal.js';
 import { codeOf, messageOf } from '../../../platform/errors/system.error.js';
 import { placeInWords } from '../report.js';
 
@@ -16,7 +16,7 @@ export interface InputFile {
 }
 
 export function refuseFile(file: string, problem: string, line?: number): Refusal {
-  return new Refusal('invalid', `${placeInWords({ file, line })}: ${problem}`);
+  return new OperatorError('invalid', `${placeInWords({ file, line })}: ${problem}`);
 }
 
 export function fileInMemory(name: string, bytes: Buffer): InputFile {

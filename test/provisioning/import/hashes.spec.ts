@@ -1,5 +1,5 @@
 import { createHash, createHmac, pbkdf2Sync, scryptSync } from 'node:crypto';
-import { expect, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import { hashRawSync, hashSync as argon2 } from '@node-rs/argon2';
 import { hashSync } from '@node-rs/bcrypt';
 import fc from 'fast-check';
@@ -97,7 +97,7 @@ const OTHERS = [
   (p) => auth0('bcrypt', SALT, { salt: { value: TEXT }, hash: { value: bcrypt(TEXT + p) } }),
 ];
 
-export function hashCases() {
+describe('hashes', () => {
   test('each form of hash takes its password and no other', () => {
     const forms = [
       ...STRINGS.map((write) => (password) => parseHashString(write(password))),
@@ -168,4 +168,4 @@ export function hashCases() {
     ];
     expect([...made, ...chosen].filter(looksGenerated)).toEqual(made);
   });
-}
+});
