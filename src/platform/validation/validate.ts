@@ -3,6 +3,7 @@ import { getMetadataStorage, validateSync, type ValidationError } from 'class-va
 import { type Code, say, type Wording } from '../errors/message.js';
 import { type FieldError, fieldError, Refusal } from '../errors/refusal.js';
 import { isRecord, isStorable } from '../http/parameters.js';
+import { catalogOf } from '../translations/catalog.js';
 
 /** Refuses text that the database cannot hold, and names that the transformer would trip on. */
 export function checkStorable(value: unknown, field: string): void {
@@ -44,9 +45,10 @@ function wordingOf(
   if (rule === 'whitelistValidation') return 'field.unknown';
   if (value === undefined) return 'field.required';
   if (catalogOf('en').has(broken![rule]!)) return broken![rule] as Code;
-  const { constraints = [], each } = getMetadataStorage()
-    .getTargetValidationMetadatas(target!.constructor, '', true, false)
-    .find(({ propertyName, name }) => propertyName === property && name === rule) ?? {};
+  const { constraints = [], each } =
+    getMetadataStorage()
+      .getTargetValidationMetadatas(target!.constructor, '', true, false)
+      .find(({ propertyName, name }) => propertyName === property && name === rule) ?? {};
   const [limit] = constraints as unknown[];
   if (typeof limit === 'function') return (limit as (value: unknown) => Wording)(value);
   const code = CODES[rule] ?? 'field.invalid';

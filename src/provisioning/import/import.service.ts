@@ -5,10 +5,11 @@ import { requireAuthority, requirePermission } from '../../access/authority.js';
 import { EVERY_PERMISSION, OWNER } from '../../access/permissions.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { ClientRules } from '../../clients/client-rules.js';
-import { ScopesService } from '../../scopes/scopes.service.js';
 import { Database, lock } from '../../platform/database/database.js';
+import { say } from '../../platform/errors/message.js';
 import { Events } from '../../platform/events.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
+import { ScopesService } from '../../scopes/scopes.service.js';
 import { RoleAssignments } from '../../users/roles/role-assignments.js';
 import { preferIndexes, requireNotOvertaken } from './import.repository.js';
 import type { InputFile } from './reading/input-file.js';
@@ -54,7 +55,7 @@ export class ImportService {
     options: ImportOptions,
     listener: ImportListener,
   ): Promise<Summary> {
-    requirePermission(actor, 'users:write', 'import users');
+    requirePermission(actor, 'users:write', say('deed.import', { what: 'users' }));
     if (options.setPasswords)
       requireAuthority(
         actor,

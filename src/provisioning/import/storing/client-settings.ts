@@ -1,17 +1,18 @@
 import { NewClient } from '../../../clients/client.dto.js';
 import { endpointProblem, redirectUriProblem } from '../../../clients/redirect-uri.js';
+import { inWords, type Wording } from '../../../platform/errors/message.js';
 import { validate } from '../../../platform/validation/validate.js';
 import type { ForeignClient } from '../records.js';
 
 /** The settings without the addresses that Postern cannot register. The rest of the client still works. */
 export function usableSettings({ settings, warnings }: ForeignClient): NewClient {
   const usable =
-    (label: string, problemOf: (uri: string) => string | undefined) => (uri: string) => {
+    (label: string, problemOf: (uri: string) => Wording | undefined) => (uri: string) => {
       const problem = problemOf(uri);
       if (problem) {
         const why = uri.includes('*')
           ? `"${uri.slice(0, 200)}" has a wildcard, and Postern matches exactly`
-          : `it ${problem}`;
+          : inWords(problem, 'en', 'it').slice(0, -1);
         warnings.push(`A ${label} is left out: ${why}.`);
       }
       return !problem;

@@ -6,16 +6,17 @@ import type { ClientRules } from '../../../clients/client-rules.js';
 import { Client, ClientRole } from '../../../clients/client.entity.js';
 import { ClientSaved } from '../../../clients/clients.service.js';
 import { newClient } from '../../../clients/new-client.js';
-import { ADMIN_SCOPES } from '../../../scopes/scope-catalog.js';
-import { catalogIn } from '../../../scopes/scope-catalogs.js';
-import { SCOPE_NAME } from '../../../scopes/scope.dto.js';
-import type { ScopesService } from '../../../scopes/scopes.service.js';
+import { say } from '../../../platform/errors/message.js';
 import { Refusal } from '../../../platform/errors/refusal.js';
 import { Events } from '../../../platform/events.js';
 import { digest, newSecret } from '../../../platform/sealing/secrets.js';
+import { ADMIN_SCOPES } from '../../../scopes/scope-catalog.js';
+import { catalogIn } from '../../../scopes/scope-catalogs.js';
+import { SCOPE_NAME } from '../../../scopes/scope.dto.js';
+import { outdateScopes } from '../../../scopes/scope.repository.js';
+import type { ScopesService } from '../../../scopes/scopes.service.js';
 import { storeForeignHash } from '../../../users/passwords/foreign/foreign-hash.js';
 import { User } from '../../../users/user.entity.js';
-import { outdateScopes } from '../import.repository.js';
 import type { ForeignClient, ServiceAccount } from '../records.js';
 import { BadRecord } from '../report.js';
 import { usableSettings } from './client-settings.js';
@@ -60,7 +61,7 @@ export class ClientStore {
   async flush(): Promise<void> {
     const { actor, report } = this.context;
     for (const client of this.waiting.splice(0)) {
-      requirePermission(actor, 'clients:write', 'import clients');
+      requirePermission(actor, 'clients:write', say('deed.import', { what: 'clients' }));
       const { place, settings } = client;
       try {
         const isNew = await this.create(client);
@@ -131,7 +132,7 @@ export class ClientStore {
       }
       usable.push(name);
       if (catalog.get(name)) continue;
-      requirePermission(actor, 'scopes:write', 'import scopes');
+      requirePermission(actor, 'scopes:write', say('deed.import', { what: 'scopes' }));
       await outdateScopes(tx);
       await this.services.scopes.add(tx, actor, { name, description: name });
       report.created.scopes++;

@@ -1,7 +1,8 @@
 import { requireAuthority, requirePermission } from '../../../access/authority.js';
 import { isAdmin } from '../../../access/permissions.js';
-import { foldCase } from '../../../platform/validation/fields.js';
 import { Group, GroupRole } from '../../../groups/group.entity.js';
+import { say } from '../../../platform/errors/message.js';
+import { foldCase } from '../../../platform/validation/fields.js';
 import type { RoleAssignments } from '../../../users/roles/role-assignments.js';
 import type { ForeignGroup } from '../records.js';
 import { fitGroup, FittedNames, HARMLESS, KEPT_APART, quoted } from './fitted-names.js';
@@ -114,12 +115,12 @@ export class GroupStore {
     organisation: string | null = null,
   ): Promise<string | undefined> {
     const { tx, actor, report } = this.context;
-    requirePermission(actor, 'groups:write', 'import groups');
+    requirePermission(actor, 'groups:write', say('deed.import', { what: 'groups' }));
     const existing = await tx.findOneBy(Group, { nameKey: foldCase(name) });
     if (existing) {
       const holdings = await this.assignments.holdings(GroupRole, [existing.name], tx);
       if (isAdmin(holdings)) return undefined;
-      requireAuthority(actor, holdings, `change who is in "${existing.name}"`);
+      requireAuthority(actor, holdings, say('deed.change_members', { name: existing.name }));
       return existing.name;
     }
     await tx.insert(Group, { name, nameKey: foldCase(name), organisation, description: null });

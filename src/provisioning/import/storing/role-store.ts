@@ -1,5 +1,6 @@
 import { requireAuthority, requirePermission } from '../../../access/authority.js';
 import { isAdmin } from '../../../access/permissions.js';
+import { say } from '../../../platform/errors/message.js';
 import { foldCase } from '../../../platform/validation/fields.js';
 import { holdingsOf } from '../../../users/roles/role-assignments.js';
 import { Role } from '../../../users/roles/role.entity.js';
@@ -111,8 +112,9 @@ export class RoleStore {
 
   private async take(role: Role, description: string): Promise<void> {
     const { tx, actor, report } = this.context;
-    if (role.name !== DEFAULT_ROLE) requirePermission(actor, 'roles:write', 'import roles');
-    requireAuthority(actor, holdingsOf([role]), `give the role "${role.name}"`);
+    if (role.name !== DEFAULT_ROLE)
+      requirePermission(actor, 'roles:write', say('deed.import', { what: 'roles' }));
+    requireAuthority(actor, holdingsOf([role]), say('deed.give_role', { name: role.name }));
     if (await tx.existsBy(Role, { name: role.name })) return;
     await tx.insert(Role, {
       ...role,

@@ -1,8 +1,9 @@
 import { IsNull } from 'typeorm';
 import { requirePermission } from '../../../access/authority.js';
+import { say } from '../../../platform/errors/message.js';
 import type { Sealer } from '../../../platform/sealing/sealer.js';
-import { KEY, type TotpKey } from '../../../sign-in/factors/authenticator-apps.js';
 import { Factor } from '../../../sessions/factor.entity.js';
+import { KEY, type TotpKey } from '../../../sign-in/factors/authenticator-apps.js';
 import { SigningKey } from '../../../tokens/keys/signing-key.entity.js';
 import { storeForeignHash } from '../../../users/passwords/foreign/foreign-hash.js';
 import { inTurn } from '../../../users/passwords/hashing-queue.js';
@@ -10,10 +11,10 @@ import { hashPassword } from '../../../users/passwords/passwords.js';
 import { User } from '../../../users/user.entity.js';
 import { DEFAULT_ROLE } from '../../../users/users.service.js';
 import { marked } from '../../../users/verification/verifications.js';
+import { insertUsers, type UserRow } from '../import.repository.js';
 import type { ForeignUser, Skipped } from '../records.js';
 import { BadRecord } from '../report.js';
 import { type Account, accountOf } from './account.js';
-import { insertUsers, type UserRow } from '../import.repository.js';
 import { Clashes } from './clashes.js';
 import type { GroupStore } from './group-store.js';
 import type { ImportContext } from './import-context.js';
@@ -103,7 +104,11 @@ export class UserStore {
       phone: from.phoneVerified && fields.phoneNumber,
     };
     for (const mark of (['email', 'phone'] as const).filter((name) => marks[name])) {
-      requirePermission(actor, 'kyc:write', 'import verified addresses and numbers');
+      requirePermission(
+        actor,
+        'kyc:write',
+        say('deed.import', { what: 'verified addresses and numbers' }),
+      );
       verifications = marked(verifications, mark, actor.id ?? actor.type);
     }
     const disabled = from.disabled ?? false;
