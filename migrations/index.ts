@@ -15,6 +15,9 @@ import { ResourcesAndKeys1797811200013 } from './1797811200013-resources-and-key
 import { ProtectedHosts1797811200014 } from './1797811200014-protected-hosts.js';
 import { Speed1797811200015 } from './1797811200015-speed.js';
 import { RealUse1797811200016 } from './1797811200016-real-use.js';
+import { Directory1797811200017 } from './1797811200017-directory.js';
+import { SignInSteps1797811200018 } from './1797811200018-sign-in-steps.js';
+import { AuditChanges1797811200019 } from './1797811200019-audit-changes.js';
 
 /** Oldest first. A released migration is never edited; a change is a new one. */
 export const MIGRATIONS = [
@@ -35,4 +38,7 @@ export const MIGRATIONS = [
   ProtectedHosts1797811200014,
   Speed1797811200015,
   RealUse1797811200016,
+  Directory1797811200017,
+  SignInSteps1797811200018,
+  AuditChanges1797811200019,
 ];

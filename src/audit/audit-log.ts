@@ -2,11 +2,12 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { Database } from '../platform/database/database.js';
-import { Events } from '../platform/events.js';
+import { Events, OnEvent } from '../platform/events.js';
 import { RequestKeyRepository } from '../platform/once/request-key.repository.js';
 import type { AuditAction } from './audit-actions.js';
 import { AuditEvent } from './audit-event.entity.js';
 import { AuditRepository } from './audit.repository.js';
+import { Change } from './change.js';
 
 export class Audited {
   constructor(readonly event: AuditEvent) {}
@@ -40,6 +41,11 @@ export class AuditLog {
       details,
     });
     await this.events.emit(tx, new Audited(event));
+  }
+
+  @OnEvent<Change<object>>(Change)
+  recordChange({ actor, action, target, facts }: Change<object>, tx: EntityManager): Promise<void> {
+    return this.record(tx, actor, action, target.id, facts.details);
   }
 
   /** For what changes nothing else, such as a failed sign-in. */

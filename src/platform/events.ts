@@ -3,10 +3,10 @@ import { DiscoveryService } from '@nestjs/core';
 import type { EntityManager } from 'typeorm';
 import { Extensions } from './extensions.js';
 
-type EventClass<E> = new (...args: never[]) => E;
+type EventClass<E> = abstract new (...args: never[]) => E;
 type Handler<E> = (event: E, tx: EntityManager) => Promise<unknown>;
 
-const Handles = DiscoveryService.createDecorator<unknown[]>();
+const Handles = DiscoveryService.createDecorator<EventClass<unknown>[]>();
 
 /** On a method that gets these events, and the transaction of the change. Earlier modules come first. */
 export function OnEvent<E>(...types: EventClass<E>[]) {
@@ -23,7 +23,10 @@ export class Events {
   constructor(private readonly extensions: Extensions) {}
 
   async emit(tx: EntityManager, event: object): Promise<void> {
-    for (const { metadata, target } of this.extensions.methods<unknown[], Handler<object>>(Handles))
-      if (metadata.includes(event.constructor)) await target(event, tx);
+    for (const { metadata, target } of this.extensions.methods<
+      EventClass<unknown>[],
+      Handler<object>
+    >(Handles))
+      if (metadata.some((type) => event instanceof type)) await target(event, tx);
   }
 }
