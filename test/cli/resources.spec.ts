@@ -82,6 +82,16 @@ test('a choice is taken in any letter case and by its short name, under either n
   });
 });
 
+test('a change is tidied as a new item is', async () => {
+  const { id } = await postern.addApp();
+  expect(
+    await postern.admin('PATCH', `/clients/${id}`, {
+      name: ' Wiki ',
+      scopes: [' openid', 'openid', ''],
+    }),
+  ).toMatchObject({ name: 'Wiki', scopes: ['openid'] });
+});
+
 test('a user is renamed by --new-username, and a refusal names that flag', async () => {
   const { id, username } = await postern.addUser();
   const rename = (to) => ['users', 'update', `--username=${username}`, `--new-username=${to}`];
