@@ -133,7 +133,9 @@ describe('a refusal', () => {
     const { browser } = await signedIn('de');
     const { id } = await postern.admin('POST', '/regions', { name: 'Trick or Treat' });
     const page = await browser.open((await postern.addApp({ requiredRegions: [id] })).url());
-    expect(alertsOf(page)).toEqual(['Diese App ist Mitgliedern der Region Trick or Treat vorbehalten.']);
+    expect(alertsOf(page)).toEqual([
+      'Diese App ist Mitgliedern der Region Trick or Treat vorbehalten.',
+    ]);
   });
 
   test('has a code and its parameters in the API', async () => {

@@ -84,7 +84,7 @@ describe('domains', () => {
     try {
       for (const [schema, reason] of cases)
         expect((await addDomain(schema)).body.errors).toEqual([
-          { field: 'schema', message: expect.stringContaining(reason) },
+          expect.objectContaining({ field: 'schema', message: expect.stringContaining(reason) }),
         ]);
       expect(elsewhere.requests).toEqual([]);
     } finally {

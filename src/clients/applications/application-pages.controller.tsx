@@ -10,6 +10,7 @@ export class ApplicationPagesController extends ClientController(APPLICATIONS, {
   title: 'Your applications',
   lead: 'OAuth apps that you have registered. Their consent page shows your user name.',
   empty: 'You have no apps yet. An app of yours can let people sign in with their account here.',
+  addVerb: 'Register',
   demand: 'application',
   forms: { security: { ...SECURITY_FORM, heading: 'Keys and high security' } },
 }) {

@@ -22,6 +22,8 @@ export interface ResourceLook<View> {
   columns?: Columns<View>;
   /** The fields of the form that adds one. Those of the main form by default. */
   addForm?: string[];
+  /** On that form. "Add" by default. */
+  addVerb?: string;
   /** The setting that says what it takes to add one. */
   demand?: AccessRule['demand'];
   /** What that form suggests, beside the defaults. */

@@ -60,13 +60,15 @@ interface ListPageProps<View> extends Described<View> {
 export function ResourceListPage<View extends object>(props: ListPageProps<View>) {
   const { resource, look, page, fields, whyNotAdd } = props;
   const { noun, path, permissions, dto } = resource;
+  const { addVerb = 'Add' } = look;
   return (
     <ConsoleLayout title={look.title} lead={look.lead}>
       {whyNotAdd ? (
         <p class="notice">{whyNotAdd}</p>
       ) : (
         <FoldedForm
-          summary={`Add ${withArticle(noun)}`}
+          summary={`${addVerb} ${withArticle(noun)}`}
+          button={addVerb}
           action={path}
           fields={fields}
           values={{ ...defaultsOf(dto.create), ...look.suggested }}
