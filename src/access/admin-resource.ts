@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { isRecord } from '../platform/http/parameters.js';
 import { SearchQuery } from '../platform/paging/paging.dto.js';
 import type { Page } from '../platform/paging/paging.js';
 import { type DtoField, fieldsOf } from '../platform/validation/dto-fields.js';
@@ -60,6 +61,11 @@ export function adminResource<View extends object, New extends object, Changes e
 
 export function keyOf({ key }: AdminResource, item: object): string {
   return String(Reflect.get(item, key));
+}
+
+/** The key of an item after a change, whose result has it if it may be another. */
+export function keyAfter(resource: AdminResource, key: string, result: unknown): string {
+  return isRecord(result) && resource.key in result ? keyOf(resource, result) : key;
 }
 
 export function isBuiltIn(item: object): boolean {

@@ -2,6 +2,8 @@
 export const PERMISSIONS = {
   'users:read': 'See users, their sessions, consents and access keys',
   'users:write': 'Add, change, disable and remove users, and end their access',
+  'attributes:read': 'See which attributes users can have',
+  'attributes:write': 'Declare attributes, and delete one with all its values',
   'kyc:read': 'See identity reviews and their documents',
   'kyc:write':
     'Decide identity reviews, and mark addresses, phone numbers and identities as verified',

@@ -8,17 +8,20 @@ import { Parameters } from '../platform/http/parameters.js';
 import { Pages } from '../platform/pages/pages.js';
 import { wishesOf } from '../platform/translations/request-language.js';
 import { validate } from '../platform/validation/validate.js';
+import { readAttributes } from '../sign-in/attribute-fields.js';
 import { LinkRequests } from '../sign-in/links/link-requests.js';
 import { Recipient } from '../sign-in/links/link.dto.js';
 import { loginKey } from '../users/addresses.js';
+import { AttributesService } from '../users/attributes/attributes.service.js';
+import { writableBy } from '../users/attributes/user-attributes.js';
 import { PasswordsService } from '../users/passwords/passwords.service.js';
 import { PasswordChange, ProfileInput } from '../users/user.dto.js';
-import { kycOf } from '../users/user.entity.js';
+import { kycOf, User } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
 import { UsersService } from '../users/users.service.js';
 import { AccountPages } from './account-controller.decorator.js';
 import { DeletedPage, DeletePage, EmailPage, PasswordPage } from './credential.pages.js';
-import { ProfilePage, readProfile } from './profile.page.js';
+import { ProfilePage, type ProfilePageProps, readProfile } from './profile.page.js';
 
 const FRESH = { fresh: true };
 
@@ -31,6 +34,7 @@ function isDone(reply: FastifyReply): boolean {
 export class AccountChangesController {
   constructor(
     private readonly repository: UserRepository,
+    private readonly attributes: AttributesService,
     private readonly users: UsersService,
     private readonly passwords: PasswordsService,
     private readonly links: LinkRequests,
@@ -44,6 +48,7 @@ export class AccountChangesController {
     this.pages.show(
       reply,
       <ProfilePage
+        {...await this.attributesOf(user)}
         values={user}
         isReviewed={kycOf(user).includes('identity')}
         done={isDone(reply)}
@@ -53,16 +58,18 @@ export class AccountChangesController {
 
   @Post('/account/profile')
   @Access()
-  saveProfile(
+  async saveProfile(
     @Acting() actor: Actor,
     @UserId() id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const values = readProfile(Parameters.of(reply.request));
-    return this.save(
+    const form = Parameters.of(reply.request);
+    const own = await this.attributesOf(await this.repository.get(id));
+    const values = { ...readProfile(form), attributes: readAttributes(own.writable, form) };
+    await this.save(
       reply,
-      () => this.users.update(actor, id, validate(ProfileInput, values)),
-      (refusal) => <ProfilePage values={values} isReviewed={false} refusal={refusal} />,
+      () => this.users.update(actor, id, validate(ProfileInput, values), 'user'),
+      (refusal) => <ProfilePage {...own} values={values} isReviewed={false} refusal={refusal} />,
     );
   }
 
@@ -151,6 +158,18 @@ export class AccountChangesController {
   }
 
   /** Makes a change and returns to the form's page, so that a reload repeats nothing. */
+  private async attributesOf(user: User): Promise<Pick<ProfilePageProps, 'writable' | 'fixed'>> {
+    const declared = await this.attributes.all();
+    const writable = writableBy(user, declared);
+    const fixed = declared
+      .filter(
+        (one) =>
+          one.userAccess !== 'none' && !writable.includes(one) && one.name in user.attributes,
+      )
+      .map(({ name, label }) => [label ?? name, user.attributes[name]!] as const);
+    return { writable, fixed: Object.fromEntries(fixed) };
+  }
+
   private save(
     reply: FastifyReply,
     change: () => Promise<unknown>,

@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditEvent } from '../audit/audit-event.entity.js';
 import { AuditModule } from '../audit/audit.module.js';
+import { GroupsModule } from '../groups/groups.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { SignInModule } from '../sign-in/sign-in.module.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
@@ -12,6 +13,7 @@ import { AccountSections } from './account-sections.js';
 import { AccountController } from './account.controller.js';
 import { FactorsPageController } from './factors/factors-page.controller.js';
 import { FactorsTabController } from './factors/factors-tab.controller.js';
+import { GroupsPageController } from './groups-page.controller.js';
 import { OwnProfileController } from './own-profile.controller.js';
 import { PhoneCode } from './phone/phone-code.entity.js';
 import { PhonePageController } from './phone/phone-page.controller.js';
@@ -27,6 +29,7 @@ import { PhotoPageController } from './photo-page.controller.js';
     AuditModule,
     UploadsModule,
     UsersModule,
+    GroupsModule,
     SessionsModule,
     SignInModule,
   ],
@@ -35,6 +38,7 @@ import { PhotoPageController } from './photo-page.controller.js';
     AccountController,
     FactorsPageController,
     FactorsTabController,
+    GroupsPageController,
     OwnProfileController,
     PhoneController,
     PhonePageController,

@@ -37,7 +37,7 @@ export class OwnProfileController {
     const isNewAddress = email && email !== (await this.repository.get(userId)).email;
     if (isNewAddress) requireFreshSignIn(actor);
     if (email) delete changes.email;
-    const user = await this.users.update(actor, userId, changes);
+    await this.users.update(actor, userId, changes, 'user');
     if (isNewAddress) {
       const asker = { userId, sessionId: actor.sessionId! };
       await this.links.take(
@@ -51,6 +51,6 @@ export class OwnProfileController {
         request.ip,
       );
     }
-    return this.directory.show(user);
+    return this.directory.getOwn(userId);
   }
 }

@@ -1,6 +1,7 @@
 import type { Refusal } from '../platform/errors/refusal.js';
 import type { Parameters } from '../platform/http/parameters.js';
 import { Field, Form, Submit } from '../platform/pages/form.js';
+import { Facts } from '../platform/pages/layout.js';
 import { usePage } from '../platform/pages/page-context.js';
 import {
   type Language,
@@ -8,6 +9,8 @@ import {
   LANGUAGE_TAGS,
 } from '../platform/translations/languages.js';
 import { phrase, type Translate } from '../platform/translations/translate.js';
+import { AttributeFields, attributeText } from '../sign-in/attribute-fields.js';
+import { Attribute, type AttributeValues } from '../users/attributes/attribute.entity.js';
 import type { User } from '../users/user.entity.js';
 import { AccountLayout } from './account-layout.js';
 
@@ -37,7 +40,9 @@ const ADDRESS: Fields = {
   country: [phrase('Country'), 'country-name'],
 };
 
-export type ProfileValues = Partial<Pick<User, 'address' | 'locale'>> & object;
+export type ProfileValues = Partial<Pick<User, 'address' | 'locale'>> & {
+  attributes?: Record<string, unknown>;
+};
 
 /** The form as the API's input. An empty field clears its value. */
 export function readProfile(form: Parameters): ProfileValues {
@@ -61,15 +66,29 @@ function languageChoices(stored: string | null | undefined, t: Translate): Recor
   };
 }
 
-interface ProfilePageProps {
+export interface ProfilePageProps {
+  writable: Attribute[];
+  /** The values of the attributes that the user can only see, by their labels. */
+  fixed: AttributeValues;
   values: ProfileValues;
   isReviewed: boolean;
   done?: boolean;
   refusal?: Refusal;
 }
 
-export function ProfilePage({ values, isReviewed, done, refusal }: ProfilePageProps) {
+export function ProfilePage({
+  writable,
+  fixed,
+  values,
+  isReviewed,
+  done,
+  refusal,
+}: ProfilePageProps) {
   const { t } = usePage();
+  const facts = Object.entries(fixed).map(
+    ([label, value]) =>
+      [label, typeof value === 'boolean' ? t(value ? 'Yes' : 'No') : attributeText(value)] as const,
+  );
   const inputs = (fields: Fields, source: object | null | undefined, prefix: string) =>
     Object.entries(fields).map(([name, [label, autocomplete, hint]]) => (
       <Field
@@ -84,7 +103,9 @@ export function ProfilePage({ values, isReviewed, done, refusal }: ProfilePagePr
     ));
   return (
     <AccountLayout title={t('Profile')} notice={done && t('Your profile is saved.')}>
-      <p>{t('All of it is optional. An app sees only what you allow it to.')}</p>
+      {!writable.some(({ required }) => required) && (
+        <p>{t('All of it is optional. An app sees only what you allow it to.')}</p>
+      )}
       {isReviewed && (
         <p>
           {t('Your identity has been reviewed. A change of your name or date of birth ends that.')}
@@ -92,6 +113,9 @@ export function ProfilePage({ values, isReviewed, done, refusal }: ProfilePagePr
       )}
       <Form action="/account/profile" refusal={refusal}>
         {inputs(PERSON, values, '')}
+        {writable.length + facts.length > 0 && <h2>{t('More about you')}</h2>}
+        {facts.length > 0 && <Facts of={Object.fromEntries(facts)} />}
+        <AttributeFields attributes={writable} values={values.attributes ?? {}} refusal={refusal} />
         <h2>{t('Postal address')}</h2>
         {inputs(ADDRESS, values.address, 'address.')}
         <Submit>{t('Save')}</Submit>

@@ -1,13 +1,14 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Region } from '../users/regions/region.entity.js';
-import { Admission } from './admission.js';
 import { UsersModule } from '../users/users.module.js';
+import { Admission } from './admission.js';
+import { GroupReferences } from './group-references.js';
 
 /** What clients and protected hosts have in common: whom they let in. */
 @Module({
   imports: [TypeOrmModule.forFeature([Region]), UsersModule],
-  providers: [Admission],
+  providers: [Admission, GroupReferences],
   exports: [Admission],
 })
 export class AppsModule {}

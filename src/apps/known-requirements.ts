@@ -1,7 +1,10 @@
 import { type EntityManager, In } from 'typeorm';
 import { Group } from '../groups/group.entity.js';
 import { requireKnown } from '../platform/database/find.js';
+import { say } from '../platform/errors/message.js';
+import { Refusal } from '../platform/errors/refusal.js';
 import { foldCase } from '../platform/validation/fields.js';
+import { lockDirectory } from '../users/directory-lock.js';
 import { Region } from '../users/regions/region.entity.js';
 import { Role } from '../users/roles/role.entity.js';
 import { Requirements } from './requirements.js';
@@ -20,8 +23,18 @@ export async function knownRequirements(
   }
   if (requiredGroups?.length) {
     const keys = requiredGroups.map(foldCase);
-    known.requiredGroups = (await tx.findBy(Group, { nameKey: In(keys) })).map(({ name }) => name);
+    await lockDirectory(tx, 'to rely on');
+    const groups = await tx.findBy(Group, { nameKey: In(keys) });
+    known.requiredGroups = groups.map(({ name }) => name);
     requireKnown('requiredGroups', 'group', keys, known.requiredGroups.map(foldCase));
+    for (const { name: other, lineage } of await tx.findBy(Group, { selfService: true })) {
+      const open = groups.find(({ id }) => lineage.includes(id));
+      if (open)
+        throw Refusal.field(
+          'requiredGroups',
+          say('group.self_service', { name: open.name, other }),
+        );
+    }
   }
   if (requiredRoles?.length) {
     const names = requiredRoles.map(foldCase);

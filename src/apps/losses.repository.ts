@@ -1,7 +1,11 @@
 import type { Permission } from '../access/permissions.js';
 import { loss } from '../console/loss.repository.js';
 import type { LossQuery, Removed } from '../console/removal.js';
-import { GROUPS_KEPT_SQL, GROUPS_LEFT_SQL } from '../groups/losses.repository.js';
+import {
+  GROUPS_KEPT_SQL,
+  GROUPS_LEFT_SQL,
+  SUBTREE_PATHS_SQL,
+} from '../groups/losses.repository.js';
 
 /** For a table whose rows have `Requirements`. */
 export function admissionLosses(
@@ -17,11 +21,7 @@ export function admissionLosses(
       'that close to them',
       `required_groups && ARRAY(${GROUPS_LEFT_SQL}) AND NOT required_groups && ARRAY(${GROUPS_KEPT_SQL})`,
     ),
-    where(
-      'group',
-      'that ask for it',
-      'required_groups && ARRAY(SELECT name FROM groups WHERE $1 IN (name, organisation))',
-    ),
+    where('group', 'that ask for it', `required_groups && ARRAY(${SUBTREE_PATHS_SQL})`),
     where('role', 'that ask for it', '$1 = ANY(required_roles)'),
     where('region', 'that ask for it', '$1 = ANY(required_regions::text[])'),
     where('region member', 'that ask for it', '$1 = ANY(required_regions::text[])'),

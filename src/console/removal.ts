@@ -7,11 +7,13 @@ import { NOTICE_PARAMETER } from './filters.js';
 export type Removed =
   | 'access key'
   | 'app access'
+  | 'attribute'
   | 'client'
   | 'device'
   | 'domain'
   | 'factors'
   | 'group'
+  | 'group manager'
   | 'group member'
   | 'host'
   | 'identity'

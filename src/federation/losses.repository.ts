@@ -1,5 +1,6 @@
 import { loss } from '../console/loss.repository.js';
 import type { LossQuery } from '../console/removal.js';
+import { IN_GROUPS_SQL } from '../users/membership.repository.js';
 
 const LINKED =
   'SELECT username FROM users u WHERE id IN (SELECT user_id FROM identities WHERE provider_id = $1)';
@@ -15,5 +16,9 @@ export const FEDERATION_LOSSES: LossQuery[] = [
   loss('identity', 'Provider', 'users:read')`
     SELECT name FROM providers p, ${IDENTITY} AND p.id = i.provider_id`,
   loss('identity', 'Roles and groups that it gave', 'users:read')`
-    SELECT unnest(mapped_roles || mapped_groups) FROM ${IDENTITY}`,
+    SELECT role FROM user_roles r, ${IDENTITY}
+      AND r.holder_id = $1 AND r.source = 'provider:' || i.provider_id
+    UNION ALL
+    SELECT own_name FROM ${IN_GROUPS_SQL} j, ${IDENTITY}
+      AND j.user_id = $1 AND j.group_id = j.own_id AND j.source = 'provider:' || i.provider_id`,
 ];

@@ -5,34 +5,50 @@ import { Acting, type Actor } from '../access/actor.js';
 import { itemPath } from '../console/console-context.js';
 import { ConsoleController } from '../console/console-controller.decorator.js';
 import { filtersOf } from '../console/filters.js';
-import { withChoices } from '../console/forms/derived-fields.js';
+import { readDto, withChoices } from '../console/forms/derived-fields.js';
 import type { FormField } from '../console/forms/form-fields.js';
 import { Removal } from '../console/removal.js';
 import { ResourceController } from '../console/resources/resource-controller.js';
 import type { ItemDetails } from '../console/resources/resource-look.js';
-import { Badges } from '../console/values.js';
+import { Badge, Badges, Copyable } from '../console/values.js';
+import { withQuery } from '../platform/config/issuer.js';
 import { Facts, Link } from '../platform/pages/layout.js';
-import { SearchQuery } from '../platform/paging/paging.dto.js';
-import { Members, namedMember, removalQuestion } from '../users/pages/members.js';
+import { PageQuery, SearchQuery } from '../platform/paging/paging.dto.js';
+import { allPages } from '../platform/paging/paging.js';
+import { namedUser } from '../users/named-user.js';
+import { Members, removalQuestion } from '../users/pages/members.js';
 import { roleChoices, ROLES_FORM } from '../users/roles/role.resource.js';
 import { RolesService } from '../users/roles/roles.service.js';
+import { Term } from '../users/source.dto.js';
+import { DIRECT } from '../users/sources.js';
+import { Login } from '../users/user.dto.js';
 import { UserRepository } from '../users/user.repository.js';
-import { GroupView } from './group.dto.js';
+import { GroupView, NewMember } from './group.dto.js';
 import { GROUPS } from './group.resource.js';
-import { GroupsService } from './groups.service.js';
+import { ManagersService } from './members/managers.service.js';
+import { MembersService } from './members/members.service.js';
 
 @ConsoleController(GROUPS.path)
 export class GroupPagesController extends ResourceController(GROUPS, {
   group: 'People',
   title: 'Groups',
-  lead: 'Organisations and their teams. Members hold a group’s roles.',
+  lead: 'Members hold a group’s roles, and those of the groups above it.',
   empty:
     'No groups yet. Add one to give roles to many users at once, or to limit an app to its members.',
-  forms: { roles: ROLES_FORM },
+  columns: {
+    Description: ({ description, rule }) => (
+      <>
+        {description} {rule && <Badge>By rule</Badge>}
+      </>
+    ),
+    Roles: ({ roles }) => <Badges of={roles} />,
+  },
+  forms: { roles: ROLES_FORM, move: { heading: 'Move it', button: 'Move', folded: true } },
   removes: 'group',
 }) {
   constructor(
-    private readonly groups: GroupsService,
+    private readonly members: MembersService,
+    private readonly managers: ManagersService,
     private readonly roles: RolesService,
     private readonly users: UserRepository,
   ) {
@@ -46,9 +62,15 @@ export class GroupPagesController extends ResourceController(GROUPS, {
     @Param('id') id: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.save(reply, id, async () =>
-      this.groups.addMember(actor, id, (await namedMember(this.users, reply)).id),
-    );
+    return this.save(reply, id, async () => {
+      const input = readDto(NewMember, reply);
+      await this.members.add(
+        actor,
+        id,
+        (await namedUser(this.users, actor, input.login)).id,
+        input,
+      );
+    });
   }
 
   @Post(':id/members/:userId/remove')
@@ -61,25 +83,80 @@ export class GroupPagesController extends ResourceController(GROUPS, {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     return this.pages.confirmThen(reply, removalQuestion(itemPath(GROUPS.path, id)), () =>
-      this.groups.removeMember(actor, id, userId),
+      this.members.remove(actor, id, userId),
+    );
+  }
+
+  @Post(':id/managers')
+  @Access({ permissions: ['groups:write'] })
+  addManager(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.save(reply, id, async () => {
+      const user = await namedUser(this.users, actor, readDto(Login, reply).login);
+      await this.managers.set(actor, id, user.id, true);
+    });
+  }
+
+  @Post(':id/managers/:userId/remove')
+  @Removal(`${GROUPS.path}/:id`, 'group manager')
+  @Access({ permissions: ['groups:write'] })
+  removeManager(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Param('userId') userId: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const question = {
+      title: 'Remove this manager?',
+      consequence: 'They can no longer change who is in the group. Those whom they added stay.',
+      button: 'Remove',
+      back: itemPath(GROUPS.path, id),
+    };
+    return this.pages.confirmThen(reply, question, () =>
+      this.managers.set(actor, id, userId, false),
     );
   }
 
   protected override async fit(fields: FormField[]): Promise<FormField[]> {
+    if (fields[0]?.name !== 'roles') return fields;
     return withChoices(fields, { roles: roleChoices(await this.roles.all()) });
   }
 
-  protected override async details(group: GroupView, reply: FastifyReply): Promise<ItemDetails> {
-    const { name, organisation, roles } = group;
-    const parent = organisation && (
-      <Link to={itemPath(GROUPS.path, organisation)}>{organisation}</Link>
-    );
-    const members = await this.groups.members(name, filtersOf(SearchQuery, reply));
-    return {
-      above: <Facts of={{ 'Team of': parent, Roles: <Badges of={roles} /> }} />,
-      below: (
-        <Members path={itemPath(GROUPS.path, name)} page={members} permission="groups:write" />
-      ),
+  protected override async details(
+    { id, name, parent, roles }: GroupView,
+    reply: FastifyReply,
+  ): Promise<ItemDetails> {
+    const path = itemPath(GROUPS.path, name);
+    const facts = {
+      Id: <Copyable>{id}</Copyable>,
+      In: parent && <Link to={itemPath(GROUPS.path, parent)}>{parent}</Link>,
+      Below: <Link to={withQuery(GROUPS.path, { search: `${name}:` })}>Its groups</Link>,
+      Roles: <Badges of={roles} />,
     };
+    const below = (
+      <>
+        <Members
+          path={path}
+          page={await this.members.list(id, filtersOf(SearchQuery, reply))}
+          permission="groups:write"
+          terms={Term}
+          isRemovable={({ sources = [] }) => sources.some(({ source }) => source === DIRECT)}
+        />
+        <Members
+          noun="manager"
+          path={path}
+          page={{
+            items: await allPages((query) => this.managers.list(id, query)),
+            nextCursor: null,
+          }}
+          permission="groups:write"
+          query={PageQuery}
+        />
+      </>
+    );
+    return { above: <Facts of={facts} />, below };
   }
 }

@@ -16,6 +16,6 @@ export const GROUPS = adminResource({
     ),
   },
   columns: ['description', 'roles'],
-  consequence: 'Its members lose its roles, and an organisation goes with its teams.',
+  consequence: 'Its members lose its roles, and the groups below it go with it.',
   operations: (find) => find(GroupsService),
 });

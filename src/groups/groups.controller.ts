@@ -14,10 +14,8 @@ import { ApiTags } from '@nestjs/swagger';
 import { AdminAccess } from '../access/access.decorator.js';
 import { Acting, type Actor } from '../access/actor.js';
 import { ApiPage } from '../platform/paging/api-page.decorator.js';
-import { SearchQuery } from '../platform/paging/paging.dto.js';
 import type { Page } from '../platform/paging/paging.js';
 import { RoleNames } from '../users/roles/role.dto.js';
-import { MemberView } from '../users/user.dto.js';
 import { GroupChanges, GroupQuery, GroupView, NewGroup } from './group.dto.js';
 import { GroupsService } from './groups.service.js';
 
@@ -26,7 +24,7 @@ import { GroupsService } from './groups.service.js';
 export class GroupsController {
   constructor(private readonly groups: GroupsService) {}
 
-  /** List organisations and teams */
+  /** List groups */
   @Get()
   @AdminAccess('groups:read')
   @ApiPage(GroupView)
@@ -34,21 +32,21 @@ export class GroupsController {
     return this.groups.list(query);
   }
 
-  /** Add an organisation or a team */
+  /** Add a group */
   @Post()
   @AdminAccess('groups:write')
   createGroup(@Acting() actor: Actor, @Body() input: NewGroup): Promise<GroupView> {
     return this.groups.create(actor, input);
   }
 
-  /** Get a group */
+  /** Get a group by its path or its id */
   @Get(':name')
   @AdminAccess('groups:read')
   getGroup(@Param('name') name: string): Promise<GroupView> {
     return this.groups.get(name);
   }
 
-  /** Change a group */
+  /** Change, rename or move a group */
   @Patch(':name')
   @AdminAccess('groups:write')
   updateGroup(
@@ -59,7 +57,7 @@ export class GroupsController {
     return this.groups.update(actor, name, changes);
   }
 
-  /** Delete a team, or an organisation with its teams */
+  /** Delete a group with those below it */
   @Delete(':name')
   @AdminAccess('groups:write')
   @HttpCode(204)
@@ -76,40 +74,5 @@ export class GroupsController {
     @Body() { roles }: RoleNames,
   ): Promise<GroupView> {
     return this.groups.setRoles(actor, name, roles);
-  }
-
-  /** List a group's members, with those of its teams */
-  @Get(':name/members')
-  @AdminAccess('groups:read')
-  @ApiPage(MemberView)
-  listGroupMembers(
-    @Param('name') name: string,
-    @Query() query: SearchQuery,
-  ): Promise<Page<MemberView>> {
-    return this.groups.members(name, query);
-  }
-
-  /** Add a member */
-  @Put(':name/members/:userId')
-  @AdminAccess('groups:write')
-  @HttpCode(204)
-  addGroupMember(
-    @Acting() actor: Actor,
-    @Param('name') name: string,
-    @Param('userId') userId: string,
-  ): Promise<void> {
-    return this.groups.addMember(actor, name, userId);
-  }
-
-  /** Remove a member, from an organisation's teams too */
-  @Delete(':name/members/:userId')
-  @AdminAccess('groups:write')
-  @HttpCode(204)
-  removeGroupMember(
-    @Acting() actor: Actor,
-    @Param('name') name: string,
-    @Param('userId') userId: string,
-  ): Promise<void> {
-    return this.groups.removeMember(actor, name, userId);
   }
 }

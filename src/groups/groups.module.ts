@@ -1,20 +1,37 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import { AuditModule } from '../audit/audit.module.js';
 import { Losses } from '../console/removal.js';
 import { UsersModule } from '../users/users.module.js';
+import { GroupMover } from './group-mover.js';
 import { GroupPagesController } from './group-pages.controller.js';
-import { Group, GroupMember, GroupRole } from './group.entity.js';
+import { Group, GroupManager, GroupMember, GroupRole } from './group.entity.js';
+import { GroupRepository } from './group.repository.js';
 import { GroupsController } from './groups.controller.js';
 import { GroupsService } from './groups.service.js';
 import { GROUP_LOSSES } from './losses.repository.js';
+import { ManagedGroupsController } from './members/managed-groups.controller.js';
+import { ManagedPagesController } from './members/managed-pages.controller.js';
+import { ManagersService } from './members/managers.service.js';
+import { MembersController } from './members/members.controller.js';
+import { MembersService } from './members/members.service.js';
+import { RuleApplier } from './rules/rule-applier.js';
+import { RuleRepository } from './rules/rule.repository.js';
+import { RulesService } from './rules/rules.service.js';
 
-/** Groups, their members, and the roles that they give. */
+const shared = [GroupRepository, GroupsService, ManagersService, MembersService, RuleApplier];
+
+/** Groups, their members, managers and rules, and the roles that they give. */
 @Losses(GROUP_LOSSES)
 @Module({
-  imports: [TypeOrmModule.forFeature([Group, GroupMember, GroupRole]), AuditModule, UsersModule],
-  controllers: [GroupsController, GroupPagesController],
-  providers: [GroupsService],
-  exports: [GroupsService],
+  imports: [TypeOrmModule.forFeature([Group, GroupManager, GroupMember, GroupRole]), UsersModule],
+  controllers: [
+    GroupsController,
+    MembersController,
+    ManagedGroupsController,
+    GroupPagesController,
+    ManagedPagesController,
+  ],
+  providers: [...shared, GroupMover, RuleRepository, RulesService],
+  exports: shared,
 })
 export class GroupsModule {}

@@ -1,38 +1,46 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, In, Repository } from 'typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { requireAdminManager, requireAuthority } from '../access/authority.js';
-import type { Holdings } from '../access/permissions.js';
-import { AuditLog } from '../audit/audit-log.js';
+import { requireAuthority } from '../access/authority.js';
+import type { AuditAction } from '../audit/audit-actions.js';
+import type { ChangeFacts } from '../audit/change.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
-import { findOrRefuse } from '../platform/database/find.js';
 import { say } from '../platform/errors/message.js';
-import { Refusal } from '../platform/errors/refusal.js';
-import type { SearchQuery } from '../platform/paging/paging.dto.js';
+import { Events } from '../platform/events.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
 import { foldCase } from '../platform/validation/fields.js';
+import { lockDirectory } from '../users/directory-lock.js';
 import { RoleAssignments } from '../users/roles/role-assignments.js';
-import { UserDirectory } from '../users/user-directory.js';
-import type { MemberView } from '../users/user.dto.js';
-import { UserRepository } from '../users/user.repository.js';
-import type { GroupChanges, GroupQuery, GroupView, NewGroup } from './group.dto.js';
-import { Group, GroupMember, GroupRole } from './group.entity.js';
+import { GroupMover } from './group-mover.js';
+import { newGroup, splitPath } from './group-path.js';
+import { GroupChanges, GroupQuery, GroupView, NewGroup } from './group.dto.js';
+import { Group, GroupManager, GroupRole } from './group.entity.js';
+import { GroupChanged, type GroupState, targetOf } from './group.events.js';
+import { GroupRepository } from './group.repository.js';
+import { RulesService } from './rules/rules.service.js';
 
+/** Groups, their place in the tree, their rules and their roles. */
 @Injectable()
 export class GroupsService {
   constructor(
     @InjectRepository(Group) private readonly groups: Repository<Group>,
     private readonly database: Database,
-    private readonly users: UserRepository,
-    private readonly directory: UserDirectory,
+    private readonly repository: GroupRepository,
+    private readonly mover: GroupMover,
+    private readonly rules: RulesService,
     private readonly assignments: RoleAssignments,
-    private readonly audit: AuditLog,
+    private readonly events: Events,
   ) {}
 
-  async list(query: GroupQuery): Promise<Page<GroupView>> {
+  /** With `managerId`, only those that this user manages. */
+  async list(query: GroupQuery, managerId?: string): Promise<Page<GroupView>> {
     const builder = this.groups.createQueryBuilder('g');
+    if (managerId)
+      builder.innerJoin(GroupManager, 'm', 'm.groupId = g.id AND m.userId = :managerId', {
+        managerId,
+      });
     if (query.organisation)
       builder.andWhere('starts_with(g.nameKey, :prefix)', {
         prefix: `${foldCase(query.organisation)}:`,
@@ -41,116 +49,95 @@ export class GroupsService {
       by: 'nameKey',
       searchIn: ['name', 'description'],
     });
-    const names = page.items.map(({ name }) => name);
-    const rolesOf = await this.assignments.of(GroupRole, names);
-    return mapPage(page, (group) => viewOf(group, rolesOf(group.name)));
+    const rolesOf = await this.assignments.of(
+      GroupRole,
+      page.items.map(({ id }) => id),
+    );
+    return mapPage(page, (group) => viewOf(group, rolesOf(group.id)));
   }
 
   async get(name: string, manager = this.groups.manager): Promise<GroupView> {
-    const group = await this.find(manager, name);
-    return viewOf(group, (await this.assignments.of(GroupRole, [group.name], manager))(group.name));
+    const group = await this.repository.get(name, manager);
+    return viewOf(group, (await this.assignments.of(GroupRole, [group.id], manager))(group.id));
   }
 
-  create(actor: Actor, { name: typed, description = null }: NewGroup): Promise<GroupView> {
+  create(actor: Actor, { name, description = null, rule }: NewGroup): Promise<GroupView> {
     return this.database.transaction(async (tx) => {
-      const [first = '', team] = typed.split(':');
-      const parent = team ? await tx.findOneBy(Group, { nameKey: foldCase(first) }) : null;
-      if (team && !parent) throw Refusal.field('name', say('group.no_parent', { name: first }));
-      const name = parent ? `${parent.name}:${team!.toLowerCase()}` : typed;
-      const group = {
-        name,
-        nameKey: foldCase(name),
-        organisation: parent?.name ?? null,
-        description,
-      };
-      await unique(tx.insert(Group, group), 'name', say('group.exists', { name }));
-      await this.audit.record(tx, actor, 'group.created', name);
-      return viewOf(group, []);
+      await lockDirectory(tx, rule ? 'to change' : 'to rely on');
+      const [path, own] = splitPath(name);
+      const group = { ...newGroup(await this.mover.parentAt(tx, path, 'name'), own), description };
+      await unique(tx.insert(Group, group), 'name', say('group.exists', { name: group.name }));
+      if (rule) await this.rules.set(tx, actor, group, rule);
+      return this.tell(tx, actor, 'group.created', group);
     });
   }
 
   update(actor: Actor, name: string, changes: GroupChanges): Promise<GroupView> {
-    return this.database.transaction(async (tx) => {
-      const group = await this.find(tx, name);
-      await tx.save(Object.assign(group, changes));
-      await this.audit.record(tx, actor, 'group.updated', group.name, changes);
-      return this.get(name, tx);
+    return this.change(name, async (tx, stored, before) => {
+      const { description, rule } = changes;
+      const group = await this.mover.move(tx, actor, stored, changes);
+      if (description !== undefined) await tx.update(Group, { id: group.id }, { description });
+      if (rule !== undefined && rule !== stored.rule) await this.rules.set(tx, actor, group, rule);
+      return this.tell(tx, actor, 'group.updated', group, { before, details: changes });
     });
   }
 
   setRoles(actor: Actor, name: string, roles: string[]): Promise<GroupView> {
-    return this.database.transaction(async (tx) => {
-      const group = await this.find(tx, name);
-      const change = await this.assignments.replace(tx, actor, GroupRole, group.name, roles);
-      await this.audit.record(tx, actor, 'group.roles_changed', group.name, change);
-      return this.get(name, tx);
+    return this.change(name, async (tx, group, before) => {
+      const details = await this.assignments.replace(tx, actor, GroupRole, group.id, roles);
+      if (details.added.length > 0) await this.rules.checkBelow(tx, group, 'roles');
+      return this.tell(tx, actor, 'group.roles_changed', group, { before, details });
     });
   }
 
-  /** An organisation goes with its teams. */
+  /** The groups below it go with it. */
   remove(actor: Actor, name: string): Promise<void> {
-    return this.database.transaction(async (tx) => {
-      const group = await this.find(tx, name);
-      await this.requireAuthority(tx, actor, group, await this.withTeams(tx, group));
-      await tx.delete(Group, { name: group.name });
-      await this.audit.record(tx, actor, 'group.deleted', group.name);
+    return this.change(name, async (tx, group, before) => {
+      const doomed = await this.repository.subtree(tx, group);
+      const deed = say('deed.change_members', { name: group.name });
+      requireAuthority(actor, await this.repository.giftOf(tx, doomed), deed);
+      await this.rules.beforeRemoving(tx, actor, doomed);
+      await tx.delete(Group, { id: group.id });
+      await this.events.emit(
+        tx,
+        new GroupChanged(actor, 'group.deleted', targetOf(group), { before }),
+      );
     });
   }
 
-  async members(name: string, query: SearchQuery): Promise<Page<MemberView>> {
-    const { manager } = this.groups;
-    const names = await this.withTeams(manager, await this.find(manager, name));
-    return this.directory.members(query, GroupMember, { groupName: In(names) });
-  }
-
-  addMember(actor: Actor, name: string, userId: string): Promise<void> {
+  private change<T>(
+    name: string,
+    work: (tx: EntityManager, group: Group, before: GroupState) => Promise<T>,
+  ): Promise<T> {
     return this.database.transaction(async (tx) => {
-      const group = await this.find(tx, name);
-      const gift = await this.requireAuthority(tx, actor, group, [group.name]);
-      requireAdminManager(actor, gift, say('deed.join_admin_group', { name: group.name }));
-      await this.users.get(userId, tx);
-      await tx.upsert(GroupMember, { userId, groupName: group.name }, ['userId', 'groupName']);
-      await this.audit.record(tx, actor, 'group.member_added', group.name, { userId });
+      await lockDirectory(tx, 'to change');
+      const group = await this.repository.get(name, tx);
+      return work(tx, group, stateOf(await this.get(group.id, tx)));
     });
   }
 
-  /** Whoever leaves an organisation leaves its teams. */
-  removeMember(actor: Actor, name: string, userId: string): Promise<void> {
-    return this.database.transaction(async (tx) => {
-      const group = await this.find(tx, name);
-      const names = await this.withTeams(tx, group);
-      await this.requireAuthority(tx, actor, group, names);
-      const { affected } = await tx.delete(GroupMember, { userId, groupName: In(names) });
-      if (!affected) throw new Refusal('not_found', say('not_found.member', { name: group.name }));
-      await this.audit.record(tx, actor, 'group.member_removed', group.name, { userId });
-    });
-  }
-
-  private find(manager: EntityManager, name: string): Promise<Group> {
-    return findOrRefuse(manager, Group, { nameKey: foldCase(name) }, ['group', name]);
-  }
-
-  private async withTeams(manager: EntityManager, { name }: Group): Promise<string[]> {
-    return [
-      name,
-      ...(await manager.findBy(Group, { organisation: name })).map((team) => team.name),
-    ];
-  }
-
-  /** Membership carries roles: those of the groups named, and those of a team's organisation. */
-  private async requireAuthority(
+  private async tell(
     tx: EntityManager,
     actor: Actor,
+    action: AuditAction,
     group: Group,
-    names: string[],
-  ): Promise<Holdings> {
-    const holders = group.organisation ? [...names, group.organisation] : names;
-    const holdings = await this.assignments.holdings(GroupRole, holders, tx);
-    requireAuthority(actor, holdings, say('deed.change_members', { name: group.name }));
-    return holdings;
+    facts: ChangeFacts<GroupState> = {},
+  ): Promise<GroupView> {
+    const view = await this.get(group.id, tx);
+    await this.events.emit(
+      tx,
+      new GroupChanged(actor, action, targetOf(group), { ...facts, after: stateOf(view) }),
+    );
+    return view;
   }
 }
 
-function viewOf({ name, organisation, description }: Group, roles: string[]): GroupView {
-  return { name, organisation, description, roles };
+function stateOf({ name, description, rule, roles }: GroupView): GroupState {
+  return { name, description, rule, roles };
+}
+
+function viewOf({ id, name, description, rule }: Group, roles: string[]): GroupView {
+  const [parent] = splitPath(name);
+  const organisation = parent && name.slice(0, name.indexOf(':'));
+  return { id, name, parent, organisation, description, rule, roles };
 }

@@ -20,6 +20,7 @@ import { siteName } from '../sign-in/links/link-mails.js';
 import { UploadLinks } from '../uploads/upload-links.js';
 import { User } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
+import { UsersService } from '../users/users.service.js';
 import { IDENTITY_FIELDS, withMark } from '../users/verification/verifications.js';
 import { documentOf } from './identity-documents.js';
 import { type ClaimedIdentity, IdentityReview, statusOf } from './identity-review.entity.js';
@@ -48,6 +49,7 @@ export class ReviewsService {
     private readonly mailer: Mailer,
     private readonly brand: CurrentBrand,
     private readonly settings: Settings,
+    private readonly accounts: UsersService,
     private readonly audit: AuditLog,
   ) {}
 
@@ -129,8 +131,7 @@ export class ReviewsService {
       throw new Refusal('conflict', 'kyc.profile_changed');
     const verifications = withMark(actor, user, 'identity');
     verifications.identity!.until = until.toISOString();
-    await tx.update(User, { id: user.id }, { verifications, updatedAt: new Date() });
-    await this.audit.record(tx, actor, 'user.verified', user.id, { mark: 'identity' });
+    await this.accounts.setMarks(tx, actor, user, verifications, 'identity');
   }
 
   private async tell(tx: EntityManager, { email, verifications, locale }: User): Promise<void> {

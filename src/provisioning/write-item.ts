@@ -1,6 +1,6 @@
 import type { INestApplicationContext, Type } from '@nestjs/common';
 import { OPERATOR } from '../access/actor.js';
-import { type AdminResource, keyOf, type Operations } from '../access/admin-resource.js';
+import { type AdminResource, keyAfter, keyOf, type Operations } from '../access/admin-resource.js';
 import { fieldsOf } from '../platform/validation/dto-fields.js';
 import { validate } from '../platform/validation/validate.js';
 
@@ -47,15 +47,20 @@ export async function createItem(
   return made;
 }
 
+/** Returns the item's key, which the input may have changed. */
 export async function updateItem(
   app: INestApplicationContext,
   resource: AdminResource,
   key: string,
   input: Input,
-): Promise<void> {
+): Promise<string> {
   const { update } = resource.dto;
   const { own, setParts, hasParts } = split(resource, update, input);
-  if (update && (Object.keys(own).length > 0 || !hasParts))
-    await operationsIn(app, resource).update?.(OPERATOR, key, validate(update, own));
-  await setParts(app, key);
+  const result =
+    update &&
+    (Object.keys(own).length > 0 || !hasParts) &&
+    (await operationsIn(app, resource).update?.(OPERATOR, key, validate(update, own)));
+  const newKey = keyAfter(resource, key, result);
+  await setParts(app, newKey);
+  return newKey;
 }

@@ -4,6 +4,7 @@ import { MFA, WALLET } from '../access/assurance.js';
 import { ADMIN_PERMISSIONS } from '../access/permissions.js';
 import { Database, Statement } from '../platform/database/database.js';
 import type { RoleSpelling } from './roles/role.entity.js';
+import { SourceView } from './source.dto.js';
 
 export interface Memberships {
   roles: string[];
@@ -15,27 +16,70 @@ export interface Memberships {
   regions: { id: number; name: string; ambassador: boolean }[];
 }
 
-// A team's member belongs to its organisation too.
+/** SQL: whether the membership, role grant or account called `row` has not reached its end. */
+export function liveSql(row: string): string {
+  return `coalesce(${row}.expires_at > now(), true)`;
+}
+
+/** SQL: whether the `users` row called `u` may sign in and use its tokens. */
+export const ACTIVE_SQL = `(NOT u.disabled AND ${liveSql('u')})`;
+
+/** SQL: a row for each reason why a user is in a group. A member of a child is in its parents. */
+export const IN_GROUPS_SQL = `(
+  SELECT m.user_id, unnest(own.lineage) AS group_id, own.id AS own_id, own.name AS own_name,
+         m.source, m.expires_at
+  FROM group_members m JOIN groups own ON own.id = m.group_id
+  WHERE ${liveSql('m')})`;
+
+/** SQL: a row for each reason why a user holds a role. */
+export const HOLDS_ROLES_SQL = `(
+  SELECT ur.holder_id AS user_id, ur.role, NULL AS through, ur.source, ur.expires_at
+  FROM user_roles ur
+  WHERE ${liveSql('ur')}
+  UNION ALL
+  SELECT m.user_id, gr.role, own.name, m.source, m.expires_at
+  FROM group_members m
+  JOIN groups own ON own.id = m.group_id
+  JOIN group_roles gr ON gr.holder_id = ANY(own.lineage)
+  WHERE ${liveSql('m')})`;
+
 const OF_USER = new Statement<Memberships>(`
   WITH joined AS (
-    SELECT DISTINCT unnest(array_remove(ARRAY[g.name, g.organisation], NULL)) AS name
-      FROM group_members m JOIN groups g ON g.name = m.group_name
-     WHERE m.user_id = $1
+    SELECT id, name FROM groups
+    WHERE id = ANY(ARRAY(SELECT group_id FROM ${IN_GROUPS_SQL} j WHERE user_id = $1))
   ), held AS (
     SELECT name, permissions, built_in, token_name, token_name_clients FROM roles
-     WHERE name IN (SELECT role FROM user_roles WHERE holder_id = $1
-                     UNION
-                    SELECT role FROM group_roles WHERE holder_id IN (SELECT name FROM joined))
+    WHERE name IN (SELECT role FROM user_roles ur WHERE holder_id = $1 AND ${liveSql('ur')}
+                   UNION
+                   SELECT role FROM group_roles WHERE holder_id IN (SELECT id FROM joined))
   )
   SELECT ARRAY(SELECT name FROM held ORDER BY 1) AS roles,
          ARRAY(SELECT DISTINCT unnest(permissions) FROM held ORDER BY 1) AS permissions,
          ARRAY(SELECT name FROM held WHERE permissions = '{}' AND NOT built_in) AS "bareRoles",
-    ARRAY(SELECT json_build_object('name', name, 'tokenName', token_name, 'tokenNameClients', token_name_clients)
-          FROM held WHERE token_name IS NOT NULL) AS spellings,
+         ARRAY(SELECT json_build_object('name', name, 'tokenName', token_name, 'tokenNameClients', token_name_clients)
+               FROM held WHERE token_name IS NOT NULL) AS spellings,
          ARRAY(SELECT name FROM joined ORDER BY 1) AS groups,
          (SELECT coalesce(json_agg(json_build_object('id', r.id, 'name', r.name, 'ambassador', m.ambassador) ORDER BY r.id), '[]')
-            FROM region_members m JOIN regions r ON r.id = m.region_id
-           WHERE m.user_id = $1) AS regions`);
+          FROM region_members m JOIN regions r ON r.id = m.region_id
+          WHERE m.user_id = $1) AS regions`);
+
+type UsersSource = SourceView & { userId: string };
+
+const ROLE_SOURCES = new Statement<UsersSource>(`
+  SELECT DISTINCT user_id AS "userId", role AS name, source, through, expires_at AS "expiresAt"
+  FROM ${HOLDS_ROLES_SQL} h
+  WHERE user_id = ANY($1)
+  ORDER BY name, through NULLS FIRST, source`);
+
+const GROUP_SOURCES = new Statement<UsersSource>(`
+  SELECT user_id AS "userId", g.name, source, nullif(own_name, g.name) AS through,
+         expires_at AS "expiresAt"
+  FROM ${IN_GROUPS_SQL} j JOIN groups g ON g.id = j.group_id
+  WHERE user_id = ANY($1) AND coalesce(g.id = $2, true)
+  ORDER BY name, through NULLS FIRST, source`);
+
+/** SQL for a query builder: whether the user `u` holds the role `:role`. */
+export const HOLDS_ROLE_SQL = `u.id IN (SELECT user_id FROM ${HOLDS_ROLES_SQL} h WHERE role = lower(:role))`;
 
 /**
  * SQL: whether the user holds a role, directly or through a group, that requires a second factor
@@ -44,14 +88,14 @@ const OF_USER = new Statement<Memberships>(`
 export function roleNeedsSecondFactorSql(userId: string, amr: string): string {
   return `
     EXISTS (SELECT FROM roles strict
-             WHERE (strict.require_second_factor
-                    OR '${WALLET}' = ANY(${amr}) AND strict.permissions && '{${ADMIN_PERMISSIONS.join()}}')
-               AND (EXISTS (SELECT FROM user_roles ur
-                             WHERE ur.holder_id = ${userId} AND ur.role = strict.name)
-                 OR EXISTS (SELECT FROM group_members gm
-                              JOIN groups team ON team.name = gm.group_name
-                              JOIN group_roles gr ON gr.holder_id IN (team.name, team.organisation)
-                             WHERE gm.user_id = ${userId} AND gr.role = strict.name)))`;
+            WHERE (strict.require_second_factor
+                   OR '${WALLET}' = ANY(${amr}) AND strict.permissions && '{${ADMIN_PERMISSIONS.join()}}')
+              AND (EXISTS (SELECT FROM user_roles ur
+                           WHERE ur.holder_id = ${userId} AND ur.role = strict.name AND ${liveSql('ur')})
+                OR EXISTS (SELECT FROM group_members gm
+                           JOIN groups team ON team.id = gm.group_id
+                           JOIN group_roles gr ON gr.holder_id = ANY(team.lineage)
+                           WHERE gm.user_id = ${userId} AND gr.role = strict.name AND ${liveSql('gm')})))`;
 }
 
 /**
@@ -62,6 +106,15 @@ export function satisfiesRolesSql(row: string): string {
   return `('${MFA}' = ANY(${row}.amr) OR NOT ${roleNeedsSecondFactorSql(`${row}.user_id`, `${row}.amr`)})`;
 }
 
+function byUser(rows: UsersSource[]): (userId: string) => SourceView[] {
+  const lists = new Map<string, SourceView[]>();
+  for (const { userId, ...source } of rows) {
+    if (!lists.has(userId)) lists.set(userId, []);
+    lists.get(userId)!.push(source);
+  }
+  return (userId) => lists.get(userId) ?? [];
+}
+
 @Injectable()
 export class MembershipRepository {
   constructor(private readonly database: Database) {}
@@ -70,5 +123,18 @@ export class MembershipRepository {
   async of(userId: string, tx?: EntityManager): Promise<Memberships> {
     const [memberships] = await this.database.run(OF_USER, [userId], tx);
     return memberships!;
+  }
+
+  /** Why each of these users holds each of their roles. */
+  async roleSources(userIds: string[]): Promise<(userId: string) => SourceView[]> {
+    return byUser(await this.database.run(ROLE_SOURCES, [userIds]));
+  }
+
+  /** Why each of these users is in each of their groups, or in the one given. */
+  async groupSources(
+    userIds: string[],
+    groupId?: string,
+  ): Promise<(userId: string) => SourceView[]> {
+    return byUser(await this.database.run(GROUP_SOURCES, [userIds, groupId ?? null]));
   }
 }

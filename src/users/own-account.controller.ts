@@ -18,7 +18,7 @@ export class OwnAccountController {
   @Get()
   @OwnAccess()
   getOwnAccount(@UserId() id: string): Promise<UserView> {
-    return this.directory.get(id);
+    return this.directory.getOwn(id);
   }
 
   /** Get your roles, permissions, groups and regions */

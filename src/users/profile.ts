@@ -1,3 +1,4 @@
+import { ACTIVE_SQL } from './membership.repository.js';
 import type { User } from './user.entity.js';
 
 export const PROFILE_FIELDS = [
@@ -25,7 +26,7 @@ export type Profile = ProfileFields &
 /** The `Profile` of the `users` row called `u`, for the queries that join it. */
 export const PROFILE_SQL = `
   json_build_object(
-    'id', u.id, 'username', u.username, 'email', u.email, 'disabled', u.disabled,
+    'id', u.id, 'username', u.username, 'email', u.email, 'disabled', NOT ${ACTIVE_SQL},
     'verifications', u.verifications, 'name', u.name, 'givenName', u.given_name,
     'middleName', u.middle_name, 'familyName', u.family_name, 'nickname', u.nickname,
     'picture', u.picture, 'website', u.website, 'gender', u.gender, 'birthdate', u.birthdate,

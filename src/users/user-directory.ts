@@ -1,16 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type FindOptionsWhere, Repository } from 'typeorm';
+import { Repository, type SelectQueryBuilder } from 'typeorm';
 import { kycBitmask } from '../access/kyc.js';
+import { say } from '../platform/errors/message.js';
+import { Refusal } from '../platform/errors/refusal.js';
 import type { SearchQuery } from '../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
+import { foldCase } from '../platform/validation/fields.js';
 import { withUnicodeDomain } from './addresses.js';
-import { MembershipRepository } from './membership.repository.js';
+import { asMeant } from './attributes/attribute-values.js';
+import { ATTRIBUTE_SEARCH_SQL, HAS_ATTRIBUTES_SQL } from './attributes/attribute.repository.js';
+import { AttributesService } from './attributes/attributes.service.js';
+import { UserAttributes } from './attributes/user-attributes.js';
+import { ACTIVE_SQL, HOLDS_ROLE_SQL, MembershipRepository } from './membership.repository.js';
 import { profileFieldsOf } from './profile.js';
-import { RoleAssignments } from './roles/role-assignments.js';
-import { UserRole } from './roles/user-role.entity.js';
+import { SourceView } from './source.dto.js';
 import type { MembershipsView, MemberView, UserQuery, UserView } from './user.dto.js';
-import { kycOf, User } from './user.entity.js';
+import { isActive, kycOf, User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 
 /** Reads accounts in the form that the API and the CLI show. */
@@ -19,7 +25,8 @@ export class UserDirectory {
   constructor(
     @InjectRepository(User) private readonly accounts: Repository<User>,
     private readonly users: UserRepository,
-    private readonly assignments: RoleAssignments,
+    private readonly declared: AttributesService,
+    private readonly attributes: UserAttributes,
     private readonly memberships: MembershipRepository,
   ) {}
 
@@ -27,28 +34,29 @@ export class UserDirectory {
     return this.show(await this.users.get(id));
   }
 
+  /** As the user may see it, without the attributes that are hidden from them. */
+  async getOwn(id: string): Promise<UserView> {
+    const user = await this.users.get(id);
+    const attributes = await this.attributes.visible(user.attributes);
+    const attributeSources = await this.attributes.visible(user.attributeSources);
+    return this.show({ ...user, attributes, attributeSources });
+  }
+
   async show(user: User): Promise<UserView> {
-    return viewOf(user, await this.assignments.of(UserRole, [user.id]));
+    return viewOf(user, await this.memberships.roleSources([user.id]));
   }
 
   async membershipsOf(id: string): Promise<MembershipsView> {
     await this.users.get(id);
     const { roles, permissions, groups, regions } = await this.memberships.of(id);
-    return { roles, permissions, groups, regions };
+    const roleSources = (await this.memberships.roleSources([id]))(id);
+    const groupSources = (await this.memberships.groupSources([id]))(id);
+    return { roles, permissions, groups, regions, roleSources, groupSources };
   }
 
   /** Names only, for those who may see a group or region. */
-  async members<Member extends { userId: string }>(
-    query: SearchQuery,
-    table: new () => Member,
-    where: FindOptionsWhere<Member>,
-  ): Promise<Page<MemberView>> {
-    const membership = this.accounts.manager
-      .createQueryBuilder(table, 'm')
-      .where(where)
-      .andWhere('m.userId = u.id');
-    const builder = this.accounts.createQueryBuilder('u').whereExists(membership);
-    const page = await paginate(builder, query, {
+  async members(users: SelectQueryBuilder<User>, query: SearchQuery): Promise<Page<MemberView>> {
+    const page = await paginate(users, query, {
       by: 'usernameKey',
       searchIn: ['usernameKey', 'name'],
     });
@@ -56,34 +64,52 @@ export class UserDirectory {
   }
 
   async list(query: UserQuery): Promise<Page<UserView>> {
-    const { disabled, role } = query;
+    const { disabled, role, attribute } = query;
     const builder = this.accounts.createQueryBuilder('u');
-
-    if (disabled !== undefined) builder.andWhere({ disabled });
-    if (role)
-      builder.innerJoin(UserRole, 'r', 'r.holderId = u.id AND r.role = lower(:role)', { role });
+    if (disabled !== undefined) builder.andWhere(disabled ? `NOT ${ACTIVE_SQL}` : ACTIVE_SQL);
+    if (role) builder.andWhere(HOLDS_ROLE_SQL, { role });
+    if (attribute)
+      builder.andWhere(HAS_ATTRIBUTES_SQL, { attributes: await this.sought(attribute) });
     const search = query.search && withUnicodeDomain(query.search);
     const page = await paginate(
       builder,
       { ...query, search },
-      { by: 'usernameKey', searchIn: ['usernameKey', 'emailKey', 'name'] },
+      {
+        by: 'usernameKey',
+        searchIn: ['usernameKey', 'emailKey', 'name'],
+        orMatches: ATTRIBUTE_SEARCH_SQL,
+      },
     );
     const ids = page.items.map(({ id }) => id);
-    const rolesOf = await this.assignments.of(UserRole, ids);
-    return mapPage(page, (user) => viewOf(user, rolesOf));
+    const sourcesOf = await this.memberships.roleSources(ids);
+    return mapPage(page, (user) => viewOf(user, sourcesOf));
+  }
+
+  /** `department=Sales`, as JSON that the attributes of such a user contain. */
+  private async sought(filter: string): Promise<string> {
+    const [, name = '', text] = /^(\w+)\s*=(.*)$/.exec(filter)!;
+    const declared = (await this.declared.all()).find((one) => one.name === name);
+    if (!declared) throw Refusal.field('attribute', say('not_found.attribute', { name }));
+    const typed = declared.allowedValues.find((value) => foldCase(value) === foldCase(text!));
+    return JSON.stringify({ [name]: asMeant(declared, typed ?? text!.trim()) });
   }
 }
 
-function viewOf(user: User, rolesOf: (id: string) => string[]): UserView {
-  const { id, username, email, disabled, verifications, createdAt, updatedAt } = user;
+function viewOf(user: User, sourcesOf: (id: string) => SourceView[]): UserView {
+  const { id, username, email, expiresAt, verifications, createdAt, updatedAt } = user;
+  const roleSources = sourcesOf(id);
   return {
     id,
     username,
     email,
     emailVerified: verifications.email !== undefined,
     ...profileFieldsOf(user),
-    disabled,
-    roles: rolesOf(id),
+    attributes: user.attributes,
+    attributeSources: user.attributeSources,
+    disabled: !isActive(user),
+    expiresAt,
+    roles: [...new Set(roleSources.filter(({ through }) => !through).map(({ name }) => name))],
+    roleSources,
     kyc: kycBitmask(kycOf(user)),
     verifications,
     createdAt,

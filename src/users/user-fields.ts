@@ -1,6 +1,6 @@
 import { applyDecorators } from '@nestjs/common';
 import { Transform } from 'class-transformer';
-import { IsEmail, IsString, Matches } from 'class-validator';
+import { IsEmail, IsOptional, IsString, Matches } from 'class-validator';
 import type { Wording } from '../platform/errors/message.js';
 import { Field } from '../platform/validation/dto-fields.js';
 import { Rule, Text } from '../platform/validation/fields.js';
@@ -33,6 +33,18 @@ export function PhoneNumber(): PropertyDecorator {
       message: 'field.phone',
     }),
   );
+}
+
+/** When something ends. Null means never. */
+export function End(): PropertyDecorator {
+  return applyDecorators(Text(40), Rule(endProblem), IsOptional(), Field({ label: 'Ends' }));
+}
+
+function endProblem(text: string): Wording | undefined {
+  const isTime = /^.{10}(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/.test(text);
+  return isTime && !dateProblem(text.slice(0, 10)) && !Number.isNaN(Date.parse(text))
+    ? undefined
+    : 'field.end';
 }
 
 export function dateProblem(text: string): Wording | undefined {

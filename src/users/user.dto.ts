@@ -7,6 +7,7 @@ import {
   IsOptional,
   IsString,
   IsTimeZone,
+  Matches,
   MaxLength,
   ValidateNested,
 } from 'class-validator';
@@ -21,7 +22,8 @@ import {
   Text,
   webAddressProblem,
 } from '../platform/validation/fields.js';
-import { dateProblem, EmailAddress, Password, PhoneNumber, Username } from './user-fields.js';
+import { SourceView, Term } from './source.dto.js';
+import { dateProblem, EmailAddress, End, Password, PhoneNumber, Username } from './user-fields.js';
 
 export class Address {
   @IsOptional() @Text(200) streetAddress?: string | null;
@@ -69,6 +71,13 @@ export class ProfileInput {
   @Type(() => Address)
   @Field({ form: null })
   address?: Address | null;
+
+  /** Values of declared attributes, by name. Those left out stay as they are, and null clears one. */
+  @Omittable()
+  @IsObject()
+  @ApiProperty({ type: 'object', additionalProperties: true })
+  @Field({ form: 'attributes' })
+  attributes?: Record<string, unknown>;
 }
 
 export class NewUser extends ProfileInput {
@@ -80,15 +89,24 @@ export class NewUser extends ProfileInput {
   @Flag() emailVerified?: boolean;
   /** `member` by default. Others need the permission `roles:write`. */
   @Omittable() @Names() @Field({ flag: 'role' }) roles?: string[];
+  /** When the account is disabled by itself, such as `2027-06-30T17:00:00Z`. A date means its start, in UTC. */
+  @End() expiresAt?: string | null;
 }
 
 export class UserChanges extends ProfileInput {
   @Omittable() @Username() username?: string;
+  /** When the account is disabled by itself, such as `2027-06-30T17:00:00Z`. A date means its start, in UTC. */
+  @End() expiresAt?: string | null;
 }
 
 /** Names a user in a form. */
 export class Login {
   @Text(254) @Field({ label: 'User name or e-mail address' }) login!: string;
+}
+
+/** A role for a user, in a form. */
+export class RoleGift extends Term {
+  @Text(64) role!: string;
 }
 
 export class NewPassword {
@@ -107,8 +125,13 @@ export class UserQuery extends SearchQuery {
   @Field({ label: 'State', words: { false: 'Active', true: 'Disabled' } })
   disabled?: boolean;
 
-  /** Users who were given this role directly. */
+  /** Users who hold this role, directly or through a group. */
   @IsOptional() @Text(200) role?: string;
+  /** Users with this value, such as `department=Sales`. A list has it among its items. */
+  @IsOptional()
+  @Matches(/^\w+\s*=/, { message: 'attribute.filter_form' })
+  @Text(600)
+  attribute?: string;
 }
 
 export class VerificationView {
@@ -131,8 +154,13 @@ export class UserView extends ProfileInput {
   username!: string;
   emailVerified!: boolean;
   disabled!: boolean;
-  /** The roles given directly, not those that come through groups. */
+  expiresAt!: Date | null;
+  /** The source that owns each attribute that cannot be changed here. */
+  attributeSources!: Record<string, string>;
+  /** The roles given to the user, not those that come through groups. */
   roles!: string[];
+  /** Why the user holds each role, those through groups too. */
+  roleSources!: SourceView[];
   /** The sum of 1 (e-mail), 2 (phone) and 4 (identity). */
   kyc!: number;
   verifications!: Verifications;
@@ -153,6 +181,10 @@ export class MembershipsView {
   permissions!: string[];
   groups!: string[];
   regions!: RegionMembershipView[];
+  /** Why the user holds each role. */
+  roleSources!: SourceView[];
+  /** Why the user is in each group. */
+  groupSources!: SourceView[];
 }
 
 export class MemberView {

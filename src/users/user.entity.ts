@@ -1,5 +1,7 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import { KYC_MARKS, type KycMark } from '../access/kyc.js';
+import type { AttributeValues } from './attributes/attribute.entity.js';
+import type { Source } from './sources.js';
 
 export interface PostalAddress {
   streetAddress?: string | null;
@@ -20,6 +22,9 @@ export interface Verification {
 
 @Entity('users')
 @Index('users_search', { synchronize: false })
+@Index('users_attributes', { synchronize: false })
+@Index('users_attribute_search', { synchronize: false })
+@Index('users_ends', { synchronize: false })
 export class User {
   /** The `sub` claim. It never changes, and is never given to anyone else. */
   @PrimaryColumn('text') id!: string;
@@ -30,6 +35,8 @@ export class User {
   @Column('text', { nullable: true, unique: true }) emailKey!: string | null;
   @Column('text', { nullable: true }) passwordHash!: string | null;
   @Column('boolean') disabled!: boolean;
+  /** From then on it counts as disabled. */
+  @Column('timestamptz', { nullable: true }) expiresAt!: Date | null;
   @Column('jsonb') verifications!: Partial<Record<KycMark, Verification>>;
 
   @Column('text', { nullable: true }) name!: string | null;
@@ -46,8 +53,17 @@ export class User {
   @Column('text', { nullable: true }) phoneNumber!: string | null;
   @Column('jsonb', { nullable: true }) address!: PostalAddress | null;
 
+  @Column('jsonb', { default: {} }) attributes!: AttributeValues;
+  /** The attributes that a source owns, and nobody else may change. */
+  @Column('jsonb', { default: {} }) attributeSources!: Record<string, Source>;
+
   @Column('timestamptz') createdAt!: Date;
   @Column('timestamptz') updatedAt!: Date;
+}
+
+/** As `ACTIVE_SQL`. */
+export function isActive({ disabled, expiresAt }: Pick<User, 'disabled' | 'expiresAt'>): boolean {
+  return !disabled && (!expiresAt || expiresAt > new Date());
 }
 
 export function kycOf({ verifications }: Pick<User, 'verifications'>): KycMark[] {

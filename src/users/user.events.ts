@@ -1,4 +1,42 @@
 import type { Actor } from '../access/actor.js';
+import type { KycMark } from '../access/kyc.js';
+import type { AuditAction } from '../audit/audit-actions.js';
+import { Change } from '../audit/change.js';
+import { type ProfileFields, profileFieldsOf } from './profile.js';
+import { kycOf, User } from './user.entity.js';
+
+export type UserState = ProfileFields &
+  Pick<User, 'username' | 'email' | 'disabled' | 'expiresAt' | 'attributes'> & { kyc: KycMark[] };
+
+export class UserChanged extends Change<UserState> {
+  static of(
+    actor: Actor,
+    action: AuditAction,
+    before: User | undefined,
+    after: User | undefined,
+    details?: object,
+  ): UserChanged {
+    const { id, username } = (after ?? before)!;
+    const facts = { before: before && stateOf(before), after: after && stateOf(after), details };
+    return new UserChanged(actor, action, { id, name: username }, facts);
+  }
+}
+
+function stateOf(user: User): UserState {
+  const { username, email, disabled, expiresAt, attributes } = user;
+  return {
+    username,
+    email,
+    ...profileFieldsOf(user),
+    disabled,
+    expiresAt,
+    attributes,
+    kyc: kycOf(user),
+  };
+}
+
+/** The roles that a user holds other than through a group. */
+export class UserRolesChanged extends Change<{ roles: string[] }> {}
 
 /** What a user was signed in with must end. For a deletion it is emitted while the row exists. */
 export class UserAccessEnded {

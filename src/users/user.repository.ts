@@ -13,12 +13,13 @@ import { Refusal } from '../platform/errors/refusal.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { loginKey } from './addresses.js';
 import { MembershipRepository } from './membership.repository.js';
+import { notEnded } from './sources.js';
 import { User } from './user.entity.js';
 
 const ACTIVE_OWNERS = new Statement<{ id: string }>(`
   SELECT u.id
     FROM user_roles r JOIN users u ON u.id = r.holder_id
-   WHERE r.role = '${OWNER}' AND NOT u.disabled
+   WHERE r.role = '${OWNER}' AND NOT u.disabled AND u.expires_at IS NULL
    LIMIT 2`);
 
 const SESSION = new Statement('SELECT 1 FROM sessions WHERE id = $1');
@@ -110,7 +111,12 @@ export class UserRepository {
     { id, passwordHash }: User,
     mode: 'pessimistic_read' | 'pessimistic_write',
   ): Promise<void> {
-    const where = { id, disabled: false, passwordHash: passwordHash ?? IsNull() };
+    const where = {
+      id,
+      disabled: false,
+      expiresAt: notEnded(),
+      passwordHash: passwordHash ?? IsNull(),
+    };
     if (!(await tx.findOne(User, { where, lock: { mode } }))) throw accountChanged();
   }
 

@@ -1,5 +1,6 @@
 import { adminResource } from '../access/admin-resource.js';
 import { rolesPart } from './roles/role.resource.js';
+import { UserRolesService } from './roles/user-roles.service.js';
 import { UserDirectory } from './user-directory.js';
 import { NewUser, UserChanges, UserQuery, UserView } from './user.dto.js';
 import { UsersService } from './users.service.js';
@@ -12,7 +13,7 @@ export const USERS = adminResource({
   permissions: { read: 'users:read', write: 'users:write' },
   dto: { create: NewUser, update: UserChanges, query: UserQuery, view: UserView },
   parts: {
-    roles: rolesPart((find, actor, id, roles) => find(UsersService).setRoles(actor, id, roles)),
+    roles: rolesPart((find, actor, id, roles) => find(UserRolesService).replace(actor, id, roles)),
   },
   columns: ['username', 'email', 'roles', 'disabled'],
   consequence: 'The account goes with its sessions, tokens, keys and apps.',

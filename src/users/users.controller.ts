@@ -10,7 +10,7 @@ import {
   Put,
   Query,
 } from '@nestjs/common';
-import { ApiParam, ApiTags } from '@nestjs/swagger';
+import { ApiBody, ApiParam, ApiTags } from '@nestjs/swagger';
 import { AdminAccess } from '../access/access.decorator.js';
 import { Acting, type Actor } from '../access/actor.js';
 import { KYC_MARKS } from '../access/kyc.js';
@@ -18,6 +18,8 @@ import { ApiPage } from '../platform/paging/api-page.decorator.js';
 import type { Page } from '../platform/paging/paging.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { RoleNames } from './roles/role.dto.js';
+import { UserRolesService } from './roles/user-roles.service.js';
+import { Term } from './source.dto.js';
 import { UserDirectory } from './user-directory.js';
 import {
   MembershipsView,
@@ -35,6 +37,7 @@ import { VerificationService } from './verification/verification.service.js';
 export class UsersController {
   constructor(
     private readonly users: UsersService,
+    private readonly roles: UserRolesService,
     private readonly directory: UserDirectory,
     private readonly passwords: PasswordsService,
     private readonly verification: VerificationService,
@@ -116,7 +119,7 @@ export class UsersController {
     await this.passwords.reset(actor, id, password);
   }
 
-  /** Set the roles that a user holds directly */
+  /** Set the roles that a user holds directly; those from a provider stay */
   @Put(':id/roles')
   @AdminAccess('roles:write')
   async setUserRoles(
@@ -124,7 +127,31 @@ export class UsersController {
     @Param('id') id: string,
     @Body() { roles }: RoleNames,
   ): Promise<UserView> {
-    return this.directory.show(await this.users.setRoles(actor, id, roles));
+    return this.directory.show(await this.roles.replace(actor, id, roles));
+  }
+
+  /** Give a user one role, or change when it ends */
+  @Put(':id/roles/:role')
+  @AdminAccess('roles:write')
+  @ApiBody({ type: Term, required: false })
+  async giveUserRole(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Param('role') role: string,
+    @Body() term: Term,
+  ): Promise<UserView> {
+    return this.directory.show(await this.roles.give(actor, id, role, term));
+  }
+
+  /** Take away a role that a user was given directly */
+  @Delete(':id/roles/:role')
+  @AdminAccess('roles:write')
+  async takeUserRole(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Param('role') role: string,
+  ): Promise<UserView> {
+    return this.directory.show(await this.roles.take(actor, id, role));
   }
 
   /** Mark a user's address, phone number or identity as verified */

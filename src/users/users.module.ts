@@ -7,6 +7,13 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { Losses } from '../console/removal.js';
 import { UploadsModule } from '../uploads/uploads.module.js';
+import { AccountEnds } from './account-ends.js';
+import { AttributePagesController } from './attributes/attribute-pages.controller.js';
+import { Attribute, AttributeKey } from './attributes/attribute.entity.js';
+import { AttributeRepository } from './attributes/attribute.repository.js';
+import { AttributesController } from './attributes/attributes.controller.js';
+import { AttributesService } from './attributes/attributes.service.js';
+import { UserAttributes } from './attributes/user-attributes.js';
 import { USER_LOSSES } from './losses.repository.js';
 import { MembershipRepository } from './membership.repository.js';
 import { OwnAccountController } from './own-account.controller.js';
@@ -26,6 +33,7 @@ import { Role } from './roles/role.entity.js';
 import { RolesController } from './roles/roles.controller.js';
 import { RolesService } from './roles/roles.service.js';
 import { UserRole } from './roles/user-role.entity.js';
+import { UserRolesService } from './roles/user-roles.service.js';
 import { UserDirectory } from './user-directory.js';
 import { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
@@ -34,6 +42,10 @@ import { UsersService } from './users.service.js';
 import { VerificationService } from './verification/verification.service.js';
 
 const shared = [
+  AttributeRepository,
+  AttributesService,
+  UserAttributes,
+  UserRolesService,
   MembershipRepository,
   PasswordCheck,
   PasswordsService,
@@ -49,21 +61,23 @@ const shared = [
 @Losses(USER_LOSSES)
 @Module({
   imports: [
-    TypeOrmModule.forFeature([Region, RegionMember, Role, User, UserRole]),
+    TypeOrmModule.forFeature([Attribute, AttributeKey, Region, RegionMember, Role, User, UserRole]),
     AuditModule,
     UploadsModule,
   ],
   controllers: [
     PhotoController,
     UsersController,
+    AttributesController,
     RegionsController,
     RolesController,
     OwnAccountController,
     UserPagesController,
     RolePagesController,
+    AttributePagesController,
     RegionPagesController,
   ],
-  providers: [...shared, RegionsService, VerificationService],
+  providers: [...shared, AccountEnds, RegionsService, VerificationService],
   exports: shared,
 })
 export class UsersModule {}

@@ -1,21 +1,30 @@
 import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { isSelf, requireFreshSignIn, requirePermission } from '../access/authority.js';
+import type { KycMark } from '../access/kyc.js';
 import { OWNER } from '../access/permissions.js';
-import { AuditLog } from '../audit/audit-log.js';
 import { Database } from '../platform/database/database.js';
+import { Refusal } from '../platform/errors/refusal.js';
 import { Events } from '../platform/events.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { loginKey } from './addresses.js';
+import { UserAttributes, type Writer } from './attributes/user-attributes.js';
 import { hashNewPassword } from './passwords/new-password.js';
 import { profileFieldsOf } from './profile.js';
-import { RoleAssignments } from './roles/role-assignments.js';
 import { UserRole } from './roles/user-role.entity.js';
+import { UserRolesService } from './roles/user-roles.service.js';
+import { DIRECT, endOf, type Source } from './sources.js';
 import type { NewUser, UserChanges } from './user.dto.js';
-import { User } from './user.entity.js';
-import { UserAccessEnded, UserAddressChanged, UserPictureChanged } from './user.events.js';
+import { isActive, User } from './user.entity.js';
+import {
+  UserAccessEnded,
+  UserAddressChanged,
+  UserChanged,
+  UserPictureChanged,
+} from './user.events.js';
 import { UserRepository } from './user.repository.js';
 import { keptVerifications, marked, withMark } from './verification/verifications.js';
 
@@ -31,15 +40,21 @@ function keysOf({ username, email }: Pick<User, 'username' | 'email'>, before?: 
   };
 }
 
+/** Or the last owner could end, and nobody could make another. */
+async function checkEnd(tx: EntityManager, { id, expiresAt }: User): Promise<void> {
+  if (expiresAt && (await tx.existsBy(UserRole, { holderId: id, role: OWNER })))
+    throw Refusal.field('expiresAt', 'user.owner_no_end');
+}
+
 /** Changes to accounts. */
 @Injectable()
 export class UsersService {
   constructor(
     private readonly database: Database,
     private readonly users: UserRepository,
-    private readonly assignments: RoleAssignments,
+    private readonly roles: UserRolesService,
+    private readonly attributes: UserAttributes,
     private readonly events: Events,
-    private readonly audit: AuditLog,
   ) {}
 
   /** `precondition` runs first in the same transaction. */
@@ -63,32 +78,48 @@ export class UsersService {
     input: Omit<NewUser, 'password'>,
     passwordHash: string | null = null,
   ): Promise<User> {
+    const isByAdmin = ['user', 'client', 'operator'].includes(actor.type);
+    const blank = { attributes: {}, attributeSources: {} };
     const { username, email = null, emailVerified, roles = [DEFAULT_ROLE] } = input;
     if (roles.some((role) => role !== DEFAULT_ROLE))
       requirePermission(actor, 'roles:write', 'deed.give_roles');
     const user: User = {
       ...profileFieldsOf(input),
+      ...(await this.attributes.changed(
+        tx,
+        blank,
+        input.attributes ?? {},
+        isByAdmin ? DIRECT : 'user',
+      )),
       ...keysOf({ username, email }),
       id: randomUUID(),
       username,
       email,
       passwordHash,
       disabled: false,
+      expiresAt: endOf(input.expiresAt),
       verifications: {},
       createdAt: new Date(),
       updatedAt: new Date(),
     };
     if (emailVerified) user.verifications = withMark(actor, user, 'email');
 
+    if (isByAdmin) await this.attributes.requireFromAdmin(tx, user.attributes);
+
     await this.users.claimLogins(tx, user);
     await tx.insert(User, user);
-    await this.assignments.replace(tx, actor, UserRole, user.id, roles);
-    await this.audit.record(tx, actor, 'user.created', user.id, { username, roles });
+    await this.attributes.claim(tx, user.id, {}, user.attributes);
+    await this.roles.giveFirst(tx, actor, user.id, roles);
+    await checkEnd(tx, user);
+    await this.events.emit(
+      tx,
+      UserChanged.of(actor, 'user.created', undefined, user, { username, roles }),
+    );
     return user;
   }
 
-  update(actor: Actor, id: string, changes: UserChanges): Promise<User> {
-    return this.database.transaction((tx) => this.apply(tx, actor, id, changes));
+  update(actor: Actor, id: string, changes: UserChanges, writer: Writer = DIRECT): Promise<User> {
+    return this.database.transaction((tx) => this.apply(tx, actor, id, changes, writer));
   }
 
   /** The user has shown that they read mail at this address, which may be a new one. */
@@ -96,12 +127,7 @@ export class UsersService {
     let user = await this.users.lockToChange(tx, actor, id);
     if (user.email !== email) user = await this.apply(tx, actor, id, { email });
     if (user.verifications.email) return;
-    await tx.update(
-      User,
-      { id },
-      { verifications: withMark(actor, user, 'email'), updatedAt: new Date() },
-    );
-    await this.audit.record(tx, actor, 'user.verified', id, { mark: 'email' });
+    await this.setMarks(tx, actor, user, withMark(actor, user, 'email'), 'email');
   }
 
   /** The user has shown that they get messages at this number, which may be a new one. */
@@ -112,8 +138,60 @@ export class UsersService {
     phoneNumber: string,
   ): Promise<void> {
     const user = await this.apply(tx, actor, id, { phoneNumber });
-    await tx.update(User, { id }, { verifications: marked(user.verifications, 'phone', 'code') });
-    await this.audit.record(tx, actor, 'user.verified', id, { mark: 'phone' });
+    await this.setMarks(tx, actor, user, marked(user.verifications, 'phone', 'code'), 'phone');
+  }
+
+  /** Stores the marks of a locked user, of which `mark` has been given or taken. */
+  async setMarks(
+    tx: EntityManager,
+    actor: Actor,
+    before: User,
+    verifications: User['verifications'],
+    mark: KycMark,
+  ): Promise<User> {
+    const changes = { verifications, updatedAt: new Date() };
+    const user = { ...before, ...changes };
+    await tx.update(User, { id: user.id }, changes);
+    const action = verifications[mark] ? 'user.verified' : 'user.unverified';
+    await this.events.emit(tx, UserChanged.of(actor, action, before, user, { mark }));
+    return user;
+  }
+
+  /** For a source, whose authority the caller has checked. What it writes is read-only elsewhere. */
+  async setOwned(
+    tx: EntityManager,
+    actor: Actor,
+    id: string,
+    source: Source,
+    values: Record<string, unknown>,
+  ): Promise<void> {
+    const before = await this.users.get(id, tx);
+    // The first source to write an attribute keeps it.
+    const own = Object.entries(values).filter(
+      ([name]) => (before.attributeSources[name] ?? source) === source,
+    );
+    const changes = await this.attributes.changed(tx, before, Object.fromEntries(own), source);
+    // What it no longer writes keeps its value, and is free again.
+    for (const [name, owner] of Object.entries(changes.attributeSources))
+      if (owner === source && !(name in values)) delete changes.attributeSources[name];
+    if (!isDeepStrictEqual(changes.attributeSources, before.attributeSources))
+      await tx.update(User, { id }, { attributeSources: changes.attributeSources });
+    if (!isDeepStrictEqual(changes.attributes, before.attributes))
+      await this.store(tx, actor, before, { ...before, ...changes, updatedAt: new Date() }, [
+        'attributes',
+      ]);
+  }
+
+  private async store(
+    tx: EntityManager,
+    actor: Actor,
+    before: User,
+    user: User,
+    fields: string[],
+  ): Promise<void> {
+    await tx.update(User, { id: user.id }, user);
+    await this.attributes.claim(tx, user.id, before.attributes, user.attributes);
+    await this.events.emit(tx, UserChanged.of(actor, 'user.updated', before, user, { fields }));
   }
 
   private async apply(
@@ -121,9 +199,20 @@ export class UsersService {
     actor: Actor,
     id: string,
     changes: UserChanges,
+    writer: Writer = DIRECT,
   ): Promise<User> {
     const before = await this.users.lockToChange(tx, actor, id);
-    const user: User = { ...before, ...changes, updatedAt: new Date() };
+    const { attributes = {}, expiresAt, ...profile } = changes;
+    const user: User = {
+      ...before,
+      ...profile,
+      ...(await this.attributes.changed(tx, before, attributes, writer)),
+      updatedAt: new Date(),
+    };
+    if (expiresAt !== undefined && Date.parse(expiresAt ?? '') !== before.expiresAt?.getTime()) {
+      user.expiresAt = endOf(expiresAt);
+      await this.checkNewEnd(tx, actor, before, user);
+    }
     if (user.username !== before.username || user.email !== before.email) {
       if (isSelf(actor, id)) requireFreshSignIn(actor);
       await this.users.claimLogins(tx, user);
@@ -132,45 +221,59 @@ export class UsersService {
       await this.users.checkTakeover(tx, actor, before, 'deed.change_address');
     Object.assign(user, keysOf(user, before));
     user.verifications = keptVerifications(before, user);
-    await tx.update(User, { id }, user);
+    await this.store(tx, actor, before, user, Object.keys(changes));
     if (user.email !== before.email) await this.events.emit(tx, new UserAddressChanged(id));
     if (user.picture !== before.picture) await this.events.emit(tx, new UserPictureChanged(id));
-    await this.audit.record(tx, actor, 'user.updated', id, { fields: Object.keys(changes) });
     return user;
   }
 
-  setRoles(actor: Actor, id: string, roles: string[]): Promise<User> {
-    return this.database.transaction(async (tx) => {
-      const user = await this.users.lockToChange(tx, actor, id);
-      const change = await this.assignments.replace(
-        tx,
-        actor,
-        UserRole,
-        id,
-        roles,
-        async ({ removed }) => {
-          if (removed.includes(OWNER)) await this.users.refuseLastOwner(tx, user);
-        },
-      );
-      await this.audit.record(tx, actor, 'user.roles_changed', id, change);
-      return user;
-    });
+  private async checkNewEnd(
+    tx: EntityManager,
+    actor: Actor,
+    before: User,
+    user: User,
+  ): Promise<void> {
+    await checkEnd(tx, user);
+    const isLater = before.expiresAt && (!user.expiresAt || user.expiresAt > before.expiresAt);
+    if (!isLater) return;
+    if (isSelf(actor, user.id)) throw Refusal.field('expiresAt', 'user.own_end', 'forbidden');
+    await this.users.checkTakeover(tx, actor, before, 'deed.enable');
+    // What ended with the account must not come back.
+    if (!before.disabled && !isActive(before)) {
+      await this.events.emit(tx, new UserAccessEnded(actor, user.id, 'disabled'));
+      user.disabled = true;
+    }
   }
 
   /** Disabling ends the user's sessions and tokens; enabling does not bring them back. */
   setDisabled(actor: Actor, id: string, disabled: boolean): Promise<User> {
     return this.database.transaction(async (tx) => {
-      const user = await this.users.lockToRestrict(tx, actor, id);
-      if (user.disabled === disabled) return user;
-      if (!disabled) await this.users.checkTakeover(tx, actor, user, 'deed.enable');
-      if (disabled) {
-        await this.users.refuseLastOwner(tx, user);
-        await this.events.emit(tx, new UserAccessEnded(actor, id, 'disabled'));
-      }
-      await tx.update(User, { id }, { disabled });
-      await this.audit.record(tx, actor, disabled ? 'user.disabled' : 'user.enabled', id);
-      return { ...user, disabled };
+      const before = await this.users.lockToRestrict(tx, actor, id);
+      if (disabled) return before.disabled ? before : this.disableIn(tx, actor, before);
+      if (isActive(before)) return before;
+      await this.users.checkTakeover(tx, actor, before, 'deed.enable');
+      if (!before.disabled) await this.events.emit(tx, new UserAccessEnded(actor, id, 'disabled'));
+      // An end that has passed would disable it again.
+      const changes = {
+        disabled,
+        expiresAt: isActive({ ...before, disabled }) ? before.expiresAt : null,
+      };
+      await tx.update(User, { id }, changes);
+      await this.events.emit(
+        tx,
+        UserChanged.of(actor, 'user.enabled', before, { ...before, ...changes }),
+      );
+      return { ...before, ...changes };
     });
+  }
+
+  async disableIn(tx: EntityManager, actor: Actor, before: User, details?: object): Promise<User> {
+    const user = { ...before, disabled: true };
+    await this.users.refuseLastOwner(tx, user);
+    await this.events.emit(tx, new UserAccessEnded(actor, user.id, 'disabled'));
+    await tx.update(User, { id: user.id }, { disabled: true });
+    await this.events.emit(tx, UserChanged.of(actor, 'user.disabled', before, user, details));
+    return user;
   }
 
   remove(actor: Actor, id: string): Promise<void> {
@@ -180,7 +283,10 @@ export class UsersService {
       if (isSelf(actor, id)) requireFreshSignIn(actor);
       await this.events.emit(tx, new UserAccessEnded(actor, id, 'deleted'));
       await tx.delete(User, { id });
-      await this.audit.record(tx, actor, 'user.deleted', id, { username: user.username });
+      await this.events.emit(
+        tx,
+        UserChanged.of(actor, 'user.deleted', user, undefined, { username: user.username }),
+      );
     });
   }
 }

@@ -2,7 +2,12 @@ import { addAccessKeyCommands } from './access-keys.command.js';
 import { addBackupCommands } from './backup.command.js';
 import { addClientCommands } from './clients.command.js';
 import { addConfigCommands } from './config.command.js';
-import { addGroupCommands, addRegionCommands, addRoleCommands } from './directory.command.js';
+import {
+  addAttributeCommands,
+  addGroupCommands,
+  addRegionCommands,
+  addRoleCommands,
+} from './directory.command.js';
 import { addDoctorCommand } from './doctor.command.js';
 import { addFileCommands } from './files.command.js';
 import { addImportCommand } from './import.command.js';
@@ -19,6 +24,7 @@ export const COMMANDS = [
   addMigrateCommands,
   addClientCommands,
   addUserCommands,
+  addAttributeCommands,
   addRoleCommands,
   addGroupCommands,
   addRegionCommands,

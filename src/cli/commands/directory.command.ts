@@ -1,10 +1,18 @@
+import type { INestApplicationContext } from '@nestjs/common';
 import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
 import { GROUPS } from '../../groups/group.resource.js';
-import { GroupsService } from '../../groups/groups.service.js';
+import { ManagersService } from '../../groups/members/managers.service.js';
+import { MembersService } from '../../groups/members/members.service.js';
+import { allPages } from '../../platform/paging/paging.js';
+import { validate } from '../../platform/validation/validate.js';
+import { ATTRIBUTES } from '../../users/attributes/attribute.resource.js';
+import { reasonOf } from '../../users/pages/sources.js';
 import { REGIONS } from '../../users/regions/region.resource.js';
 import { RegionsService } from '../../users/regions/regions.service.js';
 import { ROLES } from '../../users/roles/role.resource.js';
+import { UserRolesService } from '../../users/roles/user-roles.service.js';
+import { Term } from '../../users/source.dto.js';
 import { ResourceCommands } from '../resources/resource-commands.js';
 import { Terminal } from '../terminal.js';
 import { namedUser, USERNAME_FLAG } from './named-user.js';
@@ -12,32 +20,91 @@ import { namedUser, USERNAME_FLAG } from './named-user.js';
 interface MemberFlags {
   username?: string;
   ambassador?: boolean;
+  expiresAt?: string;
 }
 
+const END_FLAG = ['--expires-at <time>', 'such as 2027-06-30T17:00:00Z; never by default'] as const;
+
 export function addRoleCommands(program: Command, terminal: Terminal): void {
-  ResourceCommands.add(program, terminal, ROLES, { description: 'manage roles' });
+  const roles = ResourceCommands.add(program, terminal, ROLES, { description: 'manage roles' });
+
+  roles
+    .onItem<MemberFlags>(
+      'give',
+      'give a user the role',
+      async (app, name, { username, expiresAt }) => {
+        const user = await namedUser(app, terminal, username);
+        await app
+          .get(UserRolesService)
+          .give(OPERATOR, user.id, name, validate(Term, { expiresAt }));
+        return [{ name, userId: user.id }, `${user.username} holds ${name}.`];
+      },
+    )
+    .option(...USERNAME_FLAG)
+    .option(...END_FLAG);
+
+  roles
+    .onItem<MemberFlags>(
+      'take',
+      'take it from a user who was given it',
+      async (app, name, flags) => {
+        const user = await namedUser(app, terminal, flags.username);
+        await app.get(UserRolesService).take(OPERATOR, user.id, name);
+        return [{ name, userId: user.id }, `${name} is taken from ${user.username}.`];
+      },
+    )
+    .option(...USERNAME_FLAG);
+}
+
+export function addAttributeCommands(program: Command, terminal: Terminal): void {
+  ResourceCommands.add(program, terminal, ATTRIBUTES, {
+    description: 'manage the custom fields of users',
+  });
 }
 
 export function addGroupCommands(program: Command, terminal: Terminal): void {
   const groups = ResourceCommands.add(program, terminal, GROUPS, {
     description: 'manage groups and their members',
   });
+  const onUser = (
+    command: string,
+    description: string,
+    outcome: string,
+    work: (
+      app: INestApplicationContext,
+      name: string,
+      userId: string,
+      flags: MemberFlags,
+    ) => Promise<void>,
+  ) =>
+    groups
+      .onItem<MemberFlags>(command, description, async (app, name, flags) => {
+        const user = await namedUser(app, terminal, flags.username);
+        await work(app, name, user.id, flags);
+        return [{ name, userId: user.id }, `${user.username} ${outcome} ${name}.`];
+      })
+      .option(...USERNAME_FLAG);
 
-  groups
-    .onItem<MemberFlags>('join', 'make a user a member', async (app, name, flags) => {
-      const user = await namedUser(app, terminal, flags.username);
-      await app.get(GroupsService).addMember(OPERATOR, name, user.id);
-      return [{ name, userId: user.id }, `${user.username} is a member of ${name}.`];
-    })
-    .option(...USERNAME_FLAG);
+  onUser('join', 'make a user a member', 'is a member of', (app, name, id, { expiresAt }) =>
+    app.get(MembersService).add(OPERATOR, name, id, validate(Term, { expiresAt })),
+  ).option(...END_FLAG);
+  onUser('leave', 'take a user out', 'has left', (app, name, id) =>
+    app.get(MembersService).remove(OPERATOR, name, id),
+  );
+  onUser('add-manager', 'let a user change its members', 'manages', (app, name, id) =>
+    app.get(ManagersService).set(OPERATOR, name, id, true),
+  );
+  onUser('remove-manager', 'take that from them', 'no longer manages', (app, name, id) =>
+    app.get(ManagersService).set(OPERATOR, name, id, false),
+  );
 
-  groups
-    .onItem<MemberFlags>('leave', 'take a user out', async (app, name, flags) => {
-      const user = await namedUser(app, terminal, flags.username);
-      await app.get(GroupsService).removeMember(OPERATOR, name, user.id);
-      return [{ name, userId: user.id }, `${user.username} has left ${name}.`];
-    })
-    .option(...USERNAME_FLAG);
+  groups.onItem('members', 'list its members, and why each is one', async (app, name) => {
+    const members = await allPages((query) => app.get(MembersService).list(name, query));
+    const lines = members.map(
+      ({ username, sources }) => `${username}  ${sources.map(reasonOf).join('; ')}`,
+    );
+    return [members, lines.join('\n') || 'It has no members.'];
+  });
 }
 
 export function addRegionCommands(program: Command, terminal: Terminal): void {

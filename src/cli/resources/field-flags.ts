@@ -23,7 +23,7 @@ function shortName(choice: string): string {
 
 function itemOf({ type, input, choices }: DtoField, text: string): unknown {
   if (type === 'number') return input === 'seconds' ? seconds(text) : wholeNumber(text);
-  if (type === 'object') return jsonOrText(textOfFile(text));
+  if (type === 'object') return jsonOrText(text.startsWith('{') ? text : textOfFile(text));
   const typed = foldCase(text);
   const isMeant = (choice: string) => [choice, shortName(choice)].map(foldCase).includes(typed);
   return choices?.find(isMeant) ?? text;
@@ -41,7 +41,7 @@ export function valueOf(field: DtoField, text: string, before?: unknown): unknow
 }
 
 function placeholderOf({ type, input, isList }: DtoField): string {
-  if (type === 'object') return 'file';
+  if (type === 'object') return 'json or file';
   if (input === 'seconds') return 'time';
   if (input === 'uris') return 'uri';
   return isList && input !== 'phrases' ? 'a,b' : 'value';

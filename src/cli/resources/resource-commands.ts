@@ -170,9 +170,11 @@ export class ResourceCommands<View extends object> {
         inputOf(fields, flags),
       );
       const input = renamed === undefined ? rest : { ...rest, [keyField.name]: renamed };
-      await app.get(Database).atomically(() => updateItem(app, resource, key, input));
+      const newKey = await app
+        .get(Database)
+        .atomically(() => updateItem(app, resource, key, input));
       options.warn?.(input);
-      const json = options.changed?.(key) ?? (await this.operations(app).get(key));
+      const json = options.changed?.(key) ?? (await this.operations(app).get(newKey));
       return [json, `Changed the ${resource.noun} "${key}".`];
     });
     addFieldFlags(command, fields);

@@ -36,7 +36,11 @@ export function typedTexts({ name }: FormField, body: unknown): string[] {
 
 /** What the browser would send for a field that shows its stored value. */
 export function storedTexts({ name, kind }: FormField, values: object): string[] {
-  const value: unknown = Reflect.get(values, name);
+  // `attributes.department` is within `attributes`.
+  const value = name
+    .split('.')
+    .reduce<unknown>((owner, key) => (isRecord(owner) ? owner[key] : undefined), values);
+  if (value instanceof Date) return [value.toISOString().replace('.000', '')];
   if (kind === 'flag') return value ? ['on'] : [];
   if (isRecord(value)) return [JSON.stringify(value, null, 2)];
   const texts = [value]

@@ -6,6 +6,7 @@ import { type Actor, actorOf } from '../../access/actor.js';
 import {
   type AdminResource,
   type FindService,
+  keyAfter,
   keyOf,
   type Operations,
 } from '../../access/admin-resource.js';
@@ -45,9 +46,9 @@ export class ResourcePages<View extends object> {
     return fields;
   }
 
-  /** The changes that a form stands for, where `fit` has added inputs that the DTO lacks. */
-  protected changesIn(input: Record<string, unknown>, _item: View): object {
-    return input;
+  /** The DTO's input that a form stands for, where `fit` has added inputs that the DTO lacks. */
+  protected inputOf(form: Record<string, unknown>, _item?: View): object | Promise<object> {
+    return form;
   }
 
   protected added(reply: FastifyReply, item: object): void {
@@ -58,10 +59,18 @@ export class ResourcePages<View extends object> {
     return this.resource.operations(this.find, actorOf(request));
   }
 
-  /** Runs a form of the item's page, and shows that page again. */
+  /** Runs a form of the item's page, and shows that page again. A renamed item has a new one. */
   protected save(reply: FastifyReply, key: string, change: () => Promise<unknown>): Promise<void> {
-    const route = itemPath(this.resource.path, key);
-    return this.pages.save(reply, route, () => this.itemPage(reply, key), change);
+    return this.pages.submit(
+      reply,
+      () => this.itemPage(reply, key),
+      async () => {
+        this.pages.done(
+          reply,
+          itemPath(this.resource.path, keyAfter(this.resource, key, await change())),
+        );
+      },
+    );
   }
 
   protected async listPage(reply: FastifyReply): Promise<VNode> {
@@ -97,10 +106,8 @@ export class ResourcePages<View extends object> {
       reply,
       () => this.listPage(reply),
       async () => {
-        const input = validate(
-          this.resource.dto.create,
-          readForm(await this.fit(this.addForm), reply),
-        );
+        const form = readForm(await this.fit(this.addForm), reply);
+        const input = validate(this.resource.dto.create, await this.inputOf(form));
         this.added(reply, await this.operations(reply).create(actor, input));
       },
     );
@@ -119,7 +126,7 @@ export class ResourcePages<View extends object> {
       const operations = this.operations(reply);
       const item = await operations.get(key);
       const { fields } = await this.formOf(item, form);
-      const changes = this.changesIn(readChanges(fields, reply, item), item);
+      const changes = await this.inputOf(readChanges(fields, reply, item), item);
       return dto.update && operations.update?.(actor, key, validate(dto.update, changes));
     });
   }

@@ -1,89 +1,127 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In } from 'typeorm';
+import { type EntityManager, In, Not } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { AuditLog } from '../../audit/audit-log.js';
-import { Group, GroupMember } from '../../groups/group.entity.js';
+import { Group } from '../../groups/group.entity.js';
+import { GroupsRenamed } from '../../groups/group.events.js';
+import { MembersService } from '../../groups/members/members.service.js';
+import { messageOf } from '../../platform/errors/system.error.js';
+import { OnEvent } from '../../platform/events.js';
+import { Logger } from '../../platform/logger.js';
+import { asMeant, checkedValue } from '../../users/attributes/attribute-values.js';
+import { AttributesService } from '../../users/attributes/attributes.service.js';
 import { Role } from '../../users/roles/role.entity.js';
-import { UserRole } from '../../users/roles/user-role.entity.js';
-import { applies, namesOf, parseMapping } from '../providers/mapping.js';
+import { UserRolesService } from '../../users/roles/user-roles.service.js';
+import { providerSource } from '../../users/sources.js';
+import { UsersService } from '../../users/users.service.js';
+import { applies, claimAt, type Mapping, namesOf, parseMapping } from '../providers/mapping.js';
 import { Provider } from '../providers/provider.entity.js';
-import { Identity } from './identity.entity.js';
 import { vouchedDomain } from './account-creator.js';
+import { Identity } from './identity.entity.js';
 
-type Mapped = Pick<Identity, 'mappedRoles' | 'mappedGroups'>;
-
-/** Keeps a user's roles and groups in step with a provider's claims. What was given by hand stays. */
+/** Keeps what a provider gives a user in step with its claims. What another source gave stays. */
 @Injectable()
 export class ClaimMapper {
-  constructor(private readonly audit: AuditLog) {}
+  constructor(
+    private readonly roles: UserRolesService,
+    private readonly members: MembersService,
+    private readonly users: UsersService,
+    private readonly attributes: AttributesService,
+    private readonly logger: Logger,
+  ) {}
 
-  /** Returns what the identity has given from now on. */
+  /** With the profile that the provider has just sent. */
   async apply(
     tx: EntityManager,
     actor: Actor,
     provider: Provider,
     identity: Identity,
-  ): Promise<Mapped> {
-    const { profile } = identity;
-    // Many providers let people type in any address.
-    const claims = {
-      ...profile.extraData,
-      email: vouchedDomain(provider, profile) ? profile.email : null,
-    };
-    const met = provider.mappings
-      .map((text) => parseMapping(text)!)
-      .filter((mapping) => applies(mapping, claims));
-    const roles = await tx.findBy(Role, { name: In(namesOf(met, 'role')) });
-    const groups = await tx.findBy(Group, { nameKey: In(namesOf(met, 'group')) });
-    return this.bringTo(
-      tx,
-      actor,
+  ): Promise<void> {
+    await this.bringTo(tx, actor, provider, identity.userId, [
       identity,
-      roles.map(({ name }) => name),
-      groups.map(({ name }) => name),
-    );
+      ...(await othersOf(tx, identity)),
+    ]);
   }
 
   /** Or a user could keep a role for good by unlinking. */
   async withdraw(tx: EntityManager, actor: Actor, identity: Identity): Promise<void> {
-    await this.bringTo(tx, actor, identity, [], []);
+    const provider = await tx.findOneByOrFail(Provider, { id: identity.providerId });
+    await this.bringTo(tx, actor, provider, identity.userId, await othersOf(tx, identity));
   }
 
+  @OnEvent(GroupsRenamed)
+  async followRename(event: GroupsRenamed, tx: EntityManager): Promise<void> {
+    for (const { id, mappings: before } of await tx.find(Provider, {
+      lock: { mode: 'for_no_key_update' },
+    })) {
+      const mappings = before.map((text) => {
+        const { kind, name } = parseMapping(text)!;
+        return kind === 'group' ? text.slice(0, -name.length) + event.pathOf(name) : text;
+      });
+      if (!isDeepStrictEqual(mappings, before)) await tx.update(Provider, { id }, { mappings });
+    }
+  }
+
+  /** A user with several accounts at the provider gets what any of them gives, and the first's attributes. */
   private async bringTo(
     tx: EntityManager,
     actor: Actor,
-    { userId, providerId, mappedRoles, mappedGroups }: Identity,
-    roles: string[],
-    groups: string[],
-  ): Promise<Mapped> {
-    const heldRoles = (await tx.findBy(UserRole, { holderId: userId })).map(({ role }) => role);
-    const { given, ...change } = stepsTo(roles, heldRoles, mappedRoles);
-    await tx.delete(UserRole, { holderId: userId, role: In(change.removed) });
-    for (const role of change.added) await tx.insert(UserRole, { holderId: userId, role });
-    if (change.added.length + change.removed.length > 0)
-      await this.audit.record(tx, actor, 'user.roles_changed', userId, { ...change, providerId });
+    provider: Provider,
+    userId: string,
+    identities: Identity[],
+  ): Promise<void> {
+    const source = providerSource(provider.id);
+    const mappings = provider.mappings.map((text) => parseMapping(text)!);
+    const claims = identities.map(({ profile }) => ({
+      ...profile.extraData,
+      // Many providers let people type in any address.
+      email: vouchedDomain(provider, profile) ? profile.email : null,
+    }));
+    const met = mappings.filter((mapping) => claims.some((one) => applies(mapping, one)));
+    const roles = await tx.findBy(Role, { name: In(namesOf(met, 'role')) });
+    const groups = await tx.findBy(Group, { nameKey: In(namesOf(met, 'group')) });
+    await this.roles.bringTo(
+      tx,
+      actor,
+      userId,
+      source,
+      roles.map(({ name }) => name),
+    );
+    await this.members.bringTo(tx, actor, userId, source, groups);
+    const values = claims[0] ? await this.valuesOf(tx, provider, mappings, claims[0]) : {};
+    await this.users.setOwned(tx, actor, userId, source, values);
+  }
 
-    const heldGroups = (
-      await tx.findBy(GroupMember, { userId, groupName: In([...groups, ...mappedGroups]) })
-    ).map(({ groupName }) => groupName);
-    const memberships = stepsTo(groups, heldGroups, mappedGroups);
-    for (const groupName of memberships.removed) {
-      await tx.delete(GroupMember, { userId, groupName });
-      await this.audit.record(tx, actor, 'group.member_removed', groupName, { userId, providerId });
+  /** A value that does not fit its attribute clears it, and stops no sign-in. */
+  private async valuesOf(
+    tx: EntityManager,
+    { id }: Provider,
+    mappings: Mapping[],
+    claims: object,
+  ): Promise<Record<string, unknown>> {
+    const wanted = mappings.filter(({ kind }) => kind === 'attribute');
+    const values: Record<string, unknown> = {};
+    for (const attribute of wanted.length > 0 ? await this.attributes.all(tx) : []) {
+      const mapping = wanted.find(({ name }) => name === attribute.name);
+      if (!mapping) continue;
+      try {
+        values[attribute.name] =
+          checkedValue(attribute, asMeant(attribute, claimAt(claims, mapping.claim))) ?? null;
+      } catch (error) {
+        values[attribute.name] = null;
+        this.logger.warn('A claim does not fit its attribute', {
+          provider: id,
+          cause: messageOf(error),
+        });
+      }
     }
-    for (const groupName of memberships.added) {
-      await tx.insert(GroupMember, { userId, groupName });
-      await this.audit.record(tx, actor, 'group.member_added', groupName, { userId, providerId });
-    }
-    return { mappedRoles: given, mappedGroups: memberships.given };
+    return values;
   }
 }
 
-function stepsTo(wanted: string[], held: string[], givenBefore: string[]) {
-  const added = wanted.filter((name) => !held.includes(name));
-  return {
-    added,
-    removed: givenBefore.filter((name) => held.includes(name) && !wanted.includes(name)),
-    given: wanted.filter((name) => added.includes(name) || givenBefore.includes(name)),
-  };
+function othersOf(tx: EntityManager, { id, userId, providerId }: Identity): Promise<Identity[]> {
+  return tx.find(Identity, {
+    where: { id: Not(id), userId, providerId },
+    order: { lastUsedAt: 'DESC' },
+  });
 }

@@ -185,7 +185,15 @@ export class Database {
   }
 }
 
-/** Waits for every other transaction, on any replica, that holds the lock of this name. */
-export async function lock(tx: EntityManager, name: string): Promise<void> {
-  await tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [`postern ${name}`]);
+/**
+ * Waits for every other transaction, on any replica, that holds the lock of this name. Those that
+ * hold it `shared` do not wait for each other.
+ */
+export async function lock(
+  tx: EntityManager,
+  name: string,
+  { shared = false } = {},
+): Promise<void> {
+  const take = shared ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock';
+  await tx.query(`SELECT ${take}(hashtextextended($1, 0))`, [`postern ${name}`]);
 }

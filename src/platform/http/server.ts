@@ -62,7 +62,11 @@ export async function createServer(
     // Requests that arrive on an open connection during shutdown are still served.
     return503OnClosing: false,
     skipMiddie: true,
-    routerOptions: { maxParamLength: 800, ignoreTrailingSlash: true, ignoreDuplicateSlashes: true },
+    routerOptions: {
+      maxParamLength: 3100,
+      ignoreTrailingSlash: true,
+      ignoreDuplicateSlashes: true,
+    },
     ...(issuer.basePath && { rewriteUrl: ({ url = '/' }) => routeOf(url, issuer.basePath) }),
     frameworkErrors(_error: unknown, _request: unknown, reply: FastifyReply) {
       app.get(ErrorFilter).answer(new Refusal('invalid', 'request.broken_path'), reply);

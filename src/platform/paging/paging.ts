@@ -18,6 +18,8 @@ export interface Ordering<T> {
   descending?: boolean;
   /** The properties that `search` looks in. */
   searchIn?: (keyof T & string)[];
+  /** Another condition on `:pattern` by which a row is found. */
+  orMatches?: string;
 }
 
 /** The position that a cursor holds, which must have this shape. */
@@ -50,7 +52,7 @@ export function containing(text: string): string {
 export async function paginate<T extends ObjectLiteral>(
   source: Repository<T> | SelectQueryBuilder<T>,
   { cursor, search, limit = DEFAULT_LIMIT }: SearchQuery,
-  { by, numeric = false, descending = false, searchIn = [] }: Ordering<T>,
+  { by, numeric = false, descending = false, searchIn = [], orMatches }: Ordering<T>,
 ): Promise<Page<T>> {
   const builder = 'alias' in source ? source : source.createQueryBuilder('item');
   const column = `${builder.alias}.${by}`;
@@ -64,6 +66,7 @@ export async function paginate<T extends ObjectLiteral>(
     const matches = searchIn.map(
       (property) => `CAST(${builder.alias}.${property} AS text) ILIKE :pattern`,
     );
+    if (orMatches) matches.push(`(${orMatches})`);
     builder.andWhere(`(${matches.join(' OR ')})`, { pattern: containing(search) });
   }
   const rows = await builder

@@ -17,6 +17,8 @@ import { Field, type FieldOptions } from './dto-fields.js';
 
 const MAX_LIST_ITEMS = 100;
 
+export const ONE_LINE = /^[^\p{Cc}\u202A-\u202E\u2066-\u2069]*$/u;
+
 /** May be left out, but is never null. */
 export function Omittable(): PropertyDecorator {
   return ValidateIf((_, value) => value !== undefined);
@@ -35,7 +37,7 @@ export function Text(maxLength: number): PropertyDecorator {
     Trimmed(),
     IsString({ message: 'field.text' }),
     MaxLength(maxLength),
-    Matches(/^[^\p{Cc}\u202A-\u202E\u2066-\u2069]*$/u, {
+    Matches(ONE_LINE, {
       message: 'field.one_line',
     }),
     ApiProperty({ maxLength }),

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
 import { OperatorError, Refusal } from '../../platform/errors/refusal.js';
 import { codeOf } from '../../platform/errors/system.error.js';
+import { Attribute } from '../../users/attributes/attribute.entity.js';
 import { User } from '../../users/user.entity.js';
 
 const UNIQUE_VIOLATION = '23505';
@@ -9,7 +10,7 @@ const UNIQUE_VIOLATION = '23505';
 const ROLES =
   'INSERT INTO user_roles (holder_id, role) SELECT * FROM unnest($1::text[], $2::text[])';
 const GROUPS =
-  'INSERT INTO group_members (user_id, group_name) SELECT * FROM unnest($1::text[], $2::text[])';
+  'INSERT INTO group_members (user_id, group_id) SELECT * FROM unnest($1::text[], $2::uuid[])';
 const FACTORS = `
   INSERT INTO factors (user_id, sealed_secret, id, kind, counter, created_at)
   SELECT *, 'totp', 0, now() FROM unnest($1::text[], $2::text[], $3::text[])`;
@@ -46,7 +47,7 @@ export interface Holder {
 }
 
 export interface UserRow {
-  user: Partial<User> & { id: string };
+  user: Partial<User> & Pick<User, 'id' | 'attributes'>;
   roles: string[];
   groups: string[];
   sealedKeys: string[];
@@ -79,6 +80,16 @@ export async function insertUsers(tx: EntityManager, rows: UserRow[]): Promise<v
   await tx.query(GROUPS, pairs('groups'));
   const factors = pairs('sealedKeys');
   await tx.query(FACTORS, [...factors, factors[0]!.map(() => randomUUID())]);
+}
+
+/** Turns an attribute of the type string, which this import has declared, into a list. */
+export async function makeList(tx: EntityManager, name: string): Promise<void> {
+  await tx.update(Attribute, { name }, { type: 'list' });
+  await tx.query(
+    `UPDATE users SET attributes = attributes || jsonb_build_object($1::text, jsonb_build_array(attributes -> $1))
+     WHERE attributes <> '{}' AND attributes ? $1`,
+    [name],
+  );
 }
 
 function overtaken(): Refusal {

@@ -5,11 +5,14 @@ import { requireAuthority, requirePermission } from '../../access/authority.js';
 import { EVERY_PERMISSION, OWNER } from '../../access/permissions.js';
 import { AuditLog } from '../../audit/audit-log.js';
 import { ClientRules } from '../../clients/client-rules.js';
+import { RuleApplier } from '../../groups/rules/rule-applier.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { say } from '../../platform/errors/message.js';
 import { Events } from '../../platform/events.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { ScopesService } from '../../scopes/scopes.service.js';
+import { AttributeRepository } from '../../users/attributes/attribute.repository.js';
+import { AttributesService } from '../../users/attributes/attributes.service.js';
 import { RoleAssignments } from '../../users/roles/role-assignments.js';
 import { preferIndexes, requireNotOvertaken } from './import.repository.js';
 import type { InputFile } from './reading/input-file.js';
@@ -18,6 +21,7 @@ import { type Problem, Report, type Summary } from './report.js';
 import { PartRepository } from './sources/part.repository.js';
 import { readTables } from './sources/recognise.js';
 import type { Records } from './sources/source.js';
+import { AttributeStore } from './storing/attribute-store.js';
 import { ClientStore } from './storing/client-store.js';
 import { GroupStore } from './storing/group-store.js';
 import type { ImportContext, ImportOptions } from './storing/import-context.js';
@@ -43,6 +47,9 @@ export class ImportService {
     private readonly assignments: RoleAssignments,
     private readonly rules: ClientRules,
     private readonly scopes: ScopesService,
+    private readonly attributes: AttributesService,
+    private readonly attributeRepository: AttributeRepository,
+    private readonly groupRules: RuleApplier,
 
     private readonly sealer: Sealer,
     private readonly events: Events,
@@ -99,7 +106,8 @@ export class ImportService {
     const { report } = context;
     const roles = new RoleStore(context);
     const groups = new GroupStore(context, roles, this.assignments);
-    const users = new UserStore(context, roles, groups, this.sealer);
+    const attributes = new AttributeStore(context, this.attributes, this.attributeRepository);
+    const users = new UserStore(context, roles, groups, attributes, this.groupRules, this.sealer);
     const clients = new ClientStore(context, roles, {
       rules: this.rules,
       scopes: this.scopes,

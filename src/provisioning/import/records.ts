@@ -1,4 +1,5 @@
 import type { NewClient } from '../../clients/client.dto.js';
+import { isRecord } from '../../platform/http/parameters.js';
 import type { TotpKey } from '../../sign-in/factors/authenticator-apps.js';
 import type { ForeignHash } from '../../users/passwords/foreign/foreign-hash.js';
 import type { ProfileFields } from '../../users/profile.js';
@@ -13,6 +14,13 @@ interface Found {
   warnings: string[];
 }
 
+export interface ForeignAttribute {
+  name: string;
+  value: unknown;
+  /** The user could write it there. */
+  isOwn?: boolean;
+}
+
 /** A person in Postern's terms, not yet checked. */
 export interface ForeignUser extends Found {
   type: 'user';
@@ -24,6 +32,8 @@ export interface ForeignUser extends Found {
   disabled?: boolean;
   createdAt?: string;
   profile: Partial<Record<keyof ProfileFields, unknown>>;
+  attributes?: ForeignAttribute[];
+  expiresAt?: string;
   password?: Credential;
   totp: TotpKey[];
   roles: string[];
@@ -83,6 +93,26 @@ export function newUser(place: Place, known: Partial<ForeignUser>): ForeignUser 
     groups: [],
     ...known,
   };
+}
+
+/** The members of an object, less those that are read otherwise. An object within gives `outer_inner`. */
+export function attributesFrom(
+  source: unknown,
+  except: string[] = [],
+  isOwn?: boolean,
+): ForeignAttribute[] {
+  return Object.entries(isRecord(source) ? source : {})
+    .filter(([name]) => !except.includes(name))
+    .flatMap(([name, value]) =>
+      isRecord(value)
+        ? Object.entries(value).map(([inner, item]) => ({
+            name: `${name}_${inner}`,
+            value: item,
+            isOwn,
+          }))
+        : { name, value, isOwn },
+    )
+    .filter(({ value }) => value !== null && value !== '');
 }
 
 export const WAS_ADMIN = 'Was an administrator there, and is none here until you give the role.';

@@ -4,8 +4,8 @@ import { MFA } from '../../access/assurance.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { digest } from '../../platform/sealing/secrets.js';
 import { SCOPE_REVISION_SQL } from '../../scopes/scope.repository.js';
+import { ACTIVE_SQL, satisfiesRolesSql } from '../../users/membership.repository.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
-import { satisfiesRolesSql } from '../../users/membership.repository.js';
 import type { AccessKey } from './access-key.entity.js';
 
 export const ACCESS_KEY_PREFIX = 'postern_ak_';
@@ -30,7 +30,7 @@ const USE = new Statement<LiveAccessKey>(`
            k.manages_admins AS "managesAdmins", ${PROFILE_SQL} AS user, ${SCOPE_REVISION_SQL} AS revision
     FROM (${KEYS}) k JOIN users u ON u.id = k.user_id
     WHERE k.key_hash = $1 AND k.client_id IS NOT DISTINCT FROM $2
-      AND coalesce(k.expires_at > now(), true) AND NOT u.disabled AND ${satisfiesRolesSql('k')}
+      AND coalesce(k.expires_at > now(), true) AND ${ACTIVE_SQL} AND ${satisfiesRolesSql('k')}
   ), noted AS (
     UPDATE access_keys
        SET last_used_at = now()

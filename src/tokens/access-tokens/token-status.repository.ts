@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import { Lookup, Lookups } from '../../platform/database/lookups.js';
+import { ACTIVE_SQL, satisfiesRolesSql } from '../../users/membership.repository.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
-import { satisfiesRolesSql } from '../../users/membership.repository.js';
 import type { RequestedClaims } from '../grants/grant.entity.js';
 import type { AccessTokenClaims, TokenLink } from './access-tokens.js';
 import { RevokedToken } from './revoked-token.entity.js';
@@ -24,7 +24,7 @@ const OF_USER = new Lookup(`
   SELECT json_build_object('clientId', g.client_id, 'grantScopes', g.scopes, 'claims', g.claims,
                            'user', ${PROFILE_SQL})
   FROM grants g JOIN users u ON u.id = g.user_id
-  WHERE g.id = ${SOURCE} AND NOT u.disabled AND ${satisfiesRolesSql('g')} AND ${NOT_REVOKED}`);
+  WHERE g.id = ${SOURCE} AND ${ACTIVE_SQL} AND ${satisfiesRolesSql('g')} AND ${NOT_REVOKED}`);
 
 const OF_CLIENT = new Lookup(`
   SELECT json_build_object('clientId', id) FROM clients WHERE uid = ${SOURCE} AND ${NOT_REVOKED}`);

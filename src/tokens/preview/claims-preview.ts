@@ -9,7 +9,7 @@ import { say, type Wording } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { epochSeconds } from '../../platform/time.js';
 import { Text } from '../../platform/validation/fields.js';
-import { User } from '../../users/user.entity.js';
+import { isActive, User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { Subjects } from '../subjects/subjects.js';
 
@@ -60,6 +60,6 @@ export class ClaimsPreview {
 
   private async objection(client: LiveClient, user: User): Promise<Wording | undefined> {
     if (!client.active) return 'admission.inactive';
-    return user.disabled ? 'admission.disabled' : this.admission.objection(client, user);
+    return !isActive(user) ? 'admission.disabled' : this.admission.objection(client, user);
   }
 }

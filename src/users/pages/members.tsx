@@ -1,50 +1,59 @@
 import type { Type } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
-import { holds, type Permission } from '../../access/permissions.js';
+import type { Permission } from '../../access/permissions.js';
 import type { Question } from '../../console/confirm.page.js';
 import { itemPath, useConsole } from '../../console/console-context.js';
 import { ActionButton, FoldedForm } from '../../console/forms/console-form.js';
-import { formFields, readDto } from '../../console/forms/derived-fields.js';
+import { formFields } from '../../console/forms/derived-fields.js';
 import { Listing } from '../../console/listing.js';
-import { say } from '../../platform/errors/message.js';
-import { Refusal } from '../../platform/errors/refusal.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { loginKey } from '../addresses.js';
+import { capitalised } from '../../platform/validation/dto-fields.js';
+import { SourceView } from '../source.dto.js';
 import { Login, MemberView } from '../user.dto.js';
-import { User } from '../user.entity.js';
-import { UserRepository } from '../user.repository.js';
 import { USERS } from '../user.resource.js';
+import { Reason } from './sources.js';
 
-/** The user whom the form names. An unknown name is the field's fault, not a missing page. */
-export async function namedMember(users: UserRepository, reply: FastifyReply): Promise<User> {
-  const { login } = readDto(Login, reply);
-  const user = await users.findByLogin(login);
-  // Whose address is whose takes the permission to see users.
-  const mayMatch =
-    user?.usernameKey === loginKey(login) || holds(reply.request.user!, 'users:read');
-  if (!user || !mayMatch) throw Refusal.field('login', say('not_found.user', { name: login }));
-  return user;
-}
+type Member = MemberView & { sources?: SourceView[] };
+
+const EMPTY = {
+  member: 'No members yet. Add one by user name or e-mail address.',
+  manager: 'No managers. A manager changes this group’s members, and nothing else.',
+};
 
 interface MembersProps {
+  noun?: keyof typeof EMPTY;
   /** The route of the group or region. */
   path: string;
-  page: Page<MemberView>;
-  permission: Permission;
+  page: Page<Member>;
+  /** What it takes to change them, unless the page itself is only for those who may. */
+  permission?: Permission;
   /** What a membership has, beside its user. */
   terms?: Type;
   query?: Type;
+  isRemovable?: (member: Member) => boolean;
 }
 
-export function Members({ path, page, permission, terms, query }: MembersProps) {
+export function Members({
+  noun = 'member',
+  path,
+  page,
+  permission,
+  terms,
+  query,
+  isRemovable,
+}: MembersProps) {
   const { may } = useConsole();
+  const route = `${path}/${noun}s`;
+  const remove = (member: Member) =>
+    (isRemovable?.(member) ?? true) && (
+      <ActionButton action={`${itemPath(route, member.id)}/remove`}>Remove</ActionButton>
+    );
   return (
     <>
-      <h2>Members</h2>
+      <h2>{capitalised(noun)}s</h2>
       <FoldedForm
-        summary="Add a member"
-        action={`${path}/members`}
+        summary={`Add a ${noun}`}
+        action={route}
         fields={[...formFields(Login), ...(terms ? formFields(terms) : [])]}
         permission={permission}
       />
@@ -52,18 +61,15 @@ export function Members({ path, page, permission, terms, query }: MembersProps) 
         route={path}
         page={page}
         query={query}
-        empty="No members yet. Add one by user name or e-mail address."
+        empty={EMPTY[noun]}
         columns={{
           User: ({ id, username }) =>
             may('users:read') ? <Link to={itemPath(USERS.path, id)}>{username}</Link> : username,
           Name: ({ name }) => name,
-          ...(may(permission) && {
-            Actions: ({ id }: MemberView) => (
-              <ActionButton action={`${itemPath(`${path}/members`, id)}/remove`}>
-                Remove
-              </ActionButton>
-            ),
+          ...(page.items[0]?.sources && {
+            'Comes from': ({ sources }: Member) => sources!.map((source) => <Reason {...source} />),
           }),
+          ...((!permission || may(permission)) && { Actions: remove }),
         }}
       />
     </>

@@ -1,12 +1,46 @@
 import { AUDIT_PATH } from '../../audit/pages/audit.page.js';
-import { useConsole } from '../../console/console-context.js';
+import { itemPath, useConsole } from '../../console/console-context.js';
+import { FoldedForm } from '../../console/forms/console-form.js';
+import { formFields } from '../../console/forms/derived-fields.js';
 import { Badge, Badges, Copyable, Time } from '../../console/values.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import { Facts, Link } from '../../platform/pages/layout.js';
-import { MembershipsView, UserView } from '../user.dto.js';
+import { MembershipsView, RoleGift, UserView } from '../user.dto.js';
+import { SourceTable } from './sources.js';
 
 export function UserState({ disabled }: UserView) {
   return disabled ? <Badge tone="bad">Disabled</Badge> : <Badge tone="good">Active</Badge>;
+}
+
+/** A user's roles and groups, each with why they have it. */
+export function UserHoldings({
+  path,
+  memberships,
+}: {
+  path: string;
+  memberships: MembershipsView;
+}) {
+  const { may } = useConsole();
+  const removal = (role: string) => `${itemPath(`${path}/grants`, role)}/remove`;
+  return (
+    <>
+      <h2>Roles</h2>
+      <SourceTable
+        heading="Role"
+        sources={memberships.roleSources}
+        removal={may('roles:write') ? removal : undefined}
+      />
+      <FoldedForm
+        summary="Give a role, for good or for a time"
+        action={`${path}/grants`}
+        fields={formFields(RoleGift, ['role', 'expiresAt'])}
+        button="Give"
+        permission="roles:write"
+      />
+      <h2>Groups</h2>
+      <SourceTable heading="Group" sources={memberships.groupSources} />
+    </>
+  );
 }
 
 export function UserFacts({ user, memberships }: { user: UserView; memberships: MembershipsView }) {
@@ -19,8 +53,7 @@ export function UserFacts({ user, memberships }: { user: UserView; memberships: 
         'Id (sub)': <Copyable>{user.id}</Copyable>,
         State: <UserState {...user} />,
         Added: <Time of={user.createdAt} />,
-        Roles: <Badges of={memberships.roles} />,
-        Groups: <Badges of={memberships.groups} />,
+        Ends: user.expiresAt && <Time of={user.expiresAt} />,
         Regions: <Badges of={regions} />,
         Activity: useConsole().may('audit:read') && (
           <Link to={withQuery(AUDIT_PATH, { search: user.id })}>In the audit log</Link>

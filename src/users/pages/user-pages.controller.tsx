@@ -7,18 +7,23 @@ import { ConsoleController } from '../../console/console-controller.decorator.js
 import { ActionButton, FoldedForm } from '../../console/forms/console-form.js';
 import { formFields, readDto, withChoices } from '../../console/forms/derived-fields.js';
 import type { FormField } from '../../console/forms/form-fields.js';
+import { Removal } from '../../console/removal.js';
 import { ResourceController } from '../../console/resources/resource-controller.js';
 import type { ItemDetails } from '../../console/resources/resource-look.js';
-import { Badges } from '../../console/values.js';
+import { attributeInputs } from '../attributes/attribute-inputs.js';
+import { attributesIn } from '../attributes/attribute-values.js';
+import { AttributesService } from '../attributes/attributes.service.js';
 import { PasswordsService } from '../passwords/passwords.service.js';
 import { roleChoices, ROLES_FORM } from '../roles/role.resource.js';
 import { RolesService } from '../roles/roles.service.js';
+import { UserRolesService } from '../roles/user-roles.service.js';
 import { UserDirectory } from '../user-directory.js';
-import { NewPassword, UserView } from '../user.dto.js';
+import { NewPassword, RoleGift, UserView } from '../user.dto.js';
 import { USERS } from '../user.resource.js';
 import { UsersService } from '../users.service.js';
 import { VerificationService } from '../verification/verification.service.js';
-import { UserFacts, UserState } from './user-facts.js';
+import { RoleBadges } from './sources.js';
+import { UserFacts, UserHoldings, UserState } from './user-facts.js';
 import { UserTabLinks, UserTabs } from './user-tabs.js';
 import { VerificationTable } from './verification-table.js';
 
@@ -30,13 +35,14 @@ export class UserPagesController extends ResourceController(USERS, {
   empty: 'No users yet.',
   nameOf: ({ username }) => username,
   asideOf: ({ name }) => name,
-  addForm: ['username', 'email', 'name', 'password'],
+  addForm: ['username', 'email', 'name', 'password', 'expiresAt'],
   columns: {
     'E-mail': ({ email }) => email,
-    Roles: ({ roles }) => <Badges of={roles} />,
+    Roles: ({ roleSources }) => <RoleBadges of={roleSources} />,
     State: (user) => <UserState {...user} />,
   },
   forms: {
+    attributes: { heading: 'Attributes', button: 'Save the attributes' },
     details: { heading: 'More of the profile', button: 'Save the details', folded: true },
     roles: ROLES_FORM,
   },
@@ -46,11 +52,45 @@ export class UserPagesController extends ResourceController(USERS, {
     private readonly users: UsersService,
     private readonly directory: UserDirectory,
     private readonly roles: RolesService,
+    private readonly grants: UserRolesService,
+    private readonly attributes: AttributesService,
     private readonly passwords: PasswordsService,
     private readonly verification: VerificationService,
     private readonly tabs: UserTabs,
   ) {
     super();
+  }
+
+  @Post(':id/grants')
+  @Access({ permissions: ['roles:write'] })
+  giveRole(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.save(reply, id, () => {
+      const gift = readDto(RoleGift, reply);
+      return this.grants.give(actor, id, gift.role, gift);
+    });
+  }
+
+  @Post(':id/grants/:role/remove')
+  @Removal(`${USERS.path}/:id`)
+  @Access({ permissions: ['roles:write'] })
+  async takeRole(
+    @Acting() actor: Actor,
+    @Param('id') id: string,
+    @Param('role') role: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const { name } = await this.roles.get(role);
+    const question = {
+      title: `Take the role ${name} away?`,
+      consequence: 'The user keeps it only if a group or a provider gives it too.',
+      button: 'Take away',
+      back: itemPath(USERS.path, id),
+    };
+    await this.pages.confirmThen(reply, question, () => this.grants.take(actor, id, name));
   }
 
   @Post(':id/password')
@@ -130,17 +170,31 @@ export class UserPagesController extends ResourceController(USERS, {
     );
   }
 
-  protected override async fit(fields: FormField[]): Promise<FormField[]> {
+  protected override async inputOf(form: Record<string, unknown>): Promise<object> {
+    const own = Object.entries(form).filter(([name]) => !name.includes('.'));
+    const attributes = attributesIn(await this.attributes.all(), form);
+    return {
+      ...Object.fromEntries(own),
+      ...(Object.keys(attributes).length > 0 && { attributes }),
+    };
+  }
+
+  protected override async fit(fields: FormField[], user?: UserView): Promise<FormField[]> {
+    if (!user) return [...fields, ...attributeInputs(await this.attributes.all())];
+    if (fields[0]?.name === 'attributes')
+      return attributeInputs(await this.attributes.all(), user.attributeSources);
     if (fields[0]?.name !== 'roles') return fields;
     return withChoices(fields, { roles: roleChoices(await this.roles.all(), { owner: true }) });
   }
 
   protected override async details(user: UserView): Promise<ItemDetails> {
     const path = itemPath(USERS.path, user.id);
+    const memberships = await this.directory.membershipsOf(user.id);
     const above = (
       <>
         <UserTabLinks user={user} tabs={this.tabs.all()} />
-        <UserFacts user={user} memberships={await this.directory.membershipsOf(user.id)} />
+        <UserFacts user={user} memberships={memberships} />
+        <UserHoldings path={path} memberships={memberships} />
         <h2>Profile</h2>
       </>
     );

@@ -7,6 +7,7 @@ import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
+import { notEnded } from '../sources.js';
 import type { PasswordChange } from '../user.dto.js';
 import { User } from '../user.entity.js';
 import { UserAccessEnded } from '../user.events.js';
@@ -73,7 +74,7 @@ export class PasswordsService {
     if (affected) return { ...user, passwordHash };
 
     // Another sign-in was first, and then the password still fits; or a reset was, which must win.
-    const now = await this.accounts.findOneBy({ id, disabled: false });
+    const now = await this.accounts.findOneBy({ id, disabled: false, expiresAt: notEnded() });
     if (now && (await inTurn(() => verifyPassword(password, now.passwordHash)))) return now;
     throw accountChanged();
   }

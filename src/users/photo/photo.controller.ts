@@ -23,6 +23,7 @@ export class PhotoController {
     @UserId() userId: string,
     @Body() { uuid }: PictureChoice,
   ): Promise<UserView> {
-    return this.directory.show(await this.photos.set(actor, userId, uuid));
+    await this.photos.set(actor, userId, uuid);
+    return this.directory.getOwn(userId);
   }
 }

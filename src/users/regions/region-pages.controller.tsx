@@ -9,7 +9,9 @@ import { readDto } from '../../console/forms/derived-fields.js';
 import { Removal } from '../../console/removal.js';
 import { ResourceController } from '../../console/resources/resource-controller.js';
 import type { ItemDetails } from '../../console/resources/resource-look.js';
-import { Members, namedMember, removalQuestion } from '../pages/members.js';
+import { namedUser } from '../named-user.js';
+import { Members, removalQuestion } from '../pages/members.js';
+import { Login } from '../user.dto.js';
 import { UserRepository } from '../user.repository.js';
 import { RegionMemberQuery, RegionMembership, RegionView } from './region.dto.js';
 import { REGIONS } from './region.resource.js';
@@ -40,7 +42,8 @@ export class RegionPagesController extends ResourceController(REGIONS, {
   ): Promise<void> {
     return this.save(reply, id, async () => {
       const { ambassador } = readDto(RegionMembership, reply);
-      await this.regions.join(actor, id, (await namedMember(this.users, reply)).id, ambassador);
+      const user = await namedUser(this.users, actor, readDto(Login, reply).login);
+      await this.regions.join(actor, id, user.id, ambassador);
     });
   }
 

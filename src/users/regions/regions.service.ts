@@ -2,19 +2,23 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { AuditLog } from '../../audit/audit-log.js';
+import { Change } from '../../audit/change.js';
 import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
 import { UserDirectory } from '../user-directory.js';
 import type { MemberView } from '../user.dto.js';
+import { User } from '../user.entity.js';
 import { UserRepository } from '../user.repository.js';
 import type { RegionInput, RegionMemberQuery } from './region.dto.js';
 import { Region, RegionMember } from './region.entity.js';
 import { insertNumbered } from './region.repository.js';
+
+export class RegionChanged extends Change<{ name?: string; ambassador?: boolean }> {}
 
 /** Region ids arrive as text, from a path or a flag. */
 @Injectable()
@@ -24,7 +28,7 @@ export class RegionsService {
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly directory: UserDirectory,
-    private readonly audit: AuditLog,
+    private readonly events: Events,
   ) {}
 
   list(query: SearchQuery): Promise<Page<Region>> {
@@ -42,15 +46,26 @@ export class RegionsService {
       const region = id
         ? await insertNumbered(this.database, tx, { id, name })
         : await tx.save(tx.create(Region, { name }));
-      await this.audit.record(tx, actor, 'region.created', region.id, { name });
+      await this.events.emit(
+        tx,
+        new RegionChanged(actor, 'region.created', region, { after: { name }, details: { name } }),
+      );
       return region;
     });
   }
 
   update(actor: Actor, id: string, { name }: RegionInput): Promise<Region> {
     return this.database.transaction(async (tx) => {
-      const region = await tx.save(Object.assign(await this.get(id, tx), { name }));
-      await this.audit.record(tx, actor, 'region.updated', region.id, { name });
+      const before = await this.get(id, tx);
+      const region = await tx.save(Region, { ...before, name });
+      await this.events.emit(
+        tx,
+        new RegionChanged(actor, 'region.updated', region, {
+          before,
+          after: region,
+          details: { name },
+        }),
+      );
       return region;
     });
   }
@@ -59,7 +74,13 @@ export class RegionsService {
     return this.database.transaction(async (tx) => {
       const region = await this.get(id, tx);
       await tx.delete(Region, { id: region.id });
-      await this.audit.record(tx, actor, 'region.deleted', region.id, { name: region.name });
+      await this.events.emit(
+        tx,
+        new RegionChanged(actor, 'region.deleted', region, {
+          before: region,
+          details: { name: region.name },
+        }),
+      );
     });
   }
 
@@ -69,7 +90,15 @@ export class RegionsService {
   ): Promise<Page<MemberView>> {
     const region = await this.get(id);
     const where = { regionId: region.id, ...(ambassador !== undefined && { ambassador }) };
-    return this.directory.members(query, RegionMember, where);
+    const { manager } = this.regions;
+    const membership = manager
+      .createQueryBuilder(RegionMember, 'm')
+      .where(where)
+      .andWhere('m.userId = u.id');
+    return this.directory.members(
+      manager.createQueryBuilder(User, 'u').whereExists(membership),
+      query,
+    );
   }
 
   /** Joining again changes whether the member is an ambassador. */
@@ -81,7 +110,8 @@ export class RegionsService {
         'userId',
         'regionId',
       ]);
-      await this.audit.record(tx, actor, 'region.member_added', region.id, { userId, ambassador });
+      const facts = { after: { ambassador }, about: [userId], details: { userId, ambassador } };
+      await this.events.emit(tx, new RegionChanged(actor, 'region.member_added', region, facts));
     });
   }
 
@@ -90,7 +120,13 @@ export class RegionsService {
       const region = await this.get(id, tx);
       const { affected } = await tx.delete(RegionMember, { userId, regionId: region.id });
       if (!affected) throw new Refusal('not_found', say('not_found.member', { name: region.name }));
-      await this.audit.record(tx, actor, 'region.member_removed', region.id, { userId });
+      await this.events.emit(
+        tx,
+        new RegionChanged(actor, 'region.member_removed', region, {
+          about: [userId],
+          details: { userId },
+        }),
+      );
     });
   }
 }

@@ -8,9 +8,8 @@ import { requireKnown } from '../../platform/database/find.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Role } from './role.entity.js';
-import { UserRole } from './user-role.entity.js';
 
-/** The table that gives roles to users, to groups or to clients. */
+/** The table that gives roles to groups, or the one for clients. */
 export type AssignmentTable = new () => { holderId: string; role: string };
 
 export interface RoleChange {
@@ -56,23 +55,32 @@ export class RoleAssignments {
       .getMany();
   }
 
-  /** Makes `names` the holder's roles. `check` sees the change before it is written. */
+  /** Makes `names` the holder's roles. */
   async replace(
     tx: EntityManager,
     actor: Actor,
     table: AssignmentTable,
     holderId: string,
     names: string[],
-    check?: (change: RoleChange) => Promise<void>,
   ): Promise<RoleChange> {
     const wanted = [...new Set(names.map((name) => name.toLowerCase()))];
-    if (wanted.includes(OWNER) && table !== UserRole) {
-      throw Refusal.field('roles', 'role.owner_direct');
-    }
+    if (wanted.includes(OWNER)) throw Refusal.field('roles', 'role.owner_direct');
     const current = (await this.of(table, [holderId], tx))(holderId);
     const added = wanted.filter((name) => !current.includes(name));
     const removed = current.filter((name) => !wanted.includes(name));
+    await this.checkChange(tx, actor, { added, removed });
 
+    await tx.delete(table, { holderId, role: In(removed) });
+    for (const role of added) await tx.insert(table, { holderId, role });
+    return { added, removed };
+  }
+
+  /** Nobody gives or takes a role that holds more than they do. */
+  async checkChange(
+    tx: EntityManager,
+    actor: Actor,
+    { added, removed }: RoleChange,
+  ): Promise<void> {
     const affected = await tx.findBy(Role, { name: In([...added, ...removed]) });
     const known = affected.map(({ name }) => name);
     requireKnown('roles', 'role', added, known);
@@ -84,11 +92,6 @@ export class RoleAssignments {
         holdingsOf([role]),
         say('deed.give_admin_role', { name: role.name }),
       );
-    await check?.({ added, removed });
-
-    await tx.delete(table, { holderId, role: In(removed) });
-    for (const role of added) await tx.insert(table, { holderId, role });
-    return { added, removed };
   }
 }
 

@@ -40,7 +40,7 @@ export class RolePagesController extends ResourceController(ROLES, {
     const above = (
       <Permitted to="users:read">
         <p>
-          <Link to={withQuery(USERS.path, { role: role.name })}>Users who hold it directly</Link>
+          <Link to={withQuery(USERS.path, { role: role.name })}>Users who hold it</Link>
         </p>
       </Permitted>
     );
@@ -53,12 +53,9 @@ export class RolePagesController extends ResourceController(ROLES, {
     return [...withChoices(fields, { permissions: PERMISSION_CHOICES }), MORE_PERMISSIONS];
   }
 
-  protected override changesIn(
-    { more, ...input }: Record<string, unknown>,
-    role: RoleView,
-  ): object {
+  protected override inputOf({ more, ...input }: Record<string, unknown>, role?: RoleView): object {
     return more
-      ? { ...input, permissions: [input.permissions ?? role.permissions, more].flat() }
+      ? { ...input, permissions: [input.permissions ?? role!.permissions, more].flat() }
       : input;
   }
 }

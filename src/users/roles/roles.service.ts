@@ -5,12 +5,13 @@ import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { requireAdminManager, requireAuthority } from '../../access/authority.js';
 import { EVERY_PERMISSION } from '../../access/permissions.js';
-import { AuditLog } from '../../audit/audit-log.js';
+import { Change } from '../../audit/change.js';
 import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { allPages, type Page, paginate } from '../../platform/paging/paging.js';
 import { defaultsOf } from '../../platform/validation/dto-fields.js';
@@ -26,12 +27,14 @@ function requireSpeller(actor: Actor): void {
   requireAuthority(actor, { roles: [], permissions: [EVERY_PERMISSION] }, 'deed.spell_role');
 }
 
+export class RoleChanged extends Change<Role> {}
+
 @Injectable()
 export class RolesService {
   constructor(
     @InjectRepository(Role) private readonly roles: Repository<Role>,
     private readonly database: Database,
-    private readonly audit: AuditLog,
+    private readonly events: Events,
   ) {}
 
   list(query: SearchQuery): Promise<Page<Role>> {
@@ -54,7 +57,10 @@ export class RolesService {
       requireAuthority(actor, holdingsOf([role]), 'deed.define_role');
       if (role.tokenName) requireSpeller(actor);
       await unique(tx.insert(Role, role), 'name', say('role.exists', { name: role.name }));
-      await this.audit.record(tx, actor, 'role.created', role.name, input);
+      await this.events.emit(
+        tx,
+        new RoleChanged(actor, 'role.created', { id: role.name }, { after: role, details: input }),
+      );
       return role;
     });
   }
@@ -65,7 +71,8 @@ export class RolesService {
         throw Refusal.field('permissions', say('role.holds_all', { name: role.name }));
       }
       const added = changes.permissions?.filter((name) => !role.permissions.includes(name)) ?? [];
-      const { tokenName, tokenNameClients } = role;
+      const before = { ...role };
+      const { tokenName, tokenNameClients } = before;
       Object.assign(role, changes);
       if (
         !isDeepStrictEqual([role.tokenName, role.tokenNameClients], [tokenName, tokenNameClients])
@@ -81,8 +88,17 @@ export class RolesService {
         { roles: [], permissions: added },
         say('deed.give_admin_permissions', { name: role.name }),
       );
-      await this.audit.record(tx, actor, 'role.updated', role.name, changes);
-      return tx.save(role);
+      await tx.save(role);
+      await this.events.emit(
+        tx,
+        new RoleChanged(
+          actor,
+          'role.updated',
+          { id: role.name },
+          { before, after: role, details: changes },
+        ),
+      );
+      return role;
     });
   }
 
@@ -91,7 +107,10 @@ export class RolesService {
     return this.change(actor, name, async (tx, role) => {
       if (role.builtIn) throw new Refusal('conflict', say('role.built_in', { name: role.name }));
       await tx.delete(Role, { name: role.name });
-      await this.audit.record(tx, actor, 'role.deleted', role.name);
+      await this.events.emit(
+        tx,
+        new RoleChanged(actor, 'role.deleted', { id: role.name }, { before: role }),
+      );
     });
   }
 

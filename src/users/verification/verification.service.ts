@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../../access/actor.js';
 import { KYC_MARKS } from '../../access/kyc.js';
-import { AuditLog } from '../../audit/audit-log.js';
 import { Database } from '../../platform/database/database.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { User } from '../user.entity.js';
 import { UserRepository } from '../user.repository.js';
+import { UsersService } from '../users.service.js';
 import { withMark, withoutMark } from './verifications.js';
 
 @Injectable()
@@ -14,7 +14,7 @@ export class VerificationService {
   constructor(
     private readonly database: Database,
     private readonly users: UserRepository,
-    private readonly audit: AuditLog,
+    private readonly accounts: UsersService,
   ) {}
 
   async set(actor: Actor, id: string, name: string, verified: boolean): Promise<User> {
@@ -25,12 +25,7 @@ export class VerificationService {
       const verifications = verified
         ? withMark(actor, user, mark)
         : withoutMark(user.verifications, mark);
-      const changes = { verifications, updatedAt: new Date() };
-      await tx.update(User, { id }, changes);
-      await this.audit.record(tx, actor, verified ? 'user.verified' : 'user.unverified', id, {
-        mark,
-      });
-      return { ...user, ...changes };
+      return this.accounts.setMarks(tx, actor, user, verifications, mark);
     });
   }
 }

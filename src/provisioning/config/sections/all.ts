@@ -2,6 +2,7 @@ import { HOSTS } from '../../../forward-auth/hosts/host.resource.js';
 import { resourceKey } from '../../../scopes/resources/resource-uri.js';
 import { RESOURCES } from '../../../scopes/scope.resource.js';
 import { UPLOAD_USAGES } from '../../../uploads/usages/usage.resource.js';
+import { ATTRIBUTES } from '../../../users/attributes/attribute.resource.js';
 import type { Section } from '../section.js';
 import { BRANDING_SECTION } from './branding.section.js';
 import { CLIENT_SECTION } from './clients.section.js';
@@ -16,6 +17,7 @@ export const SECTIONS: Section[] = [
   DOMAIN_SECTION,
   SCOPE_SECTION,
   sectionOf(RESOURCES, { fold: (uri) => resourceKey(uri) ?? uri, isBasis: true }),
+  sectionOf(ATTRIBUTES, { isBasis: true }),
   ROLE_SECTION,
   GROUP_SECTION,
   REGION_SECTION,

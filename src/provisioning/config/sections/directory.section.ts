@@ -8,6 +8,7 @@ import { RegionInput } from '../../../users/regions/region.dto.js';
 import { REGIONS } from '../../../users/regions/region.resource.js';
 import { RegionsService } from '../../../users/regions/regions.service.js';
 import { ROLES } from '../../../users/roles/role.resource.js';
+import { createItem } from '../../write-item.js';
 import { itemsOf, sectionOf } from './derived-section.js';
 
 export const ROLE_SECTION = sectionOf(ROLES, {
@@ -32,9 +33,14 @@ export const GROUP_SECTION = sectionOf(GROUPS, {
 
   async list(app) {
     const all = await itemsOf(app, GROUPS);
-    const withTeams = new Set(all.map(({ organisation }) => organisation));
-    // An organisation takes its teams with it, so it goes only once they have.
-    return all.map((group) => ({ fields: { ...group }, implied: withTeams.has(group.name) }));
+    const parents = new Set(all.map(({ parent }) => parent));
+    // A group takes those below it with it, so it goes only once they have.
+    return all.map((group) => ({ fields: { ...group }, implied: parents.has(group.name) }));
+  },
+
+  // Its rule may name a group that comes later in the file.
+  async create(app, { rule: _, roles: __, ...fields }) {
+    await createItem(app, GROUPS, fields);
   },
 });
 

@@ -3,7 +3,7 @@ import { lostFactor } from '../hashes/totp-key.js';
 import { COLUMNS } from '../reading/columns.js';
 import { Fields } from '../reading/fields.js';
 import type { Table } from '../reading/table.js';
-import type { ForeignUser } from '../records.js';
+import { attributesFrom, type ForeignUser } from '../records.js';
 import { BadRecord, type Place } from '../report.js';
 import { UnusedColumns } from './list.source.js';
 import { listedUser, pathOf, spellingOf } from './listed-user.js';
@@ -83,6 +83,10 @@ function profiledUser(fields: Fields, place: Place, prefix: string): ForeignUser
     user.roles.push(...holder.texts('roles'));
     user.groups.push(...holder.texts('groups').map(pathOf));
   }
+  user.attributes = [
+    ...attributesFrom(metadata.source, ['roles', 'groups', 'authorization']),
+    ...attributesFrom(fields.inner('user_metadata').source, [], true),
+  ];
   if (fields.list('multifactor').length > 0 && user.totp.length === 0)
     user.warnings.push(lostFactor('A second factor whose secret is not in this file'));
   return user;
@@ -115,7 +119,12 @@ export class Auth0Source implements Source {
           table,
           'It has no names, and does not say who is blocked. Import it together with the export of profiles.',
         );
-      const unused = new UnusedColumns(['app_metadata', 'multifactor', ...COLUMNS.id]);
+      const unused = new UnusedColumns([
+        'app_metadata',
+        'user_metadata',
+        'multifactor',
+        ...COLUMNS.id,
+      ]);
       const records = mapTable(table, this.context, 'users', (fields, place) => {
         if (kind === 'password hashes') return hashedUser(fields, place);
         unused.see(fields);

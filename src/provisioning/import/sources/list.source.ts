@@ -1,10 +1,28 @@
+import { isRecord } from '../../../platform/http/parameters.js';
 import { type Column, COLUMNS, keyOf } from '../reading/columns.js';
 import type { Fields } from '../reading/fields.js';
 import type { Table } from '../reading/table.js';
+import { attributesFrom, type ForeignAttribute } from '../records.js';
 import { listedUser, spellingOf } from './listed-user.js';
 import { mapTable, type Records, type Source, type SourceContext } from './source.js';
 
 const MAX_NAMED = 40;
+
+const ATTRIBUTE_COLUMN = /^\s*attributes?[.:]\s*(.*?)\s*$/i;
+
+/** From columns such as `attributes.department`, or from an object `attributes`. */
+function listedAttributes(fields: Fields): ForeignAttribute[] {
+  const columns = Object.entries(isRecord(fields.source) ? fields.source : {}).flatMap(
+    ([column, value]) => {
+      const name = ATTRIBUTE_COLUMN.exec(column)?.[1];
+      return name ? [[name, value] as const] : [];
+    },
+  );
+  return [
+    ...attributesFrom(fields.raw('attributes')),
+    ...attributesFrom(Object.fromEntries(columns)),
+  ];
+}
 
 /** Collects the columns that nothing is read from, so that a misspelt one does not go unnoticed. */
 export class UnusedColumns {
@@ -24,7 +42,8 @@ export class UnusedColumns {
       ...COLUMNS.disabled,
       ...this.alsoUsed.map(keyOf),
     ]);
-    for (const name of fields.names) if (!used.has(keyOf(name))) this.names.add(name.slice(0, 40));
+    for (const name of fields.names)
+      if (!used.has(keyOf(name)) && !ATTRIBUTE_COLUMN.test(name)) this.names.add(name.slice(0, 40));
   }
 
   tell({ report }: SourceContext, { file }: Table): void {
@@ -49,11 +68,13 @@ export class ListSource implements Source {
 
   async *read(): Records {
     for (const table of this.tables) {
-      const unused = new UnusedColumns();
+      const unused = new UnusedColumns(['attributes', 'expiresAt']);
       yield* mapTable(table, this.context, 'users', (fields, place) => {
         unused.see(fields);
         return {
           ...listedUser(fields, place, fields.text(spellingOf(fields, 'id'))),
+          attributes: listedAttributes(fields),
+          expiresAt: fields.text('expiresAt'),
           usesOurNames: true,
         };
       });

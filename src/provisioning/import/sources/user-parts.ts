@@ -17,6 +17,7 @@ function merge([first, ...rest]: ForeignUser[]): ForeignUser {
     user.username ??= part.username;
     user.email ??= part.email;
     user.createdAt ??= part.createdAt;
+    if (!user.attributes?.length) user.attributes = part.attributes;
     if (!user.password || 'problem' in user.password)
       user.password = part.password ?? user.password;
     if (addressKey(part.email ?? '') === addressKey(user.email ?? ''))

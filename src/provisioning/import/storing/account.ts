@@ -19,7 +19,8 @@ export interface Account {
   type: 'account';
   from: ForeignUser;
   id: string;
-  fields: NewUser;
+  fields: Omit<NewUser, 'attributes' | 'expiresAt'>;
+  expiresAt?: Date;
   usernameKey: string;
   emailKey: string | null;
   createdAt?: Date;
@@ -82,6 +83,10 @@ export function accountOf(from: ForeignUser, subPrefix: string): Account {
     )
   )
     warnings.push('A name looks garbled by an earlier change of encoding. It is kept as it is.');
+  const expiresAt = from.expiresAt === undefined ? undefined : timeOf(from.expiresAt);
+  // Without it, the account would last for ever.
+  if (from.expiresAt !== undefined && !expiresAt)
+    throw new BadRecord('Its end is not written like 2027-06-30 or 2027-06-30T17:00:00Z.');
   const emailKey = fields.email ? loginKey(fields.email) : null;
   return {
     type: 'account',
@@ -91,5 +96,6 @@ export function accountOf(from: ForeignUser, subPrefix: string): Account {
     usernameKey: loginKey(fields.username),
     emailKey,
     createdAt,
+    expiresAt,
   };
 }

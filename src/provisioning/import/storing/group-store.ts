@@ -1,23 +1,25 @@
 import { requireAuthority, requirePermission } from '../../../access/authority.js';
 import { isAdmin } from '../../../access/permissions.js';
+import { MAX_DEPTH, MAX_PATH, newGroup, splitPath } from '../../../groups/group-path.js';
 import { Group, GroupRole } from '../../../groups/group.entity.js';
 import { say } from '../../../platform/errors/message.js';
 import { foldCase } from '../../../platform/validation/fields.js';
+import { lockDirectory } from '../../../users/directory-lock.js';
 import type { RoleAssignments } from '../../../users/roles/role-assignments.js';
 import type { ForeignGroup } from '../records.js';
 import { fitGroup, FittedNames, HARMLESS, KEPT_APART, quoted } from './fitted-names.js';
 import type { ImportContext } from './import-context.js';
 import type { Mention, RoleStore } from './role-store.js';
 
-/** Of the 80 characters of `org:team`, each side gets what it may need. */
-const MAX_NAME = 79 - HARMLESS.length;
-const MAX_ORGANISATION = 50;
+const MAX_NAME = 50;
+/** Less room than this could not keep two names apart. */
+const MIN_NAME = 12;
 
 /** Finds or makes the group that stands for a foreign one. None of them makes anyone an admin. */
 export class GroupStore {
-  private readonly known = new Map<string, string | undefined>();
+  private readonly known = new Map<string, Group | undefined>();
   private readonly created = new Set<string>();
-  /** By organisation, and under null those at the top. */
+  /** By the id of their parent, and under null those at the top. */
   private readonly names = new Map<string | null, FittedNames>();
 
   constructor(
@@ -26,20 +28,22 @@ export class GroupStore {
     private readonly assignments: RoleAssignments,
   ) {}
 
+  /** Returns their ids. */
   async resolve(paths: string[][], mention: Mention): Promise<string[]> {
-    const names = new Set<string>();
+    const ids = new Set<string>();
     for (const path of paths) {
-      const name = path.length > 0 && (await this.find(path, mention));
-      if (name) names.add(name);
+      const group = path.length > 0 && (await this.find(path, mention));
+      if (group) ids.add(group.id);
     }
-    return [...names];
+    return [...ids];
   }
 
   /** A group that was here before keeps the roles that it has. */
   async define({ path, roles, place }: ForeignGroup): Promise<void> {
     const { tx, report } = this.context;
-    const holderId = await this.find(path, { place });
-    if (holderId === undefined || roles.length === 0) return;
+    const group = await this.find(path, { place });
+    if (!group || roles.length === 0) return;
+    const holderId = group.id;
     const held = (await this.assignments.of(GroupRole, [holderId], tx))(holderId);
     const missing = (await this.roles.resolve(roles, { place })).filter(
       (role) => !held.includes(role),
@@ -53,55 +57,56 @@ export class GroupStore {
     else
       report.note(
         place,
-        `The group "${holderId}" is here already, and is not given the roles ${missing.join(', ')}.`,
+        `The group "${group.name}" is here already, and is not given the roles ${missing.join(', ')}.`,
       );
   }
 
-  /** Postern has two levels, so a/b/c becomes the team `a:b.c`. */
-  private async find(path: string[], mention: Mention): Promise<string | undefined> {
+  private async find(path: string[], mention: Mention): Promise<Group | undefined> {
     const key = path.join('\0');
     if (this.known.has(key)) return this.known.get(key);
-    const [first = '', ...rest] = path;
-    const organisation = rest.length === 0 ? null : await this.find([first], mention);
-    const prefix = organisation ? `${organisation}:` : '';
-    const plain = organisation ? fitGroup(rest.join('.')).toLowerCase() : fitGroup(first);
+    // Past the deepest level, x/y becomes x.y.
+    const depth = Math.min(path.length, MAX_DEPTH);
+    const own = path.slice(depth - 1);
+    const parent = depth === 1 ? null : await this.find(path.slice(0, depth - 1), mention);
+    const plain = parent ? fitGroup(own.join('.')).toLowerCase() : fitGroup(own[0]!);
     const fitted =
-      organisation === undefined
+      parent === undefined ? undefined : await this.choose(parent, own.join('\0'), plain, mention);
+    const group =
+      fitted === undefined
         ? undefined
-        : await this.choose(organisation, organisation ? rest.join('\0') : first, plain, mention);
-    const name =
-      fitted &&
-      ((await this.take(prefix + fitted, organisation)) ??
-        (await this.take(prefix + HARMLESS + fitted, organisation)));
-    this.known.set(key, name);
+        : ((await this.take(parent!, fitted)) ?? (await this.take(parent!, HARMLESS + fitted)));
+    this.known.set(key, group);
 
     const note = (why: string) =>
       this.context.report.note(
         mention.place,
-        `The group ${quoted(path.join('/'))} ${name ? `becomes "${name}"` : 'is left out'}${why}.`,
+        `The group ${quoted(path.join('/'))} ${group ? `becomes "${group.name}"` : 'is left out'}${why}.`,
       );
-    if (name === undefined || foldCase(name) !== foldCase(prefix + fitted))
+    if (fitted === undefined) note(parent ? ': its path is too long' : ', as the one above it is');
+    else if (!group || foldCase(splitPath(group.name)[1]) !== foldCase(fitted))
       note(': the group of that name here holds admin permissions');
-    else if (fitted?.startsWith(`${plain}-`)) note(`: ${KEPT_APART}`);
-    else if (name !== path.join(':')) note('');
-    return name;
+    else if (fitted.startsWith(`${plain}-`)) note(`: ${KEPT_APART}`);
+    else if (group.name !== path.join(':')) note('');
+    return group;
   }
 
-  /** A name within the organisation, or at the top, that is no other group's. */
+  /** A name within the parent, or at the top, that is no other group's. */
   private async choose(
-    organisation: string | null,
+    parent: Group | null,
     foreign: string,
     plain: string,
     { usesOurNames }: Mention,
   ): Promise<string | undefined> {
-    const names =
-      this.names.get(organisation) ??
-      new FittedNames(organisation ? MAX_NAME - organisation.length : MAX_ORGANISATION);
-    this.names.set(organisation, names);
+    const room = parent
+      ? Math.min(80, MAX_PATH - parent.name.length - 1 - HARMLESS.length)
+      : MAX_NAME;
+    if (room < MIN_NAME) return undefined;
+    const names = this.names.get(parent?.id ?? null) ?? new FittedNames(room);
+    this.names.set(parent?.id ?? null, names);
     for (const candidate of names.candidates(foreign, plain)) {
-      const name = organisation ? `${organisation}:${candidate}` : candidate;
-      const here = await this.context.tx.findOneBy(Group, { nameKey: foldCase(name) });
-      if (here && usesOurNames && !this.created.has(here.name)) return candidate;
+      const { name, nameKey } = newGroup(parent, candidate);
+      const here = await this.context.tx.findOneBy(Group, { nameKey });
+      if (here && usesOurNames && !this.created.has(here.id)) return candidate;
       if (here && here.name !== name) continue;
       names.claim(foreign, candidate);
       return candidate;
@@ -110,22 +115,21 @@ export class GroupStore {
   }
 
   /** Undefined for a name that must not be given. */
-  private async take(
-    name: string,
-    organisation: string | null = null,
-  ): Promise<string | undefined> {
+  private async take(parent: Group | null, own: string): Promise<Group | undefined> {
     const { tx, actor, report } = this.context;
     requirePermission(actor, 'groups:write', say('deed.import', { what: 'groups' }));
-    const existing = await tx.findOneBy(Group, { nameKey: foldCase(name) });
+    await lockDirectory(tx, 'to rely on');
+    const group = newGroup(parent, own);
+    const existing = await tx.findOneBy(Group, { nameKey: group.nameKey });
     if (existing) {
-      const holdings = await this.assignments.holdings(GroupRole, [existing.name], tx);
+      const holdings = await this.assignments.holdings(GroupRole, [existing.id], tx);
       if (isAdmin(holdings)) return undefined;
       requireAuthority(actor, holdings, say('deed.change_members', { name: existing.name }));
-      return existing.name;
+      return existing;
     }
-    await tx.insert(Group, { name, nameKey: foldCase(name), organisation, description: null });
-    this.created.add(name);
+    await tx.insert(Group, group);
+    this.created.add(group.id);
     report.created.groups++;
-    return name;
+    return group;
   }
 }

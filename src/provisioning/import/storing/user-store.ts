@@ -1,5 +1,6 @@
 import { IsNull } from 'typeorm';
 import { requirePermission } from '../../../access/authority.js';
+import { RuleApplier } from '../../../groups/rules/rule-applier.js';
 import { say } from '../../../platform/errors/message.js';
 import type { Sealer } from '../../../platform/sealing/sealer.js';
 import { Factor } from '../../../sessions/factor.entity.js';
@@ -15,6 +16,7 @@ import { insertUsers, type UserRow } from '../import.repository.js';
 import type { ForeignUser, Skipped } from '../records.js';
 import { BadRecord } from '../report.js';
 import { type Account, accountOf } from './account.js';
+import { AttributeStore } from './attribute-store.js';
 import { Clashes } from './clashes.js';
 import type { GroupStore } from './group-store.js';
 import type { ImportContext } from './import-context.js';
@@ -31,6 +33,8 @@ export class UserStore {
     private readonly context: ImportContext,
     private readonly roles: RoleStore,
     private readonly groups: GroupStore,
+    private readonly attributes: AttributeStore,
+    private readonly rules: RuleApplier,
     private readonly sealer: Sealer,
   ) {}
 
@@ -74,7 +78,21 @@ export class UserStore {
       else if ('same' in clash) await this.revisit(item, clash.same);
       else report.add('skipped', item.from.place, item.fields.username, clash.reason);
     }
+    this.attributes.align(rows);
     await insertUsers(tx, rows);
+    const ids = rows.map(({ user }) => user.id);
+    for (const { userId, name } of await this.attributes.dropClashes(ids)) {
+      const { from, fields } = batch.find(
+        (item): item is Account => item.type === 'account' && item.id === userId,
+      )!;
+      report.add(
+        'warning',
+        from.place,
+        fields.username,
+        `Another user has this ${name}. It is left out.`,
+      );
+    }
+    if (ids.length > 0) await this.rules.applyTo(tx, this.context.actor, ids);
     report.users.imported += rows.length;
     report.users.skipped += batch.length - rows.length;
   }
@@ -86,6 +104,7 @@ export class UserStore {
     usernameKey,
     emailKey,
     createdAt,
+    expiresAt,
   }: Account): Promise<UserRow> {
     const { actor, report, dryRun } = this.context;
     const { place, password, warnings } = from;
@@ -96,6 +115,7 @@ export class UserStore {
         password && 'problem' in password ? password.problem : 'The files hold no password.';
       warnings.unshift(`${why} The user cannot sign in with one until it is reset.`);
     }
+    const attributes = await this.attributes.resolve(from);
     for (const warning of new Set(warnings)) report.add('warning', place, fields.username, warning);
 
     let verifications: User['verifications'] = {};
@@ -121,6 +141,9 @@ export class UserStore {
         disabled,
         verifications,
         createdAt,
+        expiresAt,
+        attributes,
+        attributeSources: {},
         ...fields,
       },
       roles: await this.roles.resolve([DEFAULT_ROLE, ...from.roles], from),

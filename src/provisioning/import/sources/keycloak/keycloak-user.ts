@@ -3,6 +3,7 @@ import { parseKeycloakHash } from '../../hashes/keycloak-hash.js';
 import { addTotp, lostFactor, toBase32 } from '../../hashes/totp-key.js';
 import type { Fields } from '../../reading/fields.js';
 import {
+  attributesFrom,
   type Credential,
   type ForeignUser,
   MUST_CHANGE,
@@ -84,6 +85,7 @@ export function keycloakUser(
       picture: attribute('picture'),
       phoneNumber: attribute('phoneNumber'),
     },
+    attributes: attributesFrom(fields.raw('attributes'), ['locale', 'picture', 'phoneNumber']),
     roles,
     groups: fields.texts('groups').map((path) =>
       path

@@ -1,0 +1,33 @@
+import { randomUUID } from 'node:crypto';
+import { say, type Wording } from '../platform/errors/message.js';
+import { foldCase } from '../platform/validation/fields.js';
+import { Group } from './group.entity.js';
+
+export const MAX_DEPTH = 10;
+export const MAX_PATH = 255;
+
+const SEGMENT = /^[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*$/u;
+
+export function groupPathProblem(path: string): Wording | undefined {
+  const segments = path.split(':');
+  if (!segments.every((segment) => SEGMENT.test(segment))) return 'group.name_form';
+  return segments.length > MAX_DEPTH ? say('group.too_deep', { count: MAX_DEPTH }) : undefined;
+}
+
+/** `Acme:dev:api` is `api` in `Acme:dev`. */
+export function splitPath(path: string): [parent: string | null, own: string] {
+  const colon = path.lastIndexOf(':');
+  return [colon < 0 ? null : path.slice(0, colon), path.slice(colon + 1)];
+}
+
+/** Where a group of this own name stands. Below the top, a name is kept in lower case. */
+export function placeIn(parent: Group | null, id: string, own: string) {
+  const name = parent ? `${parent.name}:${own.toLowerCase()}` : own;
+  const lineage = [...(parent?.lineage ?? []), id];
+  return { id, parentId: parent?.id ?? null, lineage, name, nameKey: foldCase(name) };
+}
+
+export function newGroup(parent: Group | null, own: string): Group {
+  const place = placeIn(parent, randomUUID(), own);
+  return { ...place, description: null, rule: null, selfService: false, unapplied: null };
+}

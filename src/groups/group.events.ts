@@ -1,0 +1,78 @@
+import type { Actor } from '../access/actor.js';
+import { Change } from '../audit/change.js';
+import type { Message } from '../platform/errors/message.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { foldCase } from '../platform/validation/fields.js';
+import { providerOf, RULE, type Source } from '../users/sources.js';
+import { Group, GroupMember } from './group.entity.js';
+
+export type GroupState = Pick<Group, 'name' | 'description' | 'rule'> & { roles: string[] };
+
+export class GroupChanged extends Change<GroupState> {}
+
+/** Users have joined or left a group, by one source. `about` has their ids. */
+export class MembersChanged extends Change<{
+  member: boolean;
+  source: Source;
+  expiresAt?: Date | null;
+}> {}
+
+export function targetOf({ name }: Group): Change<object>['target'] {
+  return { id: name, name };
+}
+
+export function memberChange(
+  actor: Actor,
+  group: Group,
+  { userId, source, expiresAt }: GroupMember,
+  member: boolean,
+  more?: object,
+): MembersChanged {
+  return new MembersChanged(
+    actor,
+    member ? 'group.member_added' : 'group.member_removed',
+    targetOf(group),
+    {
+      before: { member: !member, source },
+      after: { member, source, ...(member && expiresAt && { expiresAt }) },
+      about: [userId],
+      details: { userId, groupId: group.id, source, providerId: providerOf(source), ...more },
+    },
+  );
+}
+
+/** One event, however many users a rule has let in or out. */
+export function ruleChange(
+  actor: Actor,
+  group: Group,
+  rows: GroupMember[],
+  member: boolean,
+): MembersChanged {
+  if (rows.length === 1) return memberChange(actor, group, rows[0]!, member);
+  return new MembersChanged(actor, 'group.rule_applied', targetOf(group), {
+    before: { member: !member, source: RULE },
+    after: { member, source: RULE },
+    about: rows.map(({ userId }) => userId),
+    details: { groupId: group.id, [member ? 'added' : 'removed']: rows.length },
+  });
+}
+
+export class ManagersChanged extends Change<{ manager: boolean }> {}
+
+/** Groups have new paths. Whatever names one by its path follows, in the same transaction. */
+export class GroupsRenamed {
+  /** The new paths, by the old ones in folded case. */
+  constructor(readonly paths: ReadonlyMap<string, string>) {}
+
+  pathOf(old: string): string {
+    return this.paths.get(foldCase(old)) ?? old;
+  }
+}
+
+/** Users can now join these groups by themselves. Whatever trusts one of them refuses that. */
+export class GroupsOpened {
+  constructor(
+    readonly paths: string[],
+    readonly refusal: (gift: Message) => Refusal,
+  ) {}
+}

@@ -1,0 +1,71 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { isUUID } from 'class-validator';
+import { ArrayContains, type EntityManager, Repository, type SelectQueryBuilder } from 'typeorm';
+import type { Holdings } from '../access/permissions.js';
+import { Database, Statement } from '../platform/database/database.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { foldCase } from '../platform/validation/fields.js';
+import { liveSql } from '../users/membership.repository.js';
+import { RoleAssignments } from '../users/roles/role-assignments.js';
+import { User } from '../users/user.entity.js';
+import { placeIn } from './group-path.js';
+import { Group, GroupRole } from './group.entity.js';
+
+const MEMBER_SQL = `
+  u.id IN (SELECT m.user_id FROM group_members m JOIN groups g ON g.id = m.group_id
+           WHERE g.lineage @> ARRAY[CAST(:groupId AS uuid)] AND ${liveSql('m')})`;
+
+const MANAGER_SQL = 'u.id IN (SELECT user_id FROM group_managers WHERE group_id = :groupId)';
+
+const PLACE = new Statement(`
+  UPDATE groups g
+  SET parent_id = p."parentId", lineage = p.lineage, name = p.name, name_key = p."nameKey"
+  FROM json_to_recordset($1) AS p (id uuid, "parentId" uuid, lineage uuid[], name text, "nameKey" text)
+  WHERE g.id = p.id`);
+
+@Injectable()
+export class GroupRepository {
+  constructor(
+    @InjectRepository(Group) private readonly groups: Repository<Group>,
+    private readonly database: Database,
+    private readonly assignments: RoleAssignments,
+  ) {}
+
+  /** By its path in any letter case, or by its id. */
+  async find(nameOrId: string, manager = this.groups.manager): Promise<Group | null> {
+    const named = await manager.findOneBy(Group, { nameKey: foldCase(nameOrId) });
+    return named ?? (isUUID(nameOrId) ? manager.findOneBy(Group, { id: nameOrId }) : null);
+  }
+
+  async get(nameOrId: string, manager?: EntityManager): Promise<Group> {
+    const group = await this.find(nameOrId, manager);
+    if (!group) throw Refusal.notFound('group', nameOrId);
+    return group;
+  }
+
+  /** The group and all below it, each after its parent. */
+  async subtree(tx: EntityManager, { id }: Group): Promise<Group[]> {
+    const all = await tx.findBy(Group, { lineage: ArrayContains([id]) });
+    return all.toSorted((a, b) => a.lineage.length - b.lineage.length);
+  }
+
+  /** What membership of these groups gives, with that of their parents. */
+  giftOf(tx: EntityManager, groups: Pick<Group, 'lineage'>[]): Promise<Holdings> {
+    const ids = [...new Set(groups.flatMap(({ lineage }) => lineage))];
+    return this.assignments.holdings(GroupRole, ids, tx);
+  }
+
+  async place(tx: EntityManager, places: ReturnType<typeof placeIn>[]): Promise<void> {
+    await this.database.run(PLACE, [JSON.stringify(places)], tx);
+  }
+
+  /** With the members of the groups below it. */
+  members({ id }: Group): SelectQueryBuilder<User> {
+    return this.groups.manager.createQueryBuilder(User, 'u').where(MEMBER_SQL, { groupId: id });
+  }
+
+  managers({ id }: Group): SelectQueryBuilder<User> {
+    return this.groups.manager.createQueryBuilder(User, 'u').where(MANAGER_SQL, { groupId: id });
+  }
+}

@@ -1,0 +1,27 @@
+import type { ParsedRule } from './parse-rule.js';
+import type { Candidate } from './rule.repository.js';
+
+/**
+ * Until when the user meets the rule: false if not now, and null for good. A membership or a mark
+ * that the rule relies on may end, and then so does what the rule gives, with no job having run.
+ */
+export function memberUntil(
+  rule: ParsedRule,
+  user: Candidate,
+  now = Date.now(),
+): Date | null | false {
+  const marks = Object.entries(user.verifications).map(([path, { until }]) => ({
+    path,
+    end: until ?? null,
+  }));
+  const heldAt = (time: number, held: Candidate['memberships']) =>
+    held.filter(({ end }) => end === null || Date.parse(end) > time).map(({ path }) => path);
+  const holdsAt = (time: number) =>
+    rule.holds({ ...user, groups: heldAt(time, user.memberships), kyc: heldAt(time, marks) });
+  if (!holdsAt(now)) return false;
+  const end = [...user.memberships, ...marks]
+    .flatMap((held) => (held.end === null ? [] : Date.parse(held.end)))
+    .toSorted((a, b) => a - b)
+    .find((time) => time > now && !holdsAt(time));
+  return end === undefined ? null : new Date(end);
+}

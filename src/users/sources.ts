@@ -1,0 +1,49 @@
+import { Column, type FindOperator, PrimaryColumn, Raw } from 'typeorm';
+import { type Message, say } from '../platform/errors/message.js';
+import { Refusal } from '../platform/errors/refusal.js';
+
+/** What gave a membership or a role. Each source adds and removes only its own rows. */
+export type Source = typeof DIRECT | typeof RULE | `provider:${string}`;
+
+/** An admin, a group's manager or an import. */
+export const DIRECT = 'direct';
+export const RULE = 'rule';
+
+export function providerSource(providerId: string): Source {
+  return `provider:${providerId}`;
+}
+
+export function providerOf(source: string): string | undefined {
+  return /^provider:(.*)/.exec(source)?.[1];
+}
+
+/** Completes "It comes from …". */
+export function sourceInWords(source: string): Message {
+  const id = providerOf(source);
+  if (id) return say('source.provider', { id });
+  return say(source === RULE ? 'source.rule' : 'source.direct');
+}
+
+/** The columns of a membership or a role grant. */
+export abstract class Sourced {
+  @PrimaryColumn('text', { default: DIRECT }) source!: Source;
+  /** It holds until this moment, whether or not the row has been removed by then. */
+  @Column('timestamptz', { nullable: true }) expiresAt!: Date | null;
+}
+
+/** A condition on `expiresAt`, by the database's clock. */
+export function notEnded(): FindOperator<Date> {
+  return Raw((column) => `coalesce(${column} > now(), true)`) as FindOperator<Date>;
+}
+
+export function ended(): FindOperator<Date> {
+  return Raw((column) => `${column} <= now()`) as FindOperator<Date>;
+}
+
+/** An end as a DTO has it, which must not have passed. */
+export function endOf(text: string | null | undefined): Date | null {
+  if (!text) return null;
+  const end = new Date(text);
+  if (end <= new Date()) throw Refusal.field('expiresAt', 'field.past');
+  return end;
+}
