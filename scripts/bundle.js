@@ -6,8 +6,11 @@ import { createRequire, isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
-/** Native code, and what finds files beside itself. */
-const APART = /^(@node-rs\/|swagger-ui-dist)/;
+/**
+ * Native code, what finds files beside itself, and what Nest's mapped types load at run time: a
+ * second copy would not know the decorators that the first has seen.
+ */
+const APART = /^(@node-rs\/|swagger-ui-dist|class-(transformer|validator))/;
 
 function isInstalled(specifier, importer) {
   if (isBuiltin(specifier)) return true;

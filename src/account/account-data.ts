@@ -5,9 +5,11 @@ import type { Actor } from '../access/actor.js';
 import { AuditEvent } from '../audit/audit-event.entity.js';
 import { AuditRepository } from '../audit/audit.repository.js';
 import { allPages } from '../platform/paging/paging.js';
+import { SessionsService } from '../sessions/sessions.service.js';
+import { RequiredActionsService } from '../sign-in/actions/required-actions.service.js';
+import { TermsService } from '../sign-in/actions/terms.service.js';
 import { UploadsService } from '../uploads/uploads.service.js';
 import { UserDirectory } from '../users/user-directory.js';
-import { SessionsService } from '../sessions/sessions.service.js';
 import { AccountSections } from './account-sections.js';
 
 const MAX_EXPORTED_EVENTS = 10_000;
@@ -25,6 +27,8 @@ export class AccountData {
     @InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>,
     private readonly directory: UserDirectory,
     private readonly sessions: SessionsService,
+    private readonly actions: RequiredActionsService,
+    private readonly terms: TermsService,
     private readonly uploads: UploadsService,
     private readonly sections: AccountSections,
   ) {}
@@ -59,6 +63,8 @@ export class AccountData {
       account: await this.directory.get(userId),
       memberships: await this.directory.membershipsOf(userId),
       sessions: await allPages((query) => this.sessions.list(actor, { ...query, userId })),
+      ...(await this.actions.of(userId)),
+      termsAcceptances: (await this.terms.of(userId)).acceptances,
       files: await this.uploads.listOf(userId),
       activity: await this.activity(userId, MAX_EXPORTED_EVENTS),
     };

@@ -2,6 +2,7 @@ import { usePage } from '../platform/pages/page-context.js';
 import { Sentence } from '../platform/pages/sentence.js';
 import { phrase } from '../platform/translations/translate.js';
 import { deviceName } from '../sessions/device-name.js';
+import { originName } from '../sessions/origin-name.js';
 import type { SessionView } from '../sessions/session.dto.js';
 import type { Activity } from './account-data.js';
 import { AccountLayout, Entries, When } from './account-layout.js';
@@ -16,6 +17,9 @@ const ACTIONS: Record<string, string> = {
   'user.code_reused': phrase('An app used a code twice, and was signed out'),
   'user.refresh_token_reused': phrase('An app used an old token, and was signed out'),
   'user.disabled': phrase('Account disabled'),
+  'user.actions_required': phrase('Required actions changed'),
+  'user.action_done': phrase('Required action done'),
+  'user.terms_accepted': phrase('Terms accepted'),
   'user.enabled': phrase('Account enabled'),
   'user.password_changed': phrase('Password changed'),
   'user.password_reset': phrase('Password reset'),
@@ -55,12 +59,18 @@ export function DevicesPage({ sessions, done }: { sessions: SessionView[]; done:
   const { t } = usePage();
   const entries = sessions
     .toSorted((a, b) => b.authTime.getTime() - a.authTime.getTime())
-    .map(({ id, userAgent, ip, authTime, current }) => ({
+    .map(({ id, userAgent, ip, authTime, current, origin }) => ({
       name: current
         ? t('{device} (this one)', { device: deviceName(userAgent, t) })
         : deviceName(userAgent, t),
       details: (
-        <Sentence text="Signed in {time} from {ip}" values={{ time: <When at={authTime} />, ip }} />
+        <>
+          <Sentence
+            text="Signed in {time} from {ip}"
+            values={{ time: <When at={authTime} />, ip }}
+          />
+          {origin && <div>{originName(origin, t)}</div>}
+        </>
       ),
       action: { id, label: t('Sign out') },
     }));

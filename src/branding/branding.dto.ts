@@ -31,6 +31,10 @@ export class BrandingSettings {
   /** In the header and the title of every page. */
   @IsOptional() @Text(60) name?: string | null;
   @LegalLink('terms') termsUrl?: string | null;
+
+  /** Such as `2026-01`. Everyone has to accept each new one before they go on, you too. Unset, nobody is asked. */
+  @IsOptional() @Text(60) @Field({ label: 'Version of your terms' }) termsVersion?: string | null;
+
   @LegalLink('privacy policy') privacyUrl?: string | null;
   @LegalLink('legal notice') imprintUrl?: string | null;
 

@@ -9,6 +9,7 @@ export class Branding {
   @Column('text', { nullable: true }) accent!: string | null;
   @Column('text', { nullable: true }) darkAccent!: string | null;
   @Column('text', { nullable: true }) termsUrl!: string | null;
+  @Column('text', { nullable: true }) termsVersion!: string | null;
   @Column('text', { nullable: true }) privacyUrl!: string | null;
   @Column('text', { nullable: true }) imprintUrl!: string | null;
   @Column('text', { nullable: true }) css!: string | null;

@@ -16,5 +16,6 @@ import { BrandingService } from './branding.service.js';
   imports: [TypeOrmModule.forFeature([Branding]), AuditModule, UploadsModule],
   controllers: [BrandingController, BrandingPagesController, BrandFilesController],
   providers: [BrandingService],
+  exports: [BrandingService],
 })
 export class BrandingModule {}

@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Repository } from 'typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { AuditLog } from '../audit/audit-log.js';
 import { Issuer } from '../platform/config/issuer.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { Events } from '../platform/events.js';
 import { Every } from '../platform/jobs/periodic.js';
 import { CurrentBrand } from '../platform/pages/brand.js';
 import { UploadLinks, type UploadTarget } from '../uploads/upload-links.js';
@@ -13,6 +14,7 @@ import { routeOfUpload } from '../uploads/upload.entity.js';
 import { OwnUsage } from '../uploads/usages/own-usages.js';
 import { BrandingSettings } from './branding.dto.js';
 import { Branding } from './branding.entity.js';
+import { BrandingChange } from './branding.events.js';
 import { checkLogo } from './logo.js';
 import { brandOf } from './theme.js';
 
@@ -28,7 +30,7 @@ export class BrandingService {
     private readonly database: Database,
     private readonly current: CurrentBrand,
     private readonly issuer: Issuer,
-    private readonly audit: AuditLog,
+    private readonly events: Events,
     private readonly links: UploadLinks,
   ) {}
 
@@ -39,14 +41,12 @@ export class BrandingService {
 
   async update(actor: Actor, changes: BrandingSettings): Promise<BrandingSettings> {
     if (changes.logo) checkLogo(changes.logo, this.issuer);
-    const fields = Object.keys(changes);
-    if (fields.length > 0) {
+    if (Object.keys(changes).length > 0) {
       await this.database.transaction(async (tx) => {
         const before = await findOrRefuse(tx, Branding, ROW, ['branding', ROW.id]);
         if (changes.logo !== undefined && changes.logo !== before.logo)
           await this.links.set(tx, LOGO, []);
-        await tx.update(Branding, ROW, { ...changes });
-        await this.audit.record(tx, actor, 'branding.updated', '', { fields });
+        await this.write(tx, actor, before, changes);
       });
     }
     return this.refresh();
@@ -54,10 +54,9 @@ export class BrandingService {
 
   async setLogo(actor: Actor, uuid: string | null): Promise<BrandingSettings> {
     await this.database.transaction(async (tx) => {
-      await findOrRefuse(tx, Branding, ROW, ['branding', ROW.id]);
+      const before = await findOrRefuse(tx, Branding, ROW, ['branding', ROW.id]);
       const id = await this.links.setLogo(tx, LOGO, uuid, actor);
-      await tx.update(Branding, ROW, { logo: id && this.issuer.url(routeOfUpload(id)) });
-      await this.audit.record(tx, actor, 'branding.updated', '', { fields: ['logo'] });
+      await this.write(tx, actor, before, { logo: id && this.issuer.url(routeOfUpload(id)) });
     });
     return this.refresh();
   }
@@ -68,5 +67,22 @@ export class BrandingService {
     const settings = await this.get();
     this.current.value = brandOf(settings);
     return settings;
+  }
+
+  private async write(
+    tx: EntityManager,
+    actor: Actor,
+    { id, ...before }: Branding,
+    changes: BrandingSettings,
+  ): Promise<void> {
+    const after = { ...before, ...changes };
+    if (after.termsVersion && !after.termsUrl)
+      throw Refusal.field('termsUrl', 'branding.terms_need_url');
+    await tx.update(Branding, { id }, { ...changes });
+    const details = { fields: Object.keys(changes) };
+    await this.events.emit(
+      tx,
+      new BrandingChange(actor, 'branding.updated', { id: '' }, { before, after, details }),
+    );
   }
 }

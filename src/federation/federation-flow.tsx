@@ -14,7 +14,7 @@ import { AccountLinker } from './identities/account-linker.js';
 import { IdentitiesService } from './identities/identities.service.js';
 import { DetourPage, overAlready } from './pages/detour.page.js';
 import { ProviderDirectory } from './providers/provider-directory.js';
-import { Provider } from './providers/provider.entity.js';
+import { hasMoved, Provider, sourceOf } from './providers/provider.entity.js';
 import { UpstreamFault } from './upstream/upstream-calls.js';
 import { type Departure, Upstreams } from './upstream/upstreams.js';
 
@@ -30,9 +30,9 @@ export interface Purpose {
   linkingSession?: string;
 }
 
-export const ROUND_TRIP = new Seal<Purpose & { providerId: string; departure: Departure }>(
-  'upstream sign-in',
-);
+export const ROUND_TRIP = new Seal<
+  Purpose & { providerId: string; source?: string; departure: Departure }
+>('upstream sign-in');
 
 function refusalOf({ kind, message }: UpstreamFault, { id, name: provider }: Provider): Refusal {
   return new Refusal(
@@ -65,6 +65,7 @@ export class FederationFlow {
       const state = await this.attempts.keep(reply, ROUND_TRIP, {
         ...purpose,
         providerId: provider.id,
+        source: sourceOf(provider),
         departure,
       });
       const { again = false, loginHint } = purpose.signIn;
@@ -90,11 +91,12 @@ export class FederationFlow {
         // RFC 9700 §4.4.2: an answer counts only at the address of the provider that was asked.
         if (trip?.providerId !== provider.id || !(await this.attempts.spend(state)))
           throw overAlready();
-        const profile = await this.upstreams.profileOf(provider, trip.departure, callback);
+        if (hasMoved(provider, trip.source)) throw overAlready();
+        const upstream = await this.upstreams.signInOf(provider, trip.departure, callback);
         if (!trip.linkingSession)
-          return this.pages.redirect(
+          return this.pages.goTo(
             reply,
-            await this.linker.receive(reply, provider, profile, trip.signIn),
+            await this.linker.receive(reply, provider, upstream, trip.signIn),
           );
 
         const session = await this.sessions.current(reply.request);
@@ -103,7 +105,7 @@ export class FederationFlow {
           actorOf(reply.request, session),
           session.userId,
           provider,
-          profile,
+          upstream.profile,
         );
         this.pages.goTo(reply, trip.signIn.returnTo, { done: '1' });
       },

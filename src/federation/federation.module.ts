@@ -27,10 +27,12 @@ import { IdentitiesController } from './identities/identities.controller.js';
 import { IdentitiesService } from './identities/identities.service.js';
 import { Identity } from './identities/identity.entity.js';
 import { IdentityRepository } from './identities/identity.repository.js';
+import { ProviderLinks } from './identities/provider-links.js';
 import { FEDERATION_LOSSES } from './losses.repository.js';
 import { IdentitiesPageController } from './pages/identities-page.controller.js';
 import { IdentitiesTabController } from './pages/identities-tab.controller.js';
 import { ProviderButtons } from './provider-buttons.js';
+import { ProviderAuthority } from './providers/provider-authority.js';
 import { ProviderDirectory } from './providers/provider-directory.js';
 import { ProviderPagesController } from './providers/provider-pages.controller.js';
 import { ProviderRules } from './providers/provider-rules.js';
@@ -82,8 +84,10 @@ import { WalletController } from './wallet/wallet.controller.js';
     FederationFlow,
     IdentitiesService,
     AccountCreator,
+    ProviderAuthority,
     ProviderButtons,
     ProviderDirectory,
+    ProviderLinks,
     ProviderRules,
     ProvidersService,
     Upstreams,

@@ -2,21 +2,25 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { MoreThan, Repository } from 'typeorm';
+import { Repository } from 'typeorm';
 import { type Actor, visitor } from '../access/actor.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
+import { inFuture } from '../platform/database/find.js';
+import { Refusal } from '../platform/errors/refusal.js';
+import { Events } from '../platform/events.js';
 import { Cookies } from '../platform/http/cookies.js';
 import { digest, newSecret } from '../platform/sealing/secrets.js';
 import { secondsFromNow } from '../platform/time.js';
-import { User } from '../users/user.entity.js';
 import { accountChanged, UserRepository } from '../users/user.repository.js';
-import { FactorRepository } from './factor.repository.js';
-import { Session } from './session.entity.js';
+import type { Authentication } from './authentication.js';
+import { SignInContinuing } from './origin.events.js';
+import { PendingSignIns } from './pending-sign-ins.js';
+import { originColumns, Session } from './session.entity.js';
 import { type LiveSession, SessionRepository } from './session.repository.js';
 import { SessionsService } from './sessions.service.js';
-import { PendingSignIns } from './pending-sign-ins.js';
+import { StepRepository } from './step.repository.js';
 
 const COOKIE = 'session';
 
@@ -29,10 +33,11 @@ export class BrowserSessions {
     private readonly repository: SessionRepository,
     private readonly sessions: SessionsService,
     private readonly users: UserRepository,
-    private readonly factors: FactorRepository,
+    private readonly steps: StepRepository,
     private readonly pendingSignIns: PendingSignIns,
     private readonly cookies: Cookies,
     private readonly settings: Settings,
+    private readonly events: Events,
     private readonly audit: AuditLog,
   ) {}
 
@@ -50,25 +55,38 @@ export class BrowserSessions {
   }
 
   /**
-   * As `current`, but also a session that a role's demand for a second factor has suspended.
-   * It opens nothing, yet has to be ended, or it would come back when the demand goes.
+   * As `current`, but also a session that a step has suspended.
+   * It opens nothing, yet has to be ended, or it would come back when the step is no longer due.
    */
-  async held(request: FastifyRequest): Promise<Pick<Session, 'id' | 'userId'> | null> {
-    const live = await this.current(request);
+  async held(request: FastifyRequest): Promise<Session | null> {
     const token = this.cookies.getLasting(request, COOKIE);
-    if (live || !token) return live ?? null;
-    return this.rows.findOneBy({ tokenHash: digest(token), expiresAt: MoreThan(new Date()) });
+    if (!token) return null;
+    return this.rows.findOneBy({ tokenHash: digest(token), expiresAt: inFuture() });
   }
 
-  isFresh({ authTime }: LiveSession): boolean {
+  isFresh({ authTime }: Pick<Session, 'authTime'>): boolean {
     return Date.now() - authTime.getTime() < this.settings.freshSignIn * 1000;
+  }
+
+  /** False for a sign-in whose origin has ended since, and which so must change nothing more. */
+  async mayContinue(authentication: Authentication): Promise<boolean> {
+    try {
+      await this.database.transaction((tx) =>
+        this.events.emit(tx, new SignInContinuing(authentication)),
+      );
+      return true;
+    } catch (error) {
+      if (error instanceof Refusal) return false;
+      throw error;
+    }
   }
 
   /**
    * Signs in a user who has just proved who they are. The cookie is always a new one. The same
    * user keeps their `sid`, so that apps which know it still hear of the sign-out.
    */
-  async begin(reply: FastifyReply, user: User, amr: string[]): Promise<void> {
+  async begin(reply: FastifyReply, authentication: Authentication): Promise<void> {
+    const { user, amr, origin } = authentication;
     const { request } = reply;
     const previous = await this.held(request);
     const actor = visitor(request.ip, { type: 'user', id: user.id });
@@ -77,22 +95,29 @@ export class BrowserSessions {
       tokenHash: digest(token),
       authTime: new Date(),
       amr,
+      ...originColumns(origin),
       ip: request.ip.slice(0, 64),
       userAgent: request.headers['user-agent']?.slice(0, 300) ?? null,
       expiresAt: secondsFromNow(this.settings.sessionTtl),
     };
 
     await this.database.transaction(async (tx) => {
+      await this.events.emit(tx, new SignInContinuing(authentication));
       await this.users.checkUnchanged(tx, user, 'pessimistic_read');
       // Here, under the lock, so that no way in can skip it.
-      if (await this.factors.isDue(user.id, amr, tx)) throw accountChanged();
+      if (await this.steps.firstDue(authentication, tx)) throw accountChanged();
       if (previous && previous.userId !== user.id)
         await this.sessions.endWhere(tx, actor, { id: previous.id });
       const renewed = previous && (await tx.update(Session, { id: previous.id }, proof)).affected;
       const id = renewed ? previous.id : randomUUID();
       if (!renewed)
         await tx.insert(Session, { ...proof, id, userId: user.id, createdAt: proof.authTime });
-      await this.audit.record(tx, actor, 'user.signed_in', user.id, { sessionId: id, amr });
+      await this.audit.record(tx, actor, 'user.signed_in', user.id, {
+        sessionId: id,
+        amr,
+        connector: proof.connector,
+        providerId: origin?.identity?.providerId,
+      });
     });
     this.pendingSignIns.forget(reply);
     this.cookies.set(reply, COOKIE, token, this.settings.sessionTtl);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { type EntityManager, Repository } from 'typeorm';
-import { isMultiFactor, WALLET } from '../access/assurance.js';
+import { WALLET } from '../access/assurance.js';
 import { isAdmin } from '../access/permissions.js';
 import { Database, Statement } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors/refusal.js';
@@ -10,7 +10,7 @@ import { Factor } from './factor.entity.js';
 
 const STANDING = new Statement<Standing>(`
   SELECT EXISTS (SELECT FROM factors WHERE user_id = $1) AS enrolled,
-         ${roleNeedsSecondFactorSql('$1', '$2::text[]')} AS required`);
+         ${roleNeedsSecondFactorSql('$1', `'{}'::text[]`)} AS required`);
 
 // WebAuthn §6.1.1: an authenticator that keeps no count always sends 0.
 const ADVANCE = new Statement(`
@@ -44,8 +44,8 @@ export class FactorRepository {
     return this.factors.findOneBy({ credentialId });
   }
 
-  async standingOf(userId: string, tx?: EntityManager, amr: string[] = []): Promise<Standing> {
-    return (await this.database.run(STANDING, [userId, amr], tx))[0]!;
+  async standingOf(userId: string, tx?: EntityManager): Promise<Standing> {
+    return (await this.database.run(STANDING, [userId], tx))[0]!;
   }
 
   /** Whoever has shown an admin their own QR code must not be able to bring the second factor too. */
@@ -53,13 +53,6 @@ export class FactorRepository {
     if (!amr.includes(WALLET) || !isAdmin(await this.memberships.of(userId))) return;
     if (!(await this.standingOf(userId)).enrolled)
       throw new Refusal('forbidden', 'wallet.admin_needs_factor');
-  }
-
-  /** Whether a sign-in by these methods has yet to show a second factor. */
-  async isDue(userId: string, amr: string[], tx?: EntityManager): Promise<boolean> {
-    if (isMultiFactor(amr)) return false;
-    const { enrolled, required } = await this.standingOf(userId, tx, amr);
-    return enrolled || required;
   }
 
   /** False when this count has been reached before, or the factor is gone. */

@@ -2,56 +2,72 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Repository } from 'typeorm';
+import { isMultiFactor } from '../access/assurance.js';
 import { Cookies } from '../platform/http/cookies.js';
 import { Seal, Sealer } from '../platform/sealing/sealer.js';
 import { digest } from '../platform/sealing/secrets.js';
 import { epochSeconds } from '../platform/time.js';
 import { User } from '../users/user.entity.js';
+import type { Authentication } from './authentication.js';
+import { FactorRepository } from './factor.repository.js';
 
 const COOKIE = 'first_step';
 const LIFETIME = 900;
 
-const FIRST_STEP = new Seal<{ userId: string; amr: string[]; password: string; until: number }>(
-  'first step of a sign-in',
-);
-
-/** Someone who has shown one factor. */
-export interface FirstStep {
-  user: User;
-  amr: string[];
+interface Pending extends Omit<Authentication, 'user'> {
+  userId: string;
+  password: string;
+  /** The user's factors, once a second one has been shown. */
+  factorIds?: string[];
+  until: number;
 }
+
+const PENDING = new Seal<Pending>('first step of a sign-in');
 
 function fingerprintOf({ passwordHash }: User): string {
   return digest(passwordHash ?? '').toString('base64url');
 }
 
-/** Remembers the first step in the browser. It opens nothing but the second, and a new password ends it. */
+/**
+ * Remembers a sign-in in the browser while steps are due. It opens nothing but their pages. A new
+ * password ends it, and so does the removal of a factor that it may have shown.
+ */
 @Injectable()
 export class PendingSignIns {
   constructor(
     @InjectRepository(User) private readonly users: Repository<User>,
+    private readonly factors: FactorRepository,
     private readonly cookies: Cookies,
     private readonly sealer: Sealer,
   ) {}
 
-  keep(reply: FastifyReply, { user, amr }: FirstStep): void {
-    const step = {
+  async keep(reply: FastifyReply, { user, amr, origin }: Authentication): Promise<void> {
+    const pending: Pending = {
       userId: user.id,
       amr,
+      origin,
       password: fingerprintOf(user),
+      factorIds: isMultiFactor(amr) ? await this.factorIdsOf(user) : undefined,
       until: epochSeconds() + LIFETIME,
     };
-    this.cookies.set(reply, COOKIE, this.sealer.seal(FIRST_STEP, step), LIFETIME);
+    this.cookies.set(reply, COOKIE, this.sealer.seal(PENDING, pending), LIFETIME);
   }
 
-  async current(request: FastifyRequest): Promise<FirstStep | undefined> {
-    const step = this.sealer.open(FIRST_STEP, this.cookies.get(request, COOKIE) ?? '');
-    if (!step || step.until < epochSeconds()) return undefined;
-    const user = await this.users.findOneBy({ id: step.userId, disabled: false });
-    return user && fingerprintOf(user) === step.password ? { user, amr: step.amr } : undefined;
+  async current(request: FastifyRequest): Promise<Authentication | undefined> {
+    const pending = this.sealer.open(PENDING, this.cookies.get(request, COOKIE) ?? '');
+    if (!pending || pending.until < epochSeconds()) return undefined;
+    const { userId, amr, origin, password, factorIds = [] } = pending;
+    const user = await this.users.findOneBy({ id: userId, disabled: false });
+    if (!user || fingerprintOf(user) !== password) return undefined;
+    const held = factorIds.length > 0 ? await this.factorIdsOf(user) : [];
+    return factorIds.every((id) => held.includes(id)) ? { user, amr, origin } : undefined;
   }
 
   forget(reply: FastifyReply): void {
     if (this.cookies.get(reply.request, COOKIE)) this.cookies.clear(reply, COOKIE);
+  }
+
+  private async factorIdsOf({ id }: User): Promise<string[]> {
+    return (await this.factors.of(id)).map((factor) => factor.id);
   }
 }

@@ -1,6 +1,7 @@
 import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { Swept } from '../platform/jobs/sweep.repository.js';
 import { User } from '../users/user.entity.js';
+import type { Connector, Origin } from './authentication.js';
 
 @Entity('sessions')
 @Swept()
@@ -12,8 +13,37 @@ export class Session {
   @Column('timestamptz') authTime!: Date;
   /** How the user proved who they are (RFC 8176). */
   @Column('text', { array: true }) amr!: string[];
+  /** Its origin. Null for a session that is older than the recording of origins. */
+  @Column('text', { nullable: true }) connector!: Connector | null;
+  @Column('text', { nullable: true }) identityId!: string | null;
+  @Column('text', { nullable: true }) providerId!: string | null;
+  /** As it was at the sign-in. */
+  @Column('text', { nullable: true }) providerName!: string | null;
   @Column('text') ip!: string;
   @Column('text', { nullable: true }) userAgent!: string | null;
   @Column('timestamptz') createdAt!: Date;
   @Column('timestamptz') @Index() expiresAt!: Date;
+}
+
+export function originColumns(origin: Origin | undefined) {
+  return {
+    connector: origin?.connector ?? null,
+    identityId: origin?.identity?.id ?? null,
+    providerId: origin?.identity?.providerId ?? null,
+    providerName: origin?.identity?.providerName ?? null,
+  };
+}
+
+export function originOf({
+  connector,
+  identityId,
+  providerId,
+  providerName,
+}: Session): Origin | undefined {
+  if (connector === null) return undefined;
+  if (identityId === null) return { connector };
+  return {
+    connector,
+    identity: { id: identityId, providerId: providerId!, providerName: providerName! },
+  };
 }

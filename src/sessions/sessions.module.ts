@@ -10,19 +10,29 @@ import { FactorRepository } from './factor.repository.js';
 import { SESSION_LOSSES } from './losses.repository.js';
 import { DevicesTabController } from './pages/devices-tab.controller.js';
 import { PendingSignIns } from './pending-sign-ins.js';
+import { RequiredAction } from './required-action.entity.js';
 import { Session } from './session.entity.js';
 import { SessionRepository } from './session.repository.js';
 import { SessionStrategy } from './session.strategy.js';
 import { SessionsController } from './sessions.controller.js';
 import { SessionsService } from './sessions.service.js';
+import { StepRepository } from './step.repository.js';
+import { TermsAcceptance } from './terms-acceptance.entity.js';
 
-const shared = [BrowserSessions, FactorRepository, PendingSignIns, SessionsService];
+const shared = [BrowserSessions, FactorRepository, PendingSignIns, SessionsService, StepRepository];
 
-/** Staying signed in: the sessions behind the browser's cookie, and ending them. */
+/** Staying signed in: the sessions behind the browser's cookie, what suspends them, and ending them. */
 @Losses(SESSION_LOSSES)
 @Module({
   imports: [
-    TypeOrmModule.forFeature([Factor, RecoveryCode, Session, User]),
+    TypeOrmModule.forFeature([
+      Factor,
+      RecoveryCode,
+      RequiredAction,
+      Session,
+      TermsAcceptance,
+      User,
+    ]),
     AuditModule,
     UsersModule,
   ],

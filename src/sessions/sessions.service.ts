@@ -9,6 +9,7 @@ import { Events, OnEvent } from '../platform/events.js';
 import { mapPage, type Page, paginate } from '../platform/paging/paging.js';
 import { UserAccessEnded } from '../users/user.events.js';
 import { UserRepository } from '../users/user.repository.js';
+import { OriginEnded } from './origin.events.js';
 import type { SessionQuery, SessionView } from './session.dto.js';
 import { Session } from './session.entity.js';
 
@@ -44,6 +45,11 @@ export class SessionsService {
     return this.endWhere(tx, actor, { userId, ...kept });
   }
 
+  @OnEvent(OriginEnded)
+  endOfOrigin({ actor, where }: OriginEnded, tx: EntityManager): Promise<void> {
+    return this.endWhere(tx, actor, where);
+  }
+
   async list(actor: Actor, { userId, ...query }: SessionQuery): Promise<Page<SessionView>> {
     const builder = this.sessions
       .createQueryBuilder('s')
@@ -51,12 +57,14 @@ export class SessionsService {
     const page = await paginate(builder, query, { by: 'id', searchIn: ['ip', 'userAgent'] });
     return mapPage(page, (session) => {
       const { id, ip, userAgent, authTime, createdAt, expiresAt } = session;
+      const { connector, providerId: provider, providerName, identityId } = session;
       return {
         id,
         userId: session.userId,
         current: id === actor.sessionId,
         ip,
         userAgent,
+        origin: connector && { connector, provider, providerName, identityId },
         authTime,
         createdAt,
         expiresAt,
@@ -82,7 +90,7 @@ export class SessionsService {
   async endWhere(
     tx: EntityManager,
     actor: Actor,
-    where: FindOptionsWhere<Session>,
+    where: FindOptionsWhere<Session> | FindOptionsWhere<Session>[],
     how: SessionEnd = 'signed_out',
   ): Promise<void> {
     // The lock waits for a code that is being issued from the session, so that it ends too.

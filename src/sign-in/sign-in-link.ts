@@ -3,8 +3,13 @@ import { Issuer, withQuery } from '../platform/config/issuer.js';
 import type { Parameters } from '../platform/http/parameters.js';
 import { Seal, Sealer } from '../platform/sealing/sealer.js';
 import { firstLanguage, type Language } from '../platform/translations/languages.js';
+import type { StepName } from '../sessions/step.repository.js';
 
-export const SECOND_STEP_ROUTE = '/login/second-factor';
+export function routeOfStep(name: StepName): string {
+  return `/login/${name}`;
+}
+
+export const SECOND_STEP_ROUTE = routeOfStep('second-factor');
 
 const HOME = '/account';
 const MAX_ROUTE_LENGTH = 14_000;
@@ -52,8 +57,12 @@ export class SignInLink {
     });
   }
 
+  routeToStep(name: StepName, request: SignInRequest): string {
+    return withQuery(routeOfStep(name), this.fieldsOf(request));
+  }
+
   toSecondStep(request: SignInRequest): string {
-    return this.issuer.url(SECOND_STEP_ROUTE, this.fieldsOf(request));
+    return this.issuer.url(this.routeToStep('second-factor', request));
   }
 
   fieldsOf({

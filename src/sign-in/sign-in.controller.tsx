@@ -12,15 +12,16 @@ import { firstLanguage } from '../platform/translations/languages.js';
 import { askedLanguage } from '../platform/translations/request-language.js';
 import { phrase } from '../platform/translations/translate.js';
 import { BrowserSessions } from '../sessions/browser-sessions.js';
+import { PendingSignIns } from '../sessions/pending-sign-ins.js';
 import { MAX_PASSKEY_ANSWER } from './factors/enrolment-flow.js';
 import { Passkeys } from './factors/passkeys.js';
-import { SignInSteps } from './sign-in-steps.js';
 import { KnownBrowsers } from './known-browsers.js';
 import { SignInLink, type SignInRequest } from './sign-in-link.js';
 import { SignInOptions } from './sign-in-options.js';
 import { SignInPage } from './sign-in.page.js';
 import { SignInService } from './sign-in.service.js';
 import { SignedOutPage, SignOutPage } from './sign-out.page.js';
+import { SignInSteps } from './steps/sign-in-steps.js';
 
 @Controller()
 @Surface('page')
@@ -30,6 +31,7 @@ export class SignInController {
     private readonly service: SignInService,
     private readonly sessions: BrowserSessions,
     private readonly steps: SignInSteps,
+    private readonly pendingSignIns: PendingSignIns,
     private readonly passkeys: Passkeys,
     private readonly errors: ErrorFilter,
     private readonly browsers: KnownBrowsers,
@@ -45,6 +47,12 @@ export class SignInController {
     const signIn = this.link.read(Parameters.of(request));
     const session = await this.sessions.current(request);
     if (session && !signIn.again) return this.pages.goTo(reply, signIn.returnTo);
+    const suspended = session ? undefined : await this.steps.resume(request);
+    if (suspended?.due?.inSession && !signIn.again) {
+      // The step is this session's, not that of a sign-in which someone left half done here.
+      this.pendingSignIns.forget(reply);
+      return this.pages.goTo(reply, this.link.routeToStep(suspended.due.name, signIn));
+    }
     if (await this.routeAway(reply, signIn)) return;
     this.pages.show(reply, await this.page(signIn, signIn.loginHint ?? session?.username));
   }
@@ -59,14 +67,14 @@ export class SignInController {
       reply,
       async () => {
         if (await this.routeAway(reply, { ...signIn, loginHint: login.trim() })) return;
-        const user = await this.service.withPassword({
+        const authentication = await this.service.withPassword({
           login,
           password: form.optional('password') ?? '',
           ip: request.ip,
           knownAs: this.browsers.idFor(request, login),
         });
-        this.browsers.remember(reply, user);
-        await this.steps.enter(reply, user, ['pwd'], signIn);
+        this.browsers.remember(reply, authentication.user);
+        await this.steps.enter(reply, authentication, signIn);
       },
       (refusal) => this.page(signIn, login, refusal, this.errors.log(refusal, reply)),
     );
@@ -80,11 +88,11 @@ export class SignInController {
     return this.pages.submit(
       reply,
       async () => {
-        const { user, amr } = await this.service.withPasskey(
+        const authentication = await this.service.withPasskey(
           form.optional('passkey', MAX_PASSKEY_ANSWER) ?? '{}',
           request.ip,
         );
-        await this.steps.enter(reply, user, amr, signIn);
+        await this.steps.enter(reply, authentication, signIn);
       },
       (refusal) => this.page(signIn, undefined, refusal, this.errors.log(refusal, reply)),
     );
@@ -94,7 +102,7 @@ export class SignInController {
   @Public()
   async signOutForm(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const session = await this.sessions.current(request);
-    // One that a role's rule has suspended must not come back after this page has called it gone.
+    // One that a step has suspended must not come back after this page has called it gone.
     if (!session && (await this.sessions.held(request))) await this.sessions.end(reply);
     this.pages.show(
       reply,
@@ -105,6 +113,8 @@ export class SignInController {
   @Post('logout')
   @Public()
   async signOut(@Res() reply: FastifyReply): Promise<void> {
+    // For the user's language.
+    await this.sessions.current(reply.request);
     await this.sessions.end(reply);
     this.pages.goTo(reply, '/logout', {
       ui_locales: askedLanguage(reply.request) ?? firstLanguage(reply.request.profileLocale),

@@ -5,12 +5,12 @@ import { AuditLog } from '../audit/audit-log.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { type Limit, networkOf, Throttle } from '../platform/throttle/throttle.js';
 import { phrase } from '../platform/translations/translate.js';
+import type { Authentication } from '../sessions/authentication.js';
 import { type PasswordAttempt, PasswordCheck } from '../users/passwords/password-check.js';
 import { PasswordsService } from '../users/passwords/passwords.service.js';
 import type { User } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
 import { Passkeys } from './factors/passkeys.js';
-import type { FirstStep } from '../sessions/pending-sign-ins.js';
 
 const BAD_PASSKEYS: Limit = {
   name: phrase('failed sign-ins from your network'),
@@ -22,6 +22,7 @@ export function disabledAccount({ id }: User): Refusal {
   return new Refusal('forbidden', 'sign_in.disabled', { reason: `disabled ${id}` });
 }
 
+/** The connectors of the sign-in page itself. */
 @Injectable()
 export class SignInService {
   constructor(
@@ -34,13 +35,16 @@ export class SignInService {
   ) {}
 
   /** A wrong password and an unknown name take the same steps and get the same answer. */
-  async withPassword(attempt: PasswordAttempt): Promise<User> {
+  async withPassword(attempt: PasswordAttempt): Promise<Authentication> {
     if (attempt.login.trim() === '') throw Refusal.field('username', 'sign_in.needs_username');
     if (attempt.password === '') throw Refusal.field('password', 'sign_in.needs_password');
 
     const user = await this.users.findByLogin(attempt.login);
     const matches = await this.check.matches(attempt, user?.passwordHash);
-    if (user && matches && !user.disabled) return this.passwords.adopt(user, attempt.password);
+    if (user && matches && !user.disabled) {
+      const adopted = await this.passwords.adopt(user, attempt.password);
+      return { user: adopted, amr: ['pwd'], origin: { connector: 'password' } };
+    }
 
     // An unknown name is not recorded: it is often a password typed into the wrong field.
     const reason = !user ? 'unknown_user' : matches ? 'disabled' : 'wrong_password';
@@ -52,7 +56,7 @@ export class SignInService {
   }
 
   /** The device has checked a PIN or a fingerprint, so this is two factors in one step. */
-  async withPasskey(answer: string, ip: string): Promise<FirstStep> {
+  async withPasskey(answer: string, ip: string): Promise<Authentication> {
     const { userId, method } = await this.passkeys
       .verify(answer, null)
       .catch(async (error: unknown) => {
@@ -64,7 +68,7 @@ export class SignInService {
       });
     const user = await this.users.get(userId);
     if (user.disabled) throw disabledAccount(user);
-    return { user, amr: withSecondFactor([method], 'user') };
+    return { user, amr: withSecondFactor([method], 'user'), origin: { connector: 'passkey' } };
   }
 
   private recordFailure(ip: string, userId: string, reason: string): Promise<void> {

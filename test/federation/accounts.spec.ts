@@ -180,8 +180,14 @@ describe('/account', () => {
     await (await browser.open('/account/email')).submit({ email: 'seven@example.test' });
     await (await browser.open((await mailbox.next('seven@example.test')).link)).submit();
     await (await browser.open('/account/password')).submit({ password: PASSWORD });
-    expect([(await unlink()).status, await identitiesOf(page)]).toEqual([200, []]);
-    await postern.browser().signIn({ username: 'seven@example.test', password: PASSWORD });
+    // The session came through that link, and ends with it.
+    const back = await (
+      await unlink()
+    ).signIn({ username: 'seven@example.test', password: PASSWORD });
+    expect([back.text, await identitiesOf(page)]).toEqual([
+      expect.stringContaining('have changed'),
+      [],
+    ]);
   });
 });
 
@@ -209,7 +215,10 @@ test('mappings follow the claims at each sign-in, spare what was given by hand, 
     roles: ['editor', 'member'],
   });
   await postern.admin('DELETE', `/providers/${provider.id}`);
-  expect(await membershipsOf(page)).toMatchObject({ groups: ['Other'], roles: ['member'] });
+  expect(await postern.admin('GET', `/users/${id}/memberships`)).toMatchObject({
+    groups: ['Other'],
+    roles: ['member'],
+  });
 });
 
 test('a mapping by address needs a verified one', async () => {

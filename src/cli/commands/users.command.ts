@@ -1,12 +1,17 @@
 import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
+import { fieldsOf } from '../../platform/validation/dto-fields.js';
 import { validate } from '../../platform/validation/validate.js';
 import { AccountRecovery } from '../../sign-in/account-recovery.js';
+import { RequiredActions } from '../../sign-in/actions/required-actions.dto.js';
+import { RequiredActionsService } from '../../sign-in/actions/required-actions.service.js';
+import { TermsService } from '../../sign-in/actions/terms.service.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { NewPassword } from '../../users/user.dto.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { USERS } from '../../users/user.resource.js';
 import { UsersService } from '../../users/users.service.js';
+import { addFieldFlags } from '../resources/field-flags.js';
 import { ResourceCommands } from '../resources/resource-commands.js';
 import { Terminal } from '../terminal.js';
 
@@ -42,6 +47,31 @@ export function addUserCommands(program: Command, terminal: Terminal): void {
       return [{ id, disabled }, `${username} is ${name}d.`];
     });
   }
+
+  const required = users.onItem<Partial<RequiredActions>>(
+    'require',
+    'show or replace what a user has to do at their next sign-in',
+    async (app, id, { requiredActions: wanted }) => {
+      const actions = app.get(RequiredActionsService);
+      const { requiredActions } = await (wanted
+        ? actions.set(OPERATOR, id, validate(RequiredActions, { requiredActions: wanted }))
+        : actions.of(id));
+      return [{ id, requiredActions }, `Required: ${requiredActions.join(', ') || 'nothing'}.`];
+    },
+  );
+  addFieldFlags(required, fieldsOf(RequiredActions));
+
+  users.onItem(
+    'terms',
+    'list the versions of the terms that a user has accepted',
+    async (app, id) => {
+      const terms = await app.get(TermsService).of(id);
+      const lines = terms.acceptances.map(
+        ({ version, acceptedAt }) => `${acceptedAt.toISOString()}  ${version}`,
+      );
+      return [{ id, ...terms }, lines.join('\n') || 'This user has accepted no terms.'];
+    },
+  );
 
   users.onItem(
     'recover',

@@ -2,17 +2,20 @@ import { randomInt } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
+import { holds } from '../../access/permissions.js';
 import { Settings } from '../../platform/config/settings.js';
 import { lock } from '../../platform/database/database.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { foldCase } from '../../platform/validation/fields.js';
 import { MailLinks } from '../../sign-in/links/mail-links.js';
+import { holdingsOf } from '../../users/roles/role-assignments.js';
 import { Role } from '../../users/roles/role.entity.js';
 import { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { UsersService } from '../../users/users.service.js';
 import { domainOf } from '../providers/domains.js';
+import { checkWithinAuthority } from '../providers/provider-authority.js';
 import { Provider } from '../providers/provider.entity.js';
 import { textOf, UpstreamProfile, validPartOf } from '../upstream/upstream-profile.js';
 
@@ -75,6 +78,7 @@ export class AccountCreator {
     await this.checkPolicy(tx, provider, profile);
     const { name, email, picture, emailVerified, extraData } = profile;
     const roles = await tx.findBy(Role, { name: In(provider.defaultRoles) });
+    checkWithinAuthority(provider, holdingsOf(roles));
     return this.users.createIn(tx, actor, {
       ...validPartOf({
         name,
@@ -85,7 +89,7 @@ export class AccountCreator {
       }),
       username: await this.freeName(tx, usernameStem(profile)),
       email,
-      emailVerified,
+      emailVerified: emailVerified && holds(actor, 'kyc:write'),
       roles: roles.map((role) => role.name),
     });
   }

@@ -1,35 +1,37 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { EntityManager } from 'typeorm';
+import { type EntityManager, Not } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { WALLET } from '../../access/assurance.js';
-import { isAdmin } from '../../access/permissions.js';
+import { MFA, WALLET } from '../../access/assurance.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Pages } from '../../platform/pages/pages.js';
 import { Seal } from '../../platform/sealing/sealer.js';
+import type { Origin } from '../../sessions/authentication.js';
 import { actorOf, BrowserSessions } from '../../sessions/browser-sessions.js';
 import { SignInLink, type SignInRequest } from '../../sign-in/sign-in-link.js';
-import { SignInSteps } from '../../sign-in/sign-in-steps.js';
 import { disabledAccount } from '../../sign-in/sign-in.service.js';
+import { SignInSteps } from '../../sign-in/steps/sign-in-steps.js';
 import { withUnicodeDomain } from '../../users/addresses.js';
-import { MembershipRepository } from '../../users/membership.repository.js';
+import { User } from '../../users/user.entity.js';
 import { accountChanged, UserRepository } from '../../users/user.repository.js';
 import { Attempts } from '../attempts/attempts.js';
 import { DetourPage, overAlready } from '../pages/detour.page.js';
+import { ProviderAuthority } from '../providers/provider-authority.js';
 import { ProviderDirectory } from '../providers/provider-directory.js';
-import { Provider, providerActor } from '../providers/provider.entity.js';
-import { UpstreamProfile } from '../upstream/upstream-profile.js';
+import { hasMoved, Provider, providerActor, sourceOf } from '../providers/provider.entity.js';
+import { UpstreamProfile, type UpstreamSignIn } from '../upstream/upstream-profile.js';
 import { AccountCreator, isAllowed, vouchedDomain } from './account-creator.js';
 import { IdentitiesService } from './identities.service.js';
-import { Identity } from './identity.entity.js';
+import { CURRENT, Identity } from './identity.entity.js';
 
 export const LINK_ROUTE = '/federation/link';
 
 /** A person whose address an account here has. Signing in to that account links the two. */
 interface WaitingLink {
   providerId: string;
+  source?: string;
   profile: UpstreamProfile;
   userId: string;
   signIn: SignInRequest;
@@ -47,7 +49,7 @@ export class AccountLinker {
     private readonly creator: AccountCreator,
     private readonly providers: ProviderDirectory,
     private readonly users: UserRepository,
-    private readonly memberships: MembershipRepository,
+    private readonly authority: ProviderAuthority,
     private readonly attempts: Attempts,
     private readonly sessions: BrowserSessions,
     private readonly steps: SignInSteps,
@@ -55,28 +57,36 @@ export class AccountLinker {
     private readonly pages: Pages,
   ) {}
 
-  /** Returns where the browser goes on. */
+  /** Returns the route to go on to. */
   async receive(
     reply: FastifyReply,
     provider: Provider,
-    profile: UpstreamProfile,
+    { profile, hadSecondFactor }: UpstreamSignIn,
     signIn: SignInRequest,
   ): Promise<string> {
-    const actor = providerActor(reply.request.ip);
-    const { user, isLinked } = await this.database.transaction((tx) =>
+    const actor = providerActor(provider, reply.request.ip);
+    const { user, identity } = await this.database.transaction((tx) =>
       this.accountOf(tx, actor, provider, profile),
     );
-    // The kind, never the id: an operator's word must not pass for `mfa`.
-    if (isLinked) return this.steps.admit(reply, user, [provider.kind], signIn);
+    if (identity) {
+      // The kind, never the id: an operator's word must not pass for `mfa`.
+      const amr = hadSecondFactor ? [provider.kind, MFA] : [provider.kind];
+      return this.steps.advance(
+        reply,
+        { user, amr, origin: originThrough(provider, identity) },
+        signIn,
+      );
+    }
 
     const token = await this.attempts.keep(reply, WAITING_LINK, {
       providerId: provider.id,
+      source: sourceOf(provider),
       profile,
       userId: user.id,
       signIn,
       since: Date.now(),
     });
-    return this.signInLink.to({
+    return this.signInLink.routeTo('/login', {
       ...signIn,
       returnTo: withQuery(LINK_ROUTE, { token }),
       linking: provider.name,
@@ -112,6 +122,7 @@ export class AccountLinker {
       throw new Refusal('forbidden', 'federation.not_linked');
     if (!(await this.attempts.spend(token))) throw overAlready();
     const provider = await this.providers.getActive(waiting.providerId);
+    if (hasMoved(provider, waiting.source)) throw overAlready();
     await this.identities.link(
       actorOf(request, session),
       session.userId,
@@ -126,7 +137,7 @@ export class AccountLinker {
     actor: Actor,
     provider: Provider,
     profile: UpstreamProfile,
-  ) {
+  ): Promise<{ user: User; identity?: Identity }> {
     let identity = await this.identities.find(tx, provider, profile);
     if (!identity) {
       const holder =
@@ -134,7 +145,7 @@ export class AccountLinker {
       // Anyone can type any address into a wallet, so it leads to no account.
       const namesake = provider.kind === WALLET ? null : holder;
       if (namesake && !(await this.linksByItself(tx, provider, profile, namesake.id)))
-        return { user: namesake, isLinked: false };
+        return { user: namesake };
       const { id } =
         namesake ??
         (await this.creator.admit(
@@ -150,10 +161,10 @@ export class AccountLinker {
     // An unlinking that got the user's lock first must win.
     if (!(await tx.existsBy(Identity, { id: identity.id }))) throw accountChanged();
     await this.identities.refresh(tx, actor, provider, identity, profile);
-    return { user, isLinked: true };
+    await this.authority.checkSignIn(tx, provider, user.id);
+    return { user, identity };
   }
 
-  /** Never to an account with permissions, which would make the provider's admin one of ours. */
   private async linksByItself(
     tx: EntityManager,
     provider: Provider,
@@ -163,9 +174,22 @@ export class AccountLinker {
     if (!provider.trusted || !vouchedDomain(provider, profile) || !isAllowed(provider, profile))
       return false;
     const { email, verifications } = await this.users.get(userId, tx);
-    if (isAdmin(await this.memberships.of(userId, tx))) return false;
+    if (!(await this.authority.mayLink(tx, provider, userId))) return false;
+    // The trust would hand the former issuer's accounts to the new one.
+    const suspended = { userId, providerId: provider.id, formerSource: Not(CURRENT.formerSource) };
+    if (await tx.existsBy(Identity, suspended)) return false;
     return verifications.email !== undefined && isSameAddress(email ?? '', profile.email!);
   }
+}
+
+function originThrough(
+  { id: providerId, name: providerName, kind }: Provider,
+  { id }: Identity,
+): Origin {
+  return {
+    connector: kind === WALLET ? WALLET : 'provider',
+    identity: { id, providerId, providerName },
+  };
 }
 
 /** Letter case aside, and in ASCII alone: Unicode's folding joins addresses that differ. */

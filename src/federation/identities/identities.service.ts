@@ -10,14 +10,17 @@ import { Database, lock } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
-import { OnEvent } from '../../platform/events.js';
+import { Events, OnEvent } from '../../platform/events.js';
+import { OriginEnded } from '../../sessions/origin.events.js';
 import { UserAccountClaimed } from '../../users/user.events.js';
 import { accountChanged, UserRepository } from '../../users/user.repository.js';
-import { Provider, providerActor } from '../providers/provider.entity.js';
+import { overAlready } from '../pages/detour.page.js';
+import { ProviderAuthority } from '../providers/provider-authority.js';
+import { Provider, providerActor, sourceOf } from '../providers/provider.entity.js';
 import { UpstreamProfile } from '../upstream/upstream-profile.js';
 import { ClaimMapper } from './claim-mapper.js';
 import { IdentitiesView } from './identity.dto.js';
-import { Identity } from './identity.entity.js';
+import { CURRENT, Identity } from './identity.entity.js';
 
 const MAX_IDENTITIES = 20;
 
@@ -30,6 +33,8 @@ export class IdentitiesService {
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly mapper: ClaimMapper,
+    private readonly authority: ProviderAuthority,
+    private readonly events: Events,
     private readonly audit: AuditLog,
   ) {}
 
@@ -50,14 +55,18 @@ export class IdentitiesService {
       id: In(identities.map(({ providerId }) => providerId)),
     });
     return {
-      identities: identities.map(({ id, providerId, profile, createdAt, lastUsedAt }) => ({
-        ...profile,
-        id,
-        provider: providerId,
-        providerName: providers.find((provider) => provider.id === providerId)?.name ?? providerId,
-        createdAt,
-        lastUsedAt,
-      })),
+      identities: identities.map(
+        ({ id, providerId, profile, formerSource, createdAt, lastUsedAt }) => ({
+          ...profile,
+          id,
+          provider: providerId,
+          providerName:
+            providers.find((provider) => provider.id === providerId)?.name ?? providerId,
+          suspended: formerSource !== '',
+          createdAt,
+          lastUsedAt,
+        }),
+      ),
     };
   }
 
@@ -69,10 +78,11 @@ export class IdentitiesService {
   ): Promise<Identity | null> {
     // A deletion waits for this, so that it takes back what the mappings give here too.
     const where = { id: provider.id, active: true };
-    if (!(await tx.findOne(Provider, { where, lock: { mode: 'pessimistic_read' } })))
-      throw Refusal.notFound('provider', provider.id);
+    const locked = await tx.findOne(Provider, { where, lock: { mode: 'pessimistic_read' } });
+    if (!locked) throw Refusal.notFound('provider', provider.id);
+    if (sourceOf(locked) !== sourceOf(provider)) throw overAlready();
     await lock(tx, `identity ${provider.id} ${sub}`);
-    return tx.findOneBy(Identity, { providerId: provider.id, subject: sub });
+    return tx.findOneBy(Identity, { providerId: provider.id, subject: sub, ...CURRENT });
   }
 
   /** By the account's own user, who has just proved to be this person too. */
@@ -106,6 +116,7 @@ export class IdentitiesService {
       id: randomUUID(),
       providerId: provider.id,
       subject: profile.sub,
+      ...CURRENT,
       userId,
       profile,
       mappedRoles: [],
@@ -133,10 +144,10 @@ export class IdentitiesService {
         ? identity.profile.name
         : profile.name;
     const current = { ...identity, profile: { ...profile, name }, lastUsedAt: new Date() };
-    await tx.save(Identity, {
-      ...current,
-      ...(await this.mapper.apply(tx, providerActor(actor.ip ?? ''), provider, current)),
-    });
+    const mapped = await this.authority.limit(tx, provider, identity.userId, () =>
+      this.mapper.apply(tx, providerActor(provider, actor.ip), provider, current),
+    );
+    await tx.save(Identity, { ...current, ...mapped });
   }
 
   unlink(actor: Actor, userId: string, id: string): Promise<void> {
@@ -159,12 +170,14 @@ export class IdentitiesService {
     return tx
       .createQueryBuilder(Identity, 'i')
       .innerJoin(Provider, 'p', 'p.id = i.providerId AND p.active')
-      .where({ userId })
+      .where({ userId, ...CURRENT })
       .getExists();
   }
 
   private async drop(tx: EntityManager, actor: Actor, identity: Identity): Promise<void> {
     await this.mapper.withdraw(tx, actor, identity);
+    const { kind } = await tx.findOneByOrFail(Provider, { id: identity.providerId });
+    await this.events.emit(tx, new OriginEnded(actor, [identity], kind));
     await tx.delete(Identity, { id: identity.id });
     await this.audit.record(tx, actor, 'user.provider_unlinked', identity.userId, {
       providerId: identity.providerId,

@@ -5,6 +5,8 @@ export class IdentityView extends UpstreamProfile {
   /** The provider's id. */
   provider!: string;
   providerName!: string;
+  /** It signs nobody in, because the provider has had another issuer or endpoint since it was made. */
+  suspended!: boolean;
   createdAt!: Date;
   lastUsedAt!: Date;
 }

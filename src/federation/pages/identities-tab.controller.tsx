@@ -1,7 +1,7 @@
 import { Inject } from '@nestjs/common';
 import type { Actor } from '../../access/actor.js';
 import { Table } from '../../console/listing.js';
-import { Time } from '../../console/values.js';
+import { Badge, Time } from '../../console/values.js';
 import { type TabView, UserTabController } from '../../users/pages/user-tab-controller.js';
 import { IdentitiesService } from '../identities/identities.service.js';
 import { IdentityView } from '../identities/identity.dto.js';
@@ -13,7 +13,7 @@ export class IdentitiesTabController extends UserTabController<IdentityView>(
     removes: 'identity',
     title: 'Unlink this account?',
     consequence:
-      'It signs the user in no more, and what its mappings gave is taken away. A user with no other way in will need a new password.',
+      'It signs the user in no more, the sessions and tokens that came through it end, and what its mappings gave is taken away. A user with no other way in will need a new password.',
     button: 'Unlink',
     notice: 'removed',
   },
@@ -27,9 +27,10 @@ export class IdentitiesTabController extends UserTabController<IdentityView>(
       <Table
         items={identities}
         columns={{
-          Provider: ({ providerName, sub }) => (
+          Provider: ({ providerName, sub, suspended }) => (
             <>
-              {providerName} <small class="muted">{sub}</small>
+              {providerName} {suspended && <Badge tone="bad">Suspended</Badge>}{' '}
+              <small class="muted">{sub}</small>
             </>
           ),
           Address: ({ email, emailVerified }) =>

@@ -19,13 +19,16 @@ interface IdentitiesPageProps extends IdentitiesView {
 export function IdentitiesPage({ identities, providers, done, refusal }: IdentitiesPageProps) {
   const { t } = usePage();
   const entries = identities.map(
-    ({ id, providerName, email, name, sub, extraData, lastUsedAt }) => ({
+    ({ id, providerName, email, name, sub, extraData, lastUsedAt, suspended }) => ({
       name: providerName,
       details: (
         <>
           <bdi>{textOf(extraData.did) ?? email ?? (name || sub)}</bdi>
           <br />
           <Sentence text="Last used {time}" values={{ time: <When at={lastUsedAt} /> }} />
+          {suspended && (
+            <div>{t('This link no longer signs you in, because the provider has changed.')}</div>
+          )}
         </>
       ),
       action: { id, label: t('Unlink') },

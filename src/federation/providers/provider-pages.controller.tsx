@@ -4,7 +4,7 @@ import { withChoices } from '../../console/forms/derived-fields.js';
 import type { FormField } from '../../console/forms/form-fields.js';
 import { ResourceController } from '../../console/resources/resource-controller.js';
 import type { ItemDetails } from '../../console/resources/resource-look.js';
-import { Copyable } from '../../console/values.js';
+import { Badges, Copyable } from '../../console/values.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Facts } from '../../platform/pages/layout.js';
 import { DIALECTS } from '../upstream/upstreams.js';
@@ -24,6 +24,8 @@ const KINDS = UPSTREAM_KINDS.map((value) => ({
   label: DIALECTS[value].name ?? 'OpenID Connect',
 }));
 
+const OF_ID_TOKEN = ['secondFactorAmr', 'secondFactorAcr'];
+
 const WALLET_FIELDS = ['name', 'active', 'signUp', 'defaultRoles'];
 
 export class ProviderPagesController extends ResourceController(PROVIDERS, {
@@ -42,11 +44,14 @@ export class ProviderPagesController extends ResourceController(PROVIDERS, {
     if (!provider) return withChoices(fields, { kind: KINDS });
     const { kind } = provider;
     return fields.filter(({ name }) =>
-      kind === WALLET ? WALLET_FIELDS.includes(name) : (ONLY_FOR[name] ?? kind) === kind,
+      kind === WALLET
+        ? WALLET_FIELDS.includes(name)
+        : (ONLY_FOR[name] ?? kind) === kind &&
+          (DIALECTS[kind].nonce || !OF_ID_TOKEN.includes(name)),
     );
   }
 
-  protected override details({ kind, signUp, redirectUri }: ProviderView): ItemDetails {
+  protected override details({ kind, signUp, redirectUri, authority }: ProviderView): ItemDetails {
     const above = (
       <>
         {(signUp ?? this.settings.signUp) === 'closed' && (
@@ -55,7 +60,11 @@ export class ProviderPagesController extends ResourceController(PROVIDERS, {
           </p>
         )}
         <Facts
-          of={{ Kind: kind, 'Redirect URI': kind !== WALLET && <Copyable>{redirectUri}</Copyable> }}
+          of={{
+            Kind: kind,
+            'Redirect URI': kind !== WALLET && <Copyable>{redirectUri}</Copyable>,
+            'Acts with the rights of': authority && <Badges of={authority.roles} />,
+          }}
         />
       </>
     );

@@ -21,6 +21,7 @@ import { DEFAULT_ROLE } from '../../users/users.service.js';
 import { IdentityRepository } from '../identities/identity.repository.js';
 import { readAppleKey } from '../upstream/dialects/apple.dialect.js';
 import { admitsAnyTenant } from '../upstream/dialects/entra.dialect.js';
+import { DIALECTS } from '../upstream/upstreams.js';
 import { tidyDomain } from './domains.js';
 import { namesOf, parseMapping } from './mapping.js';
 import { Provider, PROVIDER_SECRET } from './provider.entity.js';
@@ -64,6 +65,7 @@ export class ProviderRules {
     if (provider.kind === 'apple') this.checkApple(provider);
     if (provider.kind === 'entra') checkEntra(provider);
     if (provider.trusted) requirePermission(actor, 'users:write', 'deed.trust_provider');
+    checkSecondFactor(actor, provider);
     await this.checkRouting(tx, provider);
     await this.checkGifts(tx, actor, provider);
     return provider;
@@ -119,6 +121,17 @@ export class ProviderRules {
     requireAuthority(actor, gift, 'deed.fill_these_groups');
     requireAdminManager(actor, gift, 'deed.map_admin_groups');
   }
+}
+
+/** It lets the provider past its users' own factors, as removing those would. */
+function checkSecondFactor(actor: Actor, provider: Provider): void {
+  const field = (['secondFactorAmr', 'secondFactorAcr'] as const).find(
+    (name) => provider[name].length > 0,
+  );
+  if (!field) return;
+  if (provider.kind === WALLET || !DIALECTS[provider.kind].nonce)
+    throw Refusal.field(field, 'provider.no_id_token');
+  requirePermission(actor, 'users:write', 'deed.count_provider_factor');
 }
 
 function checkEntra(provider: Provider): void {

@@ -45,7 +45,7 @@ export class ProviderSettings {
   /** Whether the sign-in page offers it. */
   @Flag({ default: true }) active?: boolean;
 
-  /** Needed for OpenID Connect. For GitHub it is an Enterprise Server's address, and for one Entra tenant `https://login.microsoftonline.com/TENANT/v2.0`. */
+  /** Needed for OpenID Connect. For GitHub it is an Enterprise Server's address, and for one Entra tenant `https://login.microsoftonline.com/TENANT/v2.0`. Changing it, or an endpoint, suspends the provider's links. */
   @Endpoint('Issuer', 500) issuer?: string | null;
   @IsOptional() @Text(100) @Field({ form: 'connection', label: 'Apple’s Team ID' }) teamId?:
     string | null;
@@ -86,6 +86,11 @@ export class ProviderSettings {
   /** An address at one of these, typed at sign-in, leads to this provider. */
   @Omittable() @Rule(domainProblem) @Names(253) routedDomains?: string[];
 
+  /** The provider's own second factor counts when its ID token has one of these in `amr`, such as `mfa`. */
+  @Omittable() @Names() @Field({ label: 'Second factor by amr' }) secondFactorAmr?: string[];
+  /** It also counts when the ID token's `acr` is one of these. */
+  @Omittable() @Names() @Field({ label: 'Second factor by acr' }) secondFactorAcr?: string[];
+
   /** Applied at each sign-in, such as `groups=staff -> role:editor` or `hd=example.com -> group:Acme`. Map only claims that people cannot set themselves. */
   @Omittable()
   @Rule(mappingProblem)
@@ -115,10 +120,17 @@ export class NewProvider extends ProviderSettings {
 
 export class ProviderChanges extends ChangesType(NewProvider, ['id', 'kind']) {}
 
+export class AuthorityView {
+  roles!: string[];
+  permissions!: string[];
+}
+
 export class ProviderView extends ProviderSettings {
   id!: string;
   @ApiProperty({ type: String }) kind!: Provider['kind'];
   clientId!: string;
   /** To be registered with the provider. */
   redirectUri!: string;
+  /** What whoever last saved it held. It signs in nobody who holds more. Null is no limit. */
+  authority!: AuthorityView | null;
 }

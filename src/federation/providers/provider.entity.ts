@@ -37,13 +37,34 @@ export class Provider {
   @Column('text', { array: true }) defaultRoles!: string[];
   @Column('boolean') trusted!: boolean;
   @Column('text', { array: true }) mappings!: string[];
+  @Column('text', { array: true, default: '{}' }) secondFactorAmr!: string[];
+  @Column('text', { array: true, default: '{}' }) secondFactorAcr!: string[];
+
+  /** What whoever set it up or last changed it held then. Null, where that is not known, is no limit. */
+  @Column('jsonb', { nullable: true }) authority!: {
+    roles: string[];
+    permissions: string[];
+  } | null;
 }
 
 export function routeOfProvider(id: string, step: 'start' | 'callback'): string {
   return `/federation/${id}/${step}`;
 }
 
-/** The provider acts on accounts by the authority of the admin who set it up. */
-export function providerActor(ip: string): Actor {
-  return { ...OPERATOR, type: 'provider', ip };
+/** Who answers for the provider. A subject means the same person only while this stays the same. */
+export function sourceOf(provider: Provider): string {
+  if (provider.kind === WALLET) return WALLET;
+  const { issuer, authorizationEndpoint, tokenEndpoint, userinfoEndpoint, jwksUri } = provider;
+  return JSON.stringify([issuer, authorizationEndpoint, tokenEndpoint, userinfoEndpoint, jwksUri]);
+}
+
+/** For what a browser has begun with `source`. An attempt that is older than this check names none. */
+export function hasMoved(provider: Provider, source: string | undefined): boolean {
+  return source !== undefined && source !== sourceOf(provider);
+}
+
+/** The provider acts on accounts by the authority of whoever set it up or last changed it. */
+export function providerActor({ authority }: Provider, ip?: string): Actor {
+  const { roles, permissions } = authority ?? OPERATOR;
+  return { type: 'provider', roles, permissions, ip };
 }

@@ -11,7 +11,8 @@ export const PROVIDERS = adminResource({
   permissions: { read: 'providers:read', write: 'providers:write' },
   dto: { create: NewProvider, update: ProviderChanges, view: ProviderView },
   columns: ['kind', 'active'],
-  consequence: 'Its links go with it. Users who have no other way in will need a new password.',
+  consequence:
+    'Its links go with it, and every session and token that came through it. Users who have no other way in will need a new password.',
   operations(find) {
     const [providers, directory] = [find(ProvidersService), find(ProviderDirectory)];
     return {

@@ -4,20 +4,23 @@ import type { Actor } from '../../access/actor.js';
 import { WALLET } from '../../access/assurance.js';
 import { requireAdminManager } from '../../access/authority.js';
 import type { Holdings } from '../../access/permissions.js';
-import { AuditLog } from '../../audit/audit-log.js';
+import type { AuditAction } from '../../audit/audit-actions.js';
+import type { ChangeFacts } from '../../audit/change.js';
 import { unique } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { defaultsOf } from '../../platform/validation/dto-fields.js';
-import { ClaimMapper } from '../identities/claim-mapper.js';
-import { Identity } from '../identities/identity.entity.js';
+import { ProviderLinks } from '../identities/provider-links.js';
 import { DIALECTS } from '../upstream/upstreams.js';
+import { authorityOf } from './provider-authority.js';
 import { ProviderDirectory } from './provider-directory.js';
 import { ProviderRules } from './provider-rules.js';
 import { NewProvider, ProviderChanges, ProviderSettings, ProviderView } from './provider.dto.js';
 import { Provider, PROVIDER_SECRET } from './provider.entity.js';
+import { ProviderChange } from './provider.events.js';
 
 /** Changes to providers. */
 @Injectable()
@@ -26,9 +29,9 @@ export class ProvidersService {
     private readonly database: Database,
     private readonly directory: ProviderDirectory,
     private readonly rules: ProviderRules,
-    private readonly mapper: ClaimMapper,
+    private readonly links: ProviderLinks,
     private readonly sealer: Sealer,
-    private readonly audit: AuditLog,
+    private readonly events: Events,
   ) {}
 
   create(actor: Actor, { clientSecret, ...settings }: NewProvider): Promise<ProviderView> {
@@ -38,13 +41,14 @@ export class ProvidersService {
         name: DIALECTS[settings.kind].name ?? settings.id,
         ...settings,
         sealedSecret: this.sealer.seal(PROVIDER_SECRET, clientSecret),
+        authority: authorityOf(actor),
       });
       await unique(
         tx.insert(Provider, provider),
         'id',
         say('provider.exists', { id: provider.id }),
       );
-      await this.audit.record(tx, actor, 'provider.created', provider.id, settings);
+      await this.emit(tx, actor, 'provider.created', { after: provider, details: settings });
       return this.directory.show(provider);
     });
   }
@@ -68,12 +72,13 @@ export class ProvidersService {
           linked,
           say('deed.change_admin_provider', { name: before.name }),
         );
-      const provider = isSwitchOff ? draft : await this.rules.check(tx, actor, draft);
+      const provider = isSwitchOff
+        ? draft
+        : await this.rules.check(tx, actor, { ...draft, authority: authorityOf(actor) });
       await tx.update(Provider, { id: provider.id }, provider);
-      await this.audit.record(tx, actor, 'provider.updated', provider.id, {
-        ...changes,
-        ...(clientSecret && { secretReplaced: true }),
-      });
+      const details = { ...changes, ...(clientSecret && { secretReplaced: true }) };
+      await this.emit(tx, actor, 'provider.updated', { before, after: provider, details });
+      await this.links.follow(tx, actor, before, provider);
       return this.directory.show(provider);
     });
   }
@@ -82,15 +87,22 @@ export class ProvidersService {
   remove(actor: Actor, id: string): Promise<void> {
     return this.change(actor, id, async (tx, provider) => {
       if (provider.kind === WALLET) throw new Refusal('conflict', 'provider.wallet_built_in');
-      const mapped = await tx
-        .createQueryBuilder(Identity, 'i')
-        .where({ providerId: provider.id })
-        .andWhere('cardinality(i.mappedRoles || i.mappedGroups) > 0')
-        .getMany();
-      for (const identity of mapped) await this.mapper.withdraw(tx, actor, identity);
+      await this.links.release(tx, actor, provider);
       await tx.delete(Provider, { id: provider.id });
-      await this.audit.record(tx, actor, 'provider.deleted', provider.id);
+      await this.emit(tx, actor, 'provider.deleted', { before: provider });
     });
+  }
+
+  private emit(
+    tx: EntityManager,
+    actor: Actor,
+    action: AuditAction,
+    { before, after, details }: ChangeFacts<Provider>,
+  ): Promise<void> {
+    const stateOf = ({ sealedSecret, ...state }: Provider) => state;
+    const { id, name } = (after ?? before)!;
+    const facts = { before: before && stateOf(before), after: after && stateOf(after), details };
+    return this.events.emit(tx, new ProviderChange(actor, action, { id, name }, facts));
   }
 
   private change<T>(

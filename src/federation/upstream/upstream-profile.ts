@@ -23,6 +23,13 @@ export class UpstreamProfile {
   @ApiProperty({ type: 'object', additionalProperties: true }) extraData!: Record<string, unknown>;
 }
 
+/** What the connector of another system returns. `AccountLinker` finds or makes the account. */
+export interface UpstreamSignIn {
+  profile: UpstreamProfile;
+  /** The provider has checked a second factor, in a way that counts here. */
+  hadSecondFactor: boolean;
+}
+
 export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' && value.trim() ? value.trim() : undefined;
 }

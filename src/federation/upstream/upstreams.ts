@@ -10,7 +10,7 @@ import {
   routeOfProvider,
   type UpstreamKind,
 } from '../providers/provider.entity.js';
-import type { Dialect } from './dialect.js';
+import type { Dialect, Json } from './dialect.js';
 import { apple } from './dialects/apple.dialect.js';
 import { entra, namesIssuer } from './dialects/entra.dialect.js';
 import { github } from './dialects/github.dialect.js';
@@ -19,7 +19,7 @@ import { oidc } from './dialects/oidc.dialect.js';
 import { twitter } from './dialects/twitter.dialect.js';
 import { type Departure, redeem } from './openid.js';
 import { errorCodeOf, invalidAnswer, UpstreamFault } from './upstream-calls.js';
-import { UpstreamProfile } from './upstream-profile.js';
+import type { UpstreamSignIn } from './upstream-profile.js';
 
 export const DIALECTS: Record<UpstreamKind, Dialect> = {
   oidc,
@@ -75,11 +75,11 @@ export class Upstreams {
   }
 
   /** Who has come back. The provider's tokens are used for this alone, and are not kept. */
-  async profileOf(
+  async signInOf(
     provider: Provider,
     departure: Departure,
     callback: Record<string, string>,
-  ): Promise<UpstreamProfile> {
+  ): Promise<UpstreamSignIn> {
     const { endpoints } = departure;
     const { iss, error, code } = callback;
     if (error)
@@ -99,12 +99,27 @@ export class Upstreams {
     const secret = (await dialect.secretOf?.(provider, stored, endpoints)) ?? stored;
     const returned = new URL(withQuery(this.redirectUri(provider), { code }));
     const redeemed = await redeem(provider, dialect, departure, secret, returned);
-    return dialect.profile({ ...redeemed, provider, endpoints, callback });
+    return {
+      profile: await dialect.profile({ ...redeemed, provider, endpoints, callback }),
+      hadSecondFactor: showsSecondFactor(provider, redeemed.claims),
+    };
   }
 
   private redirectUri({ id }: Provider): string {
     return this.issuer.url(routeOfProvider(id, 'callback'));
   }
+}
+
+/** By the ID token alone: userinfo describes the person, not this sign-in. */
+function showsSecondFactor(
+  { secondFactorAmr, secondFactorAcr }: Provider,
+  { amr, acr }: Json,
+): boolean {
+  const methods: unknown[] = [amr].flat();
+  return (
+    secondFactorAmr.some((value) => methods.includes(value)) ||
+    secondFactorAcr.some((value) => value === acr)
+  );
 }
 
 function dialectOf({ kind }: Provider): Dialect {

@@ -106,21 +106,21 @@ export class WalletSignIn {
     if (!result) return { status };
     this.cookies.clear(reply, cookieOf(token));
     try {
-      const next = await this.linker.receive(
+      const route = await this.linker.receive(
         reply,
         provider,
-        profileOf(result),
+        { profile: profileOf(result), hadSecondFactor: false },
         contextOf(result).signIn,
       );
       // Not for someone who has yet to show a second factor: they could go on ringing the wallet.
-      if (!next.startsWith(this.issuer.url(SECOND_STEP_ROUTE)))
+      if (!route.startsWith(SECOND_STEP_ROUTE))
         this.cookies.set(
           reply,
           KNOWN_COOKIE,
           this.sealer.seal(KNOWN_DID, result.userDid),
           365 * 86_400,
         );
-      return { token, status, did, next };
+      return { token, status, did, next: this.issuer.url(route) };
     } catch (refusal) {
       if (!(refusal instanceof Refusal)) throw refusal;
       return {

@@ -2,7 +2,9 @@ import { Inject } from '@nestjs/common';
 import type { Actor } from '../../access/actor.js';
 import { Listing } from '../../console/listing.js';
 import { Badge, Time } from '../../console/values.js';
+import { translatorFor } from '../../platform/translations/translate.js';
 import { type TabView, UserTabController } from '../../users/pages/user-tab-controller.js';
+import { originName } from '../origin-name.js';
 import { SessionView } from '../session.dto.js';
 import { SessionsService } from '../sessions.service.js';
 
@@ -32,6 +34,12 @@ export class DevicesTabController extends UserTabController<SessionView>(
               <small class="muted">{userAgent}</small>
             </>
           ),
+          Origin: ({ origin }) =>
+            origin ? (
+              originName(origin, translatorFor('en'))
+            ) : (
+              <span class="muted">Not recorded</span>
+            ),
           'Signed in': ({ authTime }) => <Time of={authTime} />,
           Expires: ({ expiresAt }) => <Time of={expiresAt} />,
           ...actions(({ id }) => id),

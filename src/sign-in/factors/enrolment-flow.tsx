@@ -20,9 +20,8 @@ export interface Enrolment extends Place {
   user: User;
   /** The page around the choice of a factor. */
   frame: (choice: VNode, refusal?: Refusal) => VNode;
-  /** Runs once the factor is stored. */
-  after?: (method: string) => Promise<void>;
-  next: string;
+  /** The route to go on to, or what gives it once the factor is stored. */
+  next: string | ((method: string) => Promise<string>);
 }
 
 /** The pages on which someone adds a factor. */
@@ -42,7 +41,7 @@ export class EnrolmentFlow {
   }
 
   async submit(reply: FastifyReply, enrolment: Enrolment): Promise<void> {
-    const { actor, user, after, next } = enrolment;
+    const { actor, user, next } = enrolment;
     const form = Parameters.of(reply.request);
     const challenge = form.optional('challenge');
     const page = await (challenge
@@ -54,9 +53,9 @@ export class EnrolmentFlow {
         ? await this.apps.prove(user, { challenge, code: form.optional('code') ?? '' })
         : await this.passkeys.prove(user, form.optional('passkey', MAX_PASSKEY_ANSWER) ?? '{}');
       const { recoveryCodes } = await this.factors.add(actor, user, proved, name);
-      await after?.(proved.method);
-      if (recoveryCodes.length === 0) this.pages.goTo(reply, next);
-      else this.pages.show(reply, <RecoveryCodesPage codes={recoveryCodes} next={next} />);
+      const route = typeof next === 'string' ? next : await next(proved.method);
+      if (recoveryCodes.length === 0) this.pages.goTo(reply, route);
+      else this.pages.show(reply, <RecoveryCodesPage codes={recoveryCodes} next={route} />);
     };
     await this.pages.submit(reply, add, page);
   }

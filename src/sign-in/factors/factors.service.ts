@@ -16,6 +16,7 @@ import { Session } from '../../sessions/session.entity.js';
 import { SessionsService } from '../../sessions/sessions.service.js';
 import { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
+import { RequiredActionsService } from '../actions/required-actions.service.js';
 import { Challenges } from '../challenges/challenges.js';
 import { FactorNotices } from './factor-notices.js';
 import { FactorsView, RecoveryCodesView } from './factor.dto.js';
@@ -42,6 +43,7 @@ export class FactorsService {
     private readonly users: UserRepository,
     private readonly sessions: SessionsService,
     private readonly notices: FactorNotices,
+    private readonly actions: RequiredActionsService,
     private readonly audit: AuditLog,
   ) {}
 
@@ -93,6 +95,7 @@ export class FactorsService {
       };
       await unique(tx.insert(Factor, factor), 'name', 'factor.passkey_exists');
       await this.audit.record(tx, actor, 'user.factor_added', user.id, { kind: factor.kind });
+      await this.actions.complete(tx, actor, user.id, 'add_second_factor');
       await this.notices.send(tx, user, 'added');
       if (held > 0) return { recoveryCodes: [] };
 

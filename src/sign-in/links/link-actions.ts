@@ -8,6 +8,7 @@ import { CurrentBrand } from '../../platform/pages/brand.js';
 import { chooseLanguage, type LanguageWishes } from '../../platform/translations/languages.js';
 import { translatorFor } from '../../platform/translations/translate.js';
 import { validate } from '../../platform/validation/validate.js';
+import type { Authentication, Connector } from '../../sessions/authentication.js';
 import { addressKey } from '../../users/addresses.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
 import { NewPassword, NewUser } from '../../users/user.dto.js';
@@ -15,9 +16,14 @@ import type { User } from '../../users/user.entity.js';
 import { UserAccountClaimed } from '../../users/user.events.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { UsersService } from '../../users/users.service.js';
+import { RequiredActionsService } from '../actions/required-actions.service.js';
 import { addressChangedMail, siteName } from './link-mails.js';
 import { type MailLink, NOT_MAILED } from './mail-link.entity.js';
 import { linkHolder, MailLinks } from './mail-links.js';
+
+function byLink(user: User, connector: Connector): Authentication {
+  return { user, amr: ['email'], origin: { connector } };
+}
 
 /** What each kind of link does. It is spent in the transaction of its effect. */
 @Injectable()
@@ -28,6 +34,7 @@ export class LinkActions {
     private readonly repository: UserRepository,
     private readonly users: UsersService,
     private readonly passwords: PasswordsService,
+    private readonly required: RequiredActionsService,
     private readonly mailer: Mailer,
     private readonly events: Events,
     private readonly settings: Settings,
@@ -48,33 +55,36 @@ export class LinkActions {
   }
 
   /** The account exists only from here on, so nobody can prepare one under another's address. */
-  register(link: MailLink, fields: object, ip: string): Promise<User> {
+  async register(link: MailLink, fields: object, ip: string): Promise<Authentication> {
     this.checkSignUp(link.purpose);
     const input = validate(NewUser, { ...fields, email: link.email, emailVerified: true });
     // A name in the form of an address would keep that address from whoever has it next.
     if (input.username.includes('@')) {
       throw Refusal.field('username', 'sign_up.at_in_username');
     }
-    return this.users.create(linkHolder(ip), input, (tx) => this.links.spend(tx, link));
+    const user = await this.users.create(linkHolder(ip), input, (tx) => this.links.spend(tx, link));
+    return byLink(user, 'sign_up');
   }
 
-  resetPassword(link: MailLink, typed: string, ip: string): Promise<User> {
+  async resetPassword(link: MailLink, typed: string, ip: string): Promise<Authentication> {
     const { password } = validate(NewPassword, { password: typed });
     const actor = linkHolder(ip);
-    return this.passwords.reset(actor, link.userId!, password, async (tx) => {
+    await this.required.checkNewPassword(await this.userOf(link), password);
+    const user = await this.passwords.reset(actor, link.userId!, password, async (tx) => {
       await this.links.spend(tx, link);
       if (link.email === NOT_MAILED) return;
       const { id, verifications } = await this.repository.get(link.userId!, tx);
       if (!verifications.email) await this.events.emit(tx, new UserAccountClaimed(actor, id));
       await this.users.confirmEmail(tx, actor, id, link.email);
     });
+    return byLink(user, 'reset_link');
   }
 
-  signIn(link: MailLink): Promise<User> {
+  signIn(link: MailLink): Promise<Authentication> {
     return this.database.transaction(async (tx) => {
       const user = await this.repository.get(link.userId!, tx);
       await this.links.spend(tx, link);
-      return user;
+      return byLink(user, 'mail_link');
     });
   }
 

@@ -13,9 +13,9 @@ import { Pages } from '../../platform/pages/pages.js';
 import { Sentence } from '../../platform/pages/sentence.js';
 import { askedLanguage, wishesOf } from '../../platform/translations/request-language.js';
 import { phrase } from '../../platform/translations/translate.js';
-import type { User } from '../../users/user.entity.js';
+import type { Authentication } from '../../sessions/authentication.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
-import { SignInSteps } from '../sign-in-steps.js';
+import { SignInSteps } from '../steps/sign-in-steps.js';
 import { LinkActions } from './link-actions.js';
 import { LINKS } from './link-mails.js';
 import {
@@ -188,8 +188,12 @@ export class UseLinkController {
     };
   }
 
-  private async enter(reply: FastifyReply, link: MailLink, user: User): Promise<void> {
-    await this.steps.enter(reply, user, ['email'], {
+  private async enter(
+    reply: FastifyReply,
+    link: MailLink,
+    authentication: Authentication,
+  ): Promise<void> {
+    await this.steps.enter(reply, authentication, {
       returnTo: link.returnTo,
       language: askedLanguage(reply.request),
     });

@@ -5,7 +5,7 @@ import { Parameters } from '../../platform/http/parameters.js';
 import { Public } from '../../platform/http/route-access.js';
 import { Surface } from '../../platform/http/surface.js';
 import { Pages } from '../../platform/pages/pages.js';
-import { SignInSteps } from '../sign-in-steps.js';
+import { SignInSteps } from '../steps/sign-in-steps.js';
 import { SetupPage } from './setup.page.js';
 import { SetupService } from './setup.service.js';
 
@@ -42,7 +42,7 @@ export class SetupController {
           { ...values, password: form.optional('password') ?? '' },
           request.ip,
         );
-        await this.steps.enter(reply, owner, ['pwd'], { returnTo: '/admin' });
+        await this.steps.enter(reply, owner, { returnTo: '/admin' });
       },
       (refusal) => <SetupPage token={token} values={values} refusal={refusal} />,
     );

@@ -10,8 +10,8 @@ import { CurrentBrand } from '../../platform/pages/brand.js';
 import { digest, newSecret } from '../../platform/sealing/secrets.js';
 import { secondsFromNow } from '../../platform/time.js';
 import { validate } from '../../platform/validation/validate.js';
+import type { Authentication } from '../../sessions/authentication.js';
 import { NewUser } from '../../users/user.dto.js';
-import type { User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { UsersService } from '../../users/users.service.js';
 import { SetupLink } from './setup-link.entity.js';
@@ -46,13 +46,14 @@ export class SetupService {
     return this.database.transaction((tx) => this.requireUnspent(tx, token));
   }
 
-  async createOwner(token: string, input: object, ip: string): Promise<User> {
+  async createOwner(token: string, input: object, ip: string): Promise<Authentication> {
     await this.check(token);
     const owner = validate(NewUser, { ...input, roles: [OWNER] });
-    return this.users.create({ ...OPERATOR, ip }, owner, async (tx) => {
+    const user = await this.users.create({ ...OPERATOR, ip }, owner, async (tx) => {
       await this.requireUnspent(tx, token);
       await tx.deleteAll(SetupLink);
     });
+    return { user, amr: ['pwd'], origin: { connector: 'setup' } };
   }
 
   /** Holds the lock on owners, so of two uses at once the second finds the first one's owner. */

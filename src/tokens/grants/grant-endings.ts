@@ -2,13 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { And, ArrayContains, ArrayOverlap, type EntityManager, Not } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { AuditLog } from '../../audit/audit-log.js';
+import { Database } from '../../platform/database/database.js';
+import { OnEvent } from '../../platform/events.js';
 import { ResourceRemoving } from '../../scopes/resources/resources.service.js';
 import { OFFLINE_ACCESS } from '../../scopes/scope-catalog.js';
 import { catalogIn } from '../../scopes/scope-catalogs.js';
-import { ScopeWithdrawn } from '../../scopes/scopes.service.js';
 import { withdrawScope } from '../../scopes/scope.repository.js';
-import { Database } from '../../platform/database/database.js';
-import { OnEvent } from '../../platform/events.js';
+import { ScopeWithdrawn } from '../../scopes/scopes.service.js';
+import { OriginEnded } from '../../sessions/origin.events.js';
 import { SessionEnding } from '../../sessions/sessions.service.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { Grant } from './grant.entity.js';
@@ -28,6 +29,12 @@ export class GrantEndings {
   @OnEvent(UserAccessEnded)
   endOfUser({ userId }: UserAccessEnded, tx: EntityManager): Promise<unknown> {
     return tx.delete(Grant, { userId });
+  }
+
+  /** As above, the sessions have ended first. */
+  @OnEvent(OriginEnded)
+  endOfOrigin({ where }: OriginEnded, tx: EntityManager): Promise<unknown> {
+    return tx.delete(Grant, where);
   }
 
   @OnEvent(ResourceRemoving)

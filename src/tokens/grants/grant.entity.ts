@@ -25,6 +25,8 @@ export class Grant {
   @Column('text', { nullable: true }) sessionId!: string | null;
   /** For a device: the session that approved it. Signing out leaves it, and a lost phone does not. */
   @Column('text', { nullable: true }) approvedIn!: string | null;
+  /** The linked account that its session came through, which may be gone or signed in anew by now. */
+  @Column('text', { nullable: true }) identityId!: string | null;
   @Column('text', { array: true }) scopes!: string[];
   /** The audiences that its access tokens may have. Empty for Postern's own API. */
   @Column('text', { array: true, default: '{}' }) resources!: string[];

@@ -69,7 +69,8 @@ const CREATE = new JoinedWrite(
    "redirectUriRequired" boolean, nonce text, "dpopKey" text, "codeTtl" integer`,
   (items, locking) => `
     WITH new AS (
-      SELECT r.*, s.user_id, s.auth_time, s.amr, now() + make_interval(secs => r."codeTtl") AS until
+      SELECT r.*, s.user_id, s.auth_time, s.amr, s.identity_id,
+             now() + make_interval(secs => r."codeTtl") AS until
       FROM ${items}, LATERAL (
         SELECT s.* FROM users u, sessions s, clients c
         WHERE s.id = r."sessionId" AND u.id = s.user_id AND c.id = r."clientId"
@@ -79,11 +80,11 @@ const CREATE = new JoinedWrite(
       INSERT INTO grants (id, client_id, user_id, session_id, scopes, resources, claims, auth_time,
                           amr, code_kind, code_hash, code_challenge, redirect_uri,
                           redirect_uri_required, nonce, dpop_key, generation, created_at,
-                          rotated_at, usable_until, expires_at, approved_in)
+                          rotated_at, usable_until, expires_at, identity_id, approved_in)
       SELECT id, "clientId", user_id, CASE WHEN "codeKind" <> 'device' THEN "sessionId" END, scopes,
              resources, claims, auth_time, amr, "codeKind", decode("codeHash", 'hex'),
              "codeChallenge", "redirectUri", coalesce("redirectUriRequired", false), nonce,
-             "dpopKey", 0, now(), now(), until, until,
+             "dpopKey", 0, now(), now(), until, until, identity_id,
              CASE WHEN "codeKind" = 'device' THEN "sessionId" END
       FROM new
     )

@@ -58,6 +58,12 @@ export function admitsAnyTenant(provider: Provider): boolean {
   );
 }
 
+/** A subject names its tenant, so no other tenant can answer for it. */
+export function admitsSubject({ kind, tenants }: Provider, subject: string): boolean {
+  if (kind !== 'entra' || tenants.length === 0) return true;
+  return tenants.some((tenant) => subject.toLowerCase().startsWith(`entra|${tenant}:`));
+}
+
 /** Whether a callback's `iss` is this issuer, which for Entra may stand for any tenant. */
 export function namesIssuer(iss: string, { issuer }: Endpoints): boolean {
   return iss === issuer || iss.replace(/\/[\w-]+\/v2\.0$/, `/${ANY_TENANT}/v2.0`) === issuer;

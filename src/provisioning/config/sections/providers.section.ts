@@ -23,7 +23,7 @@ export const PROVIDER_SECTION = sectionOf(PROVIDERS, {
 
   async list(app) {
     const all = await app.get(Database).manager.find(Provider, { order: { id: 'ASC' } });
-    return all.map(({ sealedSecret, ...fields }) => {
+    return all.map(({ sealedSecret, authority, ...fields }) => {
       const { id, name, active, signUp, defaultRoles, mappings } = fields;
       if (fields.kind === WALLET)
         return { fields: { id, name, active, signUp, defaultRoles, mappings }, builtIn: true };

@@ -1,30 +1,12 @@
 import type { ComponentChildren } from 'preact';
-import { withQuery } from '../platform/config/issuer.js';
-import { Refusal } from '../platform/errors/refusal.js';
-import { Alert } from '../platform/pages/alert.js';
-import { Field, Form } from '../platform/pages/form.js';
-import { Layout, Link } from '../platform/pages/layout.js';
-import { usePage } from '../platform/pages/page-context.js';
-import { Reference } from '../platform/pages/reference.js';
-import { PasskeyForm } from './factors/passkey-form.js';
-import { SECOND_STEP_ROUTE } from './sign-in-link.js';
-
-interface StepProps {
-  username: string;
-  hidden: Record<string, string | undefined>;
-  refusal?: Refusal;
-}
-
-function OtherAccount({ username, hidden }: StepProps) {
-  const { t } = usePage();
-  return (
-    <p class="muted">
-      <Link to={withQuery('/login', { ...hidden, again: '1' })}>
-        {t('Not {username}? Use another account', { username })}
-      </Link>
-    </p>
-  );
-}
+import { Alert } from '../../platform/pages/alert.js';
+import { Field, Form } from '../../platform/pages/form.js';
+import { Layout } from '../../platform/pages/layout.js';
+import { usePage } from '../../platform/pages/page-context.js';
+import { Reference } from '../../platform/pages/reference.js';
+import { PasskeyForm } from '../factors/passkey-form.js';
+import { SECOND_STEP_ROUTE } from '../sign-in-link.js';
+import { OtherAccount, type StepProps } from './other-account.js';
 
 interface SecondStepPageProps extends StepProps {
   passkeyOptions?: object;
