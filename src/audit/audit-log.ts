@@ -5,12 +5,33 @@ import { Database } from '../platform/database/database.js';
 import { Events, OnEvent } from '../platform/events.js';
 import { RequestKeyRepository } from '../platform/once/request-key.repository.js';
 import type { AuditAction } from './audit-actions.js';
-import { AuditEvent } from './audit-event.entity.js';
 import { AuditRepository } from './audit.repository.js';
 import { Change } from './change.js';
+import { fieldChanges } from './field-changes.js';
+
+/** The fields of a user by which the search finds them. */
+const NAME_FIELDS = ['username', 'name', 'email'];
+/** Who an account was and what it could do. Its other values go when it is deleted. */
+const KEPT_FIELDS = [...NAME_FIELDS, 'roles', 'groups', 'disabled', 'expiresAt'];
 
 export class Audited {
-  constructor(readonly event: AuditEvent) {}
+  constructor(readonly event: { id: string; action: AuditAction }) {}
+}
+
+export function textIn(source: object | undefined, field: string): string | undefined {
+  const value: unknown = source && Reflect.get(source, field);
+  return typeof value === 'string' ? value : undefined;
+}
+
+/** The names that a user loses by this change, by field. */
+function formerNames({ action, facts }: Change<object>): Record<string, string | undefined> {
+  if (!action.startsWith('user.')) return {};
+  const { before, after, details } = facts;
+  const lost = NAME_FIELDS.filter((field) => textIn(before, field) !== textIn(after, field));
+  return {
+    ...(action === 'user.deleted' && { username: textIn(details, 'username') }),
+    ...Object.fromEntries(lost.map((field) => [field, textIn(before, field)])),
+  };
 }
 
 @Injectable()
@@ -22,30 +43,43 @@ export class AuditLog {
     private readonly requests: RequestKeyRepository,
   ) {}
 
-  /** Takes the change's transaction: both are kept, or neither. `details` never holds a secret. */
-  async record(
+  /**
+   * For what has no old and new values. It takes the transaction of the deed: both are kept, or
+   * neither. `details` never holds a secret, and its `userId` is whom the record is about.
+   */
+  record(
     tx: EntityManager,
     actor: Actor,
     action: AuditAction,
     targetId: string | number,
     details: object = {},
   ): Promise<void> {
+    return this.recordChange({ actor, action, target: { id: targetId }, facts: { details } }, tx);
+  }
+
+  @OnEvent<Change<object>>(Change)
+  async recordChange(change: Change<object>, tx: EntityManager): Promise<void> {
+    const { actor, action, target, facts } = change;
+    const { before, after, details = {} } = facts;
+    const member = textIn(details, 'userId');
+    const lastName = textIn(details, 'username') ?? textIn(details, 'name');
     if (actor.claim) await this.requests.commit(tx, actor.claim);
-    const event = await this.repository.add(tx, {
+    const id = await this.repository.add(tx, {
       action,
       actorType: actor.type,
       actorId: actor.id ?? null,
       clientId: actor.clientId ?? null,
       ip: actor.ip?.slice(0, 64) ?? null,
-      targetId: String(targetId),
+      targetId: String(target.id),
+      targetName: target.name ?? (action.endsWith('.deleted') ? lastName : null) ?? null,
       details,
+      changes: fieldChanges(before, after),
+      about: [...new Set(facts.about ?? (member ? [member] : []))],
+      formerNames: formerNames(change),
     });
-    await this.events.emit(tx, new Audited(event));
-  }
-
-  @OnEvent<Change<object>>(Change)
-  recordChange({ actor, action, target, facts }: Change<object>, tx: EntityManager): Promise<void> {
-    return this.record(tx, actor, action, target.id, facts.details);
+    if (action === 'user.deleted')
+      await this.repository.eraseValues(tx, String(target.id), KEPT_FIELDS);
+    await this.events.emit(tx, new Audited({ id, action }));
   }
 
   /** For what changes nothing else, such as a failed sign-in. */

@@ -1,39 +1,61 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { In, LessThan, MoreThanOrEqual, Repository } from 'typeorm';
-import { type Page, paginate } from '../platform/paging/paging.js';
+import { In, Repository } from 'typeorm';
+import { decodeCursor, DEFAULT_LIMIT, type Page, pageOf } from '../platform/paging/paging.js';
 import { actionsMatching } from './audit-actions.js';
 import { AuditEvent } from './audit-event.entity.js';
-import type { AuditQuery } from './audit.dto.js';
+import { textIn } from './audit-log.js';
+import { AuditSearchRepository } from './audit-search.repository.js';
+import type { AuditEventView, AuditQuery } from './audit.dto.js';
 import { AuditRepository } from './audit.repository.js';
 
 @Injectable()
 export class AuditSearch {
   constructor(
+    private readonly finder: AuditSearchRepository,
     private readonly repository: AuditRepository,
     @InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>,
   ) {}
 
   /** Newest first. */
-  search(query: AuditQuery): Promise<Page<AuditEvent>> {
-    const { action, actorId, targetId, since, until } = query;
-    const builder = this.events.createQueryBuilder('e');
-    if (action) builder.andWhere({ action: In(actionsMatching(action)) });
-    if (actorId) builder.andWhere({ actorId });
-    if (targetId) builder.andWhere({ targetId });
-    if (since) builder.andWhere({ at: MoreThanOrEqual(new Date(since)) });
-    if (until) builder.andWhere({ at: LessThan(new Date(until)) });
-    return paginate(builder, query, {
-      by: 'id',
-      numeric: true,
-      descending: true,
-      searchIn: ['action', 'actorId', 'clientId', 'targetId', 'ip', 'details'],
-    });
+  async search(query: AuditQuery): Promise<Page<AuditEventView>> {
+    const { action, since, until, cursor, limit = DEFAULT_LIMIT, ...rest } = query;
+    const filter = {
+      ...rest,
+      actions: action ? actionsMatching(action) : undefined,
+      since: since ? new Date(since) : undefined,
+      until: until ? new Date(until) : undefined,
+      below: cursor ? decodeCursor(cursor, /^\d{1,18}$/) : undefined,
+    };
+    const { items, nextCursor } = pageOf(await this.finder.find(filter, limit + 1), limit, String);
+    return { items: await this.views(items), nextCursor };
   }
 
-  /** The names of the users whom these events mention and who still exist, by id. */
-  usernamesIn(events: AuditEvent[]): Promise<Map<string, string>> {
-    const ids = events.flatMap(({ actorId, targetId }) => [actorId, targetId]);
-    return this.repository.namesOf('users', ids);
+  /** The records of these ids, newest first. One that holds no names gets the last known ones. */
+  async views(ids: string[]): Promise<AuditEventView[]> {
+    const events = await this.events.find({ where: { id: In(ids) }, order: { id: 'DESC' } });
+    const parties = events.map(({ action, actorType, actorId, targetId, details, about }) => ({
+      actor: { kind: actorType, id: actorId },
+      target: { kind: action.replace(/\..*/, ''), id: targetId },
+      member: { kind: 'user', id: (about ? null : textIn(details, 'userId')) ?? null },
+    }));
+    const nameOf = await this.repository.lastKnownNames(
+      events.flatMap(({ actorName, targetName }, index) => {
+        const { actor, target, member } = parties[index]!;
+        return [...(actorName ? [] : [actor]), ...(targetName ? [] : [target]), member];
+      }),
+    );
+    return events.map((event, index) => {
+      const { actor, target, member } = parties[index]!;
+      const about = event.about ?? (member.id ? [{ id: member.id, name: nameOf(member) }] : []);
+      return {
+        ...event,
+        actorName: event.actorName ?? nameOf(actor),
+        targetName: event.targetName ?? nameOf(target),
+        changes: event.changes ?? [],
+        about,
+        aboutCount: Math.max(event.aboutCount, about.length),
+      };
+    });
   }
 }

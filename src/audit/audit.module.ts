@@ -4,8 +4,9 @@
  */
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import { AuditEvent } from './audit-event.entity.js';
+import { AuditEvent, AuditFormerName, AuditMention } from './audit-event.entity.js';
 import { AuditLog } from './audit-log.js';
+import { AuditSearchRepository } from './audit-search.repository.js';
 import { AuditSearch } from './audit-search.js';
 import { AuditController } from './audit.controller.js';
 import { AuditRepository } from './audit.repository.js';
@@ -20,9 +21,11 @@ import { WebhooksService } from './webhooks/webhooks.service.js';
 const shared = [AuditLog, AuditRepository, SignInCounts];
 
 @Module({
-  imports: [TypeOrmModule.forFeature([AuditEvent, Webhook, WebhookDelivery])],
+  imports: [
+    TypeOrmModule.forFeature([AuditEvent, AuditMention, AuditFormerName, Webhook, WebhookDelivery]),
+  ],
   controllers: [AuditController, WebhooksController, AuditPagesController, WebhookPagesController],
-  providers: [...shared, AuditSearch, WebhookDeliveries, WebhooksService],
+  providers: [...shared, AuditSearch, AuditSearchRepository, WebhookDeliveries, WebhooksService],
   exports: shared,
 })
 export class AuditModule {}

@@ -4,11 +4,57 @@ import { loss } from '../console/loss.repository.js';
 import { Losses } from '../console/removal.js';
 import { Database, Statement } from '../platform/database/database.js';
 import type { AuditEvent } from './audit-event.entity.js';
+import type { FieldChange } from './audit.dto.js';
 
-const INSERT = new Statement<Pick<AuditEvent, 'id' | 'at'>>(`
-  INSERT INTO audit_events (action, actor_type, actor_id, client_id, ip, target_id, details)
-  VALUES ($1, $2, $3, $4, $5, $6, $7)
-  RETURNING id, at`);
+const NAMED_MENTIONS = 10;
+
+/** The present name of the thing of this kind and id, or the last one of a deleted user. */
+const nameOf = (kind: string, id: string) => `
+  CASE ${kind}
+    WHEN 'user' THEN coalesce(
+      (SELECT username FROM users WHERE users.id = ${id}),
+      (SELECT name FROM audit_former_names WHERE user_id = ${id} AND field = 'username'
+       ORDER BY event_id DESC LIMIT 1))
+    WHEN 'client' THEN (SELECT name FROM clients WHERE clients.id = ${id})
+    WHEN 'provider' THEN (SELECT name FROM providers WHERE providers.id = ${id})
+    WHEN 'host' THEN (SELECT name FROM protected_hosts WHERE protected_hosts.id = ${id})
+    WHEN 'region' THEN (SELECT name FROM regions WHERE regions.id::text = ${id})
+  END`;
+
+// One statement, since every sign-in runs it. Someone who deletes their account has no row left.
+const INSERT = new Statement<{ id: string }>(`
+  WITH event AS (
+    INSERT INTO audit_events (action, actor_type, actor_id, client_id, ip, target_id, details,
+                              changes, actor_name, target_name, about, about_count)
+    VALUES (
+      $1::text, $2::text, $3::text, $4, $5, $6::text, $7, $8,
+      coalesce(CASE WHEN $1 = 'user.deleted' AND $3 = $6 THEN $9::text END, ${nameOf('$2', '$3')}),
+      coalesce($9, ${nameOf(`split_part($1, '.', 1)`, '$6')}),
+      (SELECT jsonb_agg(jsonb_build_object('id', person, 'name', ${nameOf(`'user'`, 'person')}))
+       FROM unnest(($10::text[])[1:${NAMED_MENTIONS}]) AS person),
+      cardinality($10))
+    RETURNING id
+  ), mentions AS (
+    INSERT INTO audit_mentions (user_id, event_id) SELECT unnest($10), id FROM event
+  ), names AS (
+    INSERT INTO audit_former_names (event_id, field, user_id, name)
+    SELECT id, key, $6, value FROM event, jsonb_each_text($11)
+  )
+  SELECT id FROM event`);
+
+const ERASE = new Statement(`
+  UPDATE audit_events
+  SET changes = (
+    SELECT jsonb_agg(
+      CASE WHEN change ->> 'field' = ANY($2) OR change ? 'withheld' THEN change
+           ELSE jsonb_build_object('field', change -> 'field', 'withheld', 'erased') END
+      ORDER BY place)
+    FROM jsonb_array_elements(changes) WITH ORDINALITY AS listed (change, place))
+  WHERE target_id = $1 AND action LIKE 'user.%' AND changes IS NOT NULL`);
+
+const LAST_KNOWN = new Statement<Party & { name: string | null }>(`
+  SELECT party.kind, party.id, ${nameOf('party.kind', 'party.id')} AS name
+  FROM (SELECT DISTINCT * FROM unnest($1::text[], $2::text[])) AS party (kind, id)`);
 
 // The lock keeps a webhook's deletion from failing the change that is being recorded.
 const WANTING = new Statement<{ id: string }>(
@@ -18,9 +64,23 @@ const WANTING = new Statement<{ id: string }>(
 type Named = { id: string; name: string };
 
 const NAMES = {
-  users: new Statement<Named>('SELECT id, username AS name FROM users WHERE id = ANY($1)'),
   clients: new Statement<Named>('SELECT id, name FROM clients WHERE id = ANY($1)'),
 };
+
+/** An actor or a target. */
+interface Party {
+  kind: string;
+  id: string | null;
+}
+
+type Given = 'action' | 'actorType' | 'actorId' | 'clientId' | 'ip' | 'targetId' | 'targetName';
+
+interface NewRecord extends Pick<AuditEvent, Given | 'details'> {
+  changes: FieldChange[];
+  /** The ids of users. */
+  about: string[];
+  formerNames: Record<string, string | undefined>;
+}
 
 @Injectable()
 @Losses([
@@ -30,10 +90,26 @@ const NAMES = {
 export class AuditRepository {
   constructor(private readonly database: Database) {}
 
-  async add(tx: EntityManager, event: Omit<AuditEvent, 'id' | 'at'>): Promise<AuditEvent> {
-    const { action, actorType, actorId, clientId, ip, targetId, details } = event;
-    const values = [action, actorType, actorId, clientId, ip, targetId, details];
-    return { ...(await this.database.one(INSERT, values, tx))!, ...event };
+  /** Looks up the names that `record` lacks, and returns its id. */
+  async add(tx: EntityManager, record: NewRecord): Promise<string> {
+    const { action, actorType, actorId, clientId, ip, targetId, details } = record;
+    const changes = record.changes.length > 0 ? JSON.stringify(record.changes) : null;
+    const values = [action, actorType, actorId, clientId, ip, targetId, details, changes];
+    const names = [record.targetName, record.about, record.formerNames];
+    return (await this.database.one(INSERT, [...values, ...names], tx))!.id;
+  }
+
+  /** Takes a user's old and new values off every record, but for those of the `kept` fields. */
+  async eraseValues(tx: EntityManager, userId: string, kept: string[]): Promise<void> {
+    await this.database.run(ERASE, [userId, kept], tx);
+  }
+
+  async lastKnownNames(parties: Party[]): Promise<(party: Party) => string | null> {
+    const known = parties.filter(({ id }) => id);
+    const values = [known.map(({ kind }) => kind), known.map(({ id }) => id)];
+    const rows = known.length > 0 ? await this.database.run(LAST_KNOWN, values) : [];
+    const names = new Map(rows.map(({ kind, id, name }) => [`${kind}:${id}`, name]));
+    return ({ kind, id }) => (id && names.get(`${kind}:${id}`)) || null;
   }
 
   webhooksWanting(tx: EntityManager, patterns: string[]): Promise<{ id: string }[]> {

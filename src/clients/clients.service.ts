@@ -4,7 +4,6 @@ import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
 import { requireAdminManager, requireAuthority } from '../access/authority.js';
 import { EVERY_PERMISSION, type Holdings } from '../access/permissions.js';
-import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse } from '../platform/database/find.js';
@@ -18,6 +17,7 @@ import { isReservedClientId } from './built-in/built-in-clients.js';
 import { ClientRules } from './client-rules.js';
 import type { ClientChanges, NewClient } from './client.dto.js';
 import { Client, ClientRole, isConfidential } from './client.entity.js';
+import { ClientChanged, clientState } from './client.events.js';
 import { newClient } from './new-client.js';
 
 const SECRET_PREFIX = 'postern_cs_';
@@ -79,7 +79,6 @@ export class ClientsService {
     private readonly rules: ClientRules,
     private readonly assignments: RoleAssignments,
     private readonly events: Events,
-    private readonly audit: AuditLog,
   ) {}
 
   /** `precondition` runs first in the same transaction. */
@@ -105,10 +104,8 @@ export class ClientsService {
         throw Refusal.field('id', say('client.id_reserved', { id: client.id }), 'conflict');
       }
       await unique(tx.insert(Client, client), 'id', say('client.exists', { id: client.id }));
-      await this.audit.record(tx, actor, 'client.created', client.id, {
-        ...settings,
-        origin: client.origin,
-      });
+      const facts = { after: clientState(client), details: { ...settings, origin: client.origin } };
+      await this.events.emit(tx, new ClientChanged(actor, 'client.created', client, facts));
       await this.events.emit(tx, new ClientSaved(client));
       return { client, secret: client.privateKeyJwt ? undefined : secret };
     });
@@ -132,7 +129,8 @@ export class ClientsService {
       // A leaked secret is a usual reason for the move, so it must not come back with the way back.
       if (client.privateKeyJwt && !before.privateKeyJwt) client.secretHash = digest(newSecret());
       await tx.update(Client, { id: client.id }, client);
-      await this.audit.record(tx, actor, 'client.updated', client.id, changes);
+      const facts = { before: clientState(before), after: clientState(client), details: changes };
+      await this.events.emit(tx, new ClientChanged(actor, 'client.updated', client, facts));
       await this.events.emit(tx, new ClientSaved(client));
       return client;
     });
@@ -151,18 +149,25 @@ export class ClientsService {
       if (client.privateKeyJwt)
         throw new Refusal('conflict', say('client.signs_no_secret', { id: client.id }));
       await tx.update(Client, { id: client.id }, { secretHash: digest(secret) });
-      await this.audit.record(tx, actor, 'client.secret_rotated', client.id);
+      const facts = { before: clientState(client), after: clientState(client) };
+      await this.events.emit(tx, new ClientChanged(actor, 'client.secret_rotated', client, facts));
       return { client, secret };
     });
   }
 
   setRoles(actor: Actor, key: ClientKey, roles: string[]): Promise<Client> {
-    return this.change(actor, key, async (tx, client) => {
+    return this.change(actor, key, async (tx, client, holdings) => {
       if (roles.length > 0 && !client.grantTypes.includes('client_credentials')) {
         throw Refusal.field('roles', 'client.roles_need_grant');
       }
       const change = await this.assignments.replace(tx, actor, ClientRole, client.id, roles);
-      await this.audit.record(tx, actor, 'client.roles_changed', client.id, change);
+      const kept = holdings.roles.filter((role) => !change.removed.includes(role));
+      const facts = {
+        before: { ...clientState(client), roles: holdings.roles.toSorted() },
+        after: { ...clientState(client), roles: [...kept, ...change.added].toSorted() },
+        details: change,
+      };
+      await this.events.emit(tx, new ClientChanged(actor, 'client.roles_changed', client, facts));
       return client;
     });
   }
@@ -173,11 +178,13 @@ export class ClientsService {
     key: ClientKey,
     precondition?: (tx: EntityManager) => Promise<void>,
   ): Promise<void> {
-    return this.change(actor, key, async (tx, { id, name }) => {
+    return this.change(actor, key, async (tx, client) => {
+      const { id, name } = client;
       await precondition?.(tx);
       await this.events.emit(tx, new ClientRemoving(id));
       await tx.delete(Client, { id });
-      await this.audit.record(tx, actor, 'client.deleted', id, { name });
+      const facts = { before: clientState(client), details: { name } };
+      await this.events.emit(tx, new ClientChanged(actor, 'client.deleted', client, facts));
     });
   }
 

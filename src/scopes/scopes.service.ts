@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { ArrayContains, type EntityManager, Not, Repository } from 'typeorm';
 import type { Actor } from '../access/actor.js';
-import { AuditLog } from '../audit/audit-log.js';
 import { unique } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
 import { findOrRefuse, requireKnown } from '../platform/database/find.js';
@@ -16,6 +15,7 @@ import { ADMIN_SCOPES, ScopeCatalog } from './scope-catalog.js';
 import { catalogIn } from './scope-catalogs.js';
 import type { NewScope, ScopeChanges } from './scope.dto.js';
 import { Scope } from './scope.entity.js';
+import { ScopeChanged } from './scope.events.js';
 import { outdateScopes } from './scope.repository.js';
 
 /** The scope is gone, or now opens more than was approved. Whatever was granted it loses it. */
@@ -43,7 +43,6 @@ export class ScopesService {
     @InjectRepository(Scope) private readonly scopes: Repository<Scope>,
     private readonly database: Database,
     private readonly events: Events,
-    private readonly audit: AuditLog,
   ) {}
 
   list(query: SearchQuery): Promise<Page<Scope>> {
@@ -68,7 +67,8 @@ export class ScopesService {
     const scope: Scope = { ...defaults, ...input, builtIn: false };
     await checkImplied(tx, scope.implies);
     await unique(tx.insert(Scope, scope), 'name', say('scope.exists', { name: scope.name }));
-    await this.audit.record(tx, actor, 'scope.created', scope.name, input);
+    const facts = { after: scope, details: input };
+    await this.events.emit(tx, new ScopeChanged(actor, 'scope.created', { id: scope.name }, facts));
     return scope;
   }
 
@@ -84,8 +84,9 @@ export class ScopesService {
         if (before.isRelative(name)) throw Refusal.field('implies', 'scope.domain_implies');
         await checkImplied(tx, changes.implies);
       }
-      await this.audit.record(tx, actor, 'scope.updated', name, changes);
+      const facts = { before: { ...scope }, after: scope, details: changes };
       await tx.save(Object.assign(scope, changes));
+      await this.events.emit(tx, new ScopeChanged(actor, 'scope.updated', { id: name }, facts));
       await this.announceGrowth(tx, before, await catalogIn(tx));
       return scope;
     });
@@ -111,8 +112,9 @@ export class ScopesService {
     if (resource) throw scopeInUse(name, 'resource', resource.uri);
     // Before the row goes: the handlers read what it narrows.
     await this.events.emit(tx, new ScopeWithdrawn(name));
+    const before = await this.get(name, tx);
     await tx.delete(Scope, { name });
-    await this.audit.record(tx, actor, 'scope.deleted', name);
+    await this.events.emit(tx, new ScopeChanged(actor, 'scope.deleted', { id: name }, { before }));
   }
 
   private async announceGrowth(

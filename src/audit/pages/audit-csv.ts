@@ -1,6 +1,5 @@
-import { AuditEvent } from '../audit-event.entity.js';
 import { AuditSearch } from '../audit-search.js';
-import { AuditQuery } from '../audit.dto.js';
+import { type AuditEventView, AuditQuery } from '../audit.dto.js';
 
 const COLUMNS = [
   'id',
@@ -12,16 +11,22 @@ const COLUMNS = [
   'ip',
   'targetId',
   'details',
+  'actorName',
+  'targetName',
+  'changes',
+  'about',
+  'aboutCount',
 ] as const;
 
 /** A spreadsheet runs a cell that starts with one of these, even in quotes. */
 const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
 
-function cell(value: AuditEvent[keyof AuditEvent]): string {
+function cell(value: AuditEventView[keyof AuditEventView]): string {
   const plain = value instanceof Date ? value.toISOString() : (value ?? '');
   const text = typeof plain === 'string' ? plain : JSON.stringify(plain);
-  // Where the separator is a semicolon, a spreadsheet would start a new cell after one.
-  const defused = text.replace(/;(?=[\s"]*[=+\-@])/g, ";'");
+  // Where the separator is a semicolon, a spreadsheet would start a new cell after one, or
+  // after a line break.
+  const defused = text.replace(/[;\t\r\n](?=[\s"]*[=+\-@＝＋－＠])/g, "$&'");
   return `"${FORMULA.test(defused) ? "'" : ''}${defused.replaceAll('"', '""')}"`;
 }
 

@@ -28,10 +28,7 @@ export class AuditPagesController {
   @Access({ permissions: ['audit:read'] })
   async list(@Res() reply: FastifyReply): Promise<void> {
     const page = await this.events.search(filtersOf(AuditQuery, reply));
-    this.pages.show(
-      reply,
-      <AuditPage page={page} usernames={await this.events.usernamesIn(page.items)} />,
-    );
+    this.pages.show(reply, <AuditPage page={page} />);
   }
 
   @Get('export')

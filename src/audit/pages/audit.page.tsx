@@ -5,29 +5,44 @@ import { Badge, Time } from '../../console/values.js';
 import { withQuery } from '../../platform/config/issuer.js';
 import { Link } from '../../platform/pages/layout.js';
 import type { Page } from '../../platform/paging/paging.js';
-import { AuditEvent } from '../audit-event.entity.js';
-import { AuditQuery } from '../audit.dto.js';
+import { type AuditEventView, AuditQuery } from '../audit.dto.js';
+import { AuditDetails } from './audit-details.js';
 
 export const AUDIT_PATH = '/admin/audit';
 
-export function AuditPage({
-  page,
-  usernames,
-}: {
-  page: Page<AuditEvent>;
-  usernames: Map<string, string>;
-}) {
-  const { cursor, ...query } = useConsole().query;
-  const named = (id: string) => (
-    <Link to={withQuery(AUDIT_PATH, { search: id })}>{usernames.get(id) ?? id}</Link>
+/** Leads to the other records of whoever or whatever has this id. */
+function Named({ id, name }: { id: string; name: string | null }) {
+  return <Link to={withQuery(AUDIT_PATH, { search: id })}>{name ?? id}</Link>;
+}
+
+function Target({ targetId, targetName, about, aboutCount }: AuditEventView) {
+  return (
+    <>
+      {targetId && <Named id={targetId} name={targetName} />}
+      {aboutCount > 0 && (
+        <small class="muted">
+          {about.map((user, index) => (
+            <>
+              {index === 0 ? 'for ' : ', '}
+              <Named {...user} />
+            </>
+          ))}
+          {aboutCount > about.length && ` and ${aboutCount - about.length} more`}
+        </small>
+      )}
+    </>
   );
+}
+
+export function AuditPage({ page }: { page: Page<AuditEventView> }) {
+  const { cursor, ...query } = useConsole().query;
   return (
     <ConsoleLayout
       title="Audit log"
       lead={
         <>
-          Who did what, newest first.{' '}
-          <Link to={withQuery(`${AUDIT_PATH}/export`, query)}>Export as CSV</Link>
+          Who did what, newest first. Search for a person’s name or address to find all that touched
+          them. <Link to={withQuery(`${AUDIT_PATH}/export`, query)}>Export as CSV</Link>
         </>
       }
     >
@@ -41,19 +56,14 @@ export function AuditPage({
           Action: ({ action }) => (
             <Badge tone={/failed|reused/.test(action) ? 'bad' : undefined}>{action}</Badge>
           ),
-          By: ({ actorId, actorType, ip }) => (
+          By: ({ actorId, actorName, actorType, ip }) => (
             <>
-              {actorId ? named(actorId) : actorType} <small class="muted">{ip}</small>
+              {actorId ? <Named id={actorId} name={actorName} /> : actorType}{' '}
+              <small class="muted">{ip}</small>
             </>
           ),
-          Target: ({ targetId }) => targetId && named(targetId),
-          Details: ({ details }) =>
-            Object.keys(details).length > 0 && (
-              <details>
-                <summary>Show</summary>
-                <pre>{JSON.stringify(details, null, 2)}</pre>
-              </details>
-            ),
+          Target: (event) => <Target {...event} />,
+          Changes: ({ changes, details }) => <AuditDetails changes={changes} details={details} />,
         }}
       />
     </ConsoleLayout>

@@ -8,8 +8,9 @@ import { isSuccess, postTo } from '../../platform/http/outbound.js';
 import { type Attempt, JobKind, Jobs, OnJob } from '../../platform/jobs/jobs.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { patternsFor } from '../audit-actions.js';
-import { AuditEvent } from '../audit-event.entity.js';
 import { Audited } from '../audit-log.js';
+import { AuditSearch } from '../audit-search.js';
+import type { AuditEventView } from '../audit.dto.js';
 import { AuditRepository } from '../audit.repository.js';
 import { signatureHeaders, WEBHOOK_SECRET } from './webhook-signature.js';
 import { Webhook, WebhookDelivery } from './webhook.entity.js';
@@ -26,13 +27,13 @@ export class WebhookDeliveries {
     private readonly audit: AuditRepository,
     @InjectRepository(WebhookDelivery) private readonly deliveries: Repository<WebhookDelivery>,
     @InjectRepository(Webhook) private readonly webhooks: Repository<Webhook>,
-    @InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>,
+    private readonly records: AuditSearch,
     private readonly jobs: Jobs,
     private readonly sealer: Sealer,
   ) {}
 
-  enqueue(tx: EntityManager, id: string): Promise<void> {
-    return this.jobs.enqueue(tx, DELIVERY, { id });
+  enqueue(tx: EntityManager, webhookId: string, id: string): Promise<void> {
+    return this.jobs.enqueue(tx, DELIVERY, { id }, webhookId);
   }
 
   @OnEvent(Audited) async fanOut({ event }: Audited, tx: EntityManager): Promise<void> {
@@ -45,7 +46,7 @@ export class WebhookDeliveries {
         attempts: 0,
       });
       await tx.insert(WebhookDelivery, delivery);
-      await this.enqueue(tx, delivery.id);
+      await this.enqueue(tx, webhook.id, delivery.id);
     }
   }
 
@@ -58,7 +59,8 @@ export class WebhookDeliveries {
       await this.deliveries.update({ id }, { state: 'failed', lastError });
       return;
     }
-    const event = await this.events.findOneByOrFail({ id: delivery.eventId });
+    const [event] = await this.records.views([delivery.eventId]);
+    if (!event) return;
     const outcome = await this.send(webhook, delivery, event);
     const failedState = isLast ? 'failed' : 'pending';
     const state = outcome.lastError === null ? 'delivered' : failedState;
@@ -70,7 +72,7 @@ export class WebhookDeliveries {
   private async send(
     webhook: Webhook,
     { messageId }: WebhookDelivery,
-    event: AuditEvent,
+    event: AuditEventView,
   ): Promise<Outcome> {
     const secret = this.sealer.open(WEBHOOK_SECRET, webhook.sealedSecret);
     if (!secret)

@@ -7,11 +7,11 @@ import { requirePermission } from '../../access/authority.js';
 import { Database } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { mapPage, type Page, paginate } from '../../platform/paging/paging.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { defaultsOf, pickFields } from '../../platform/validation/dto-fields.js';
-import { AuditLog } from '../audit-log.js';
 import { WebhookDeliveries } from './webhook-deliveries.js';
 import { newWebhookSecret, WEBHOOK_SECRET } from './webhook-signature.js';
 import {
@@ -22,6 +22,7 @@ import {
   type WebhookWithSecret,
 } from './webhook.dto.js';
 import { Webhook, WebhookDelivery } from './webhook.entity.js';
+import { WebhookChanged, webhookState } from './webhook.events.js';
 
 function find(manager: EntityManager, id: string): Promise<Webhook> {
   return findOrRefuse(manager, Webhook, { id }, ['webhook', id]);
@@ -29,6 +30,10 @@ function find(manager: EntityManager, id: string): Promise<Webhook> {
 
 function viewOf(webhook: Webhook): WebhookView {
   return pickFields(WebhookView, webhook);
+}
+
+function targetOf({ id, url }: Webhook) {
+  return { id, name: new URL(url).host };
 }
 
 /** Only the host is recorded: the path of a webhook's address is often a secret. */
@@ -44,7 +49,7 @@ export class WebhooksService {
     private readonly database: Database,
     private readonly deliveries: WebhookDeliveries,
     private readonly sealer: Sealer,
-    private readonly audit: AuditLog,
+    private readonly events: Events,
   ) {}
 
   async list(query: SearchQuery): Promise<Page<WebhookView>> {
@@ -74,8 +79,12 @@ export class WebhooksService {
         sealedSecret,
         createdAt: new Date(),
       };
+      const facts = { after: webhookState(webhook), details: auditable(input) };
       // Recorded first: its receiver cannot know the secret yet.
-      await this.audit.record(tx, actor, 'webhook.created', webhook.id, auditable(input));
+      await this.events.emit(
+        tx,
+        new WebhookChanged(actor, 'webhook.created', targetOf(webhook), facts),
+      );
       await tx.insert(Webhook, webhook);
       return { ...viewOf(webhook), secret };
     });
@@ -84,8 +93,14 @@ export class WebhooksService {
   update(actor: Actor, id: string, changes: WebhookChanges): Promise<WebhookView> {
     return this.database.transaction(async (tx) => {
       requirePermission(actor, 'audit:read', 'deed.send_audit_log');
-      const webhook = await tx.save(Object.assign(await find(tx, id), changes));
-      await this.audit.record(tx, actor, 'webhook.updated', id, auditable(changes));
+      const webhook = await find(tx, id);
+      const before = webhookState(webhook);
+      await tx.save(Object.assign(webhook, changes));
+      const facts = { before, after: webhookState(webhook), details: auditable(changes) };
+      await this.events.emit(
+        tx,
+        new WebhookChanged(actor, 'webhook.updated', targetOf(webhook), facts),
+      );
       return viewOf(webhook);
     });
   }
@@ -94,15 +109,24 @@ export class WebhooksService {
     return this.database.transaction(async (tx) => {
       const webhook = await find(tx, id);
       await tx.update(Webhook, { id }, { sealedSecret: this.sealer.seal(WEBHOOK_SECRET, secret) });
-      await this.audit.record(tx, actor, 'webhook.secret_rotated', id);
+      const facts = { before: webhookState(webhook), after: webhookState(webhook) };
+      await this.events.emit(
+        tx,
+        new WebhookChanged(actor, 'webhook.secret_rotated', targetOf(webhook), facts),
+      );
       return { ...viewOf(webhook), secret };
     });
   }
 
   remove(actor: Actor, id: string): Promise<void> {
     return this.database.transaction(async (tx) => {
-      if (!(await tx.delete(Webhook, { id })).affected) throw Refusal.notFound('webhook', id);
-      await this.audit.record(tx, actor, 'webhook.deleted', id);
+      const webhook = await find(tx, id);
+      await tx.delete(Webhook, { id });
+      const facts = { before: webhookState(webhook) };
+      await this.events.emit(
+        tx,
+        new WebhookChanged(actor, 'webhook.deleted', targetOf(webhook), facts),
+      );
     });
   }
 
@@ -124,7 +148,7 @@ export class WebhooksService {
         /^\d{1,18}$/.test(id) &&
         (await tx.update(WebhookDelivery, { id, webhookId }, { state: 'pending' })).affected;
       if (!found) throw Refusal.notFound('delivery', id);
-      await this.deliveries.enqueue(tx, id);
+      await this.deliveries.enqueue(tx, webhookId, id);
     });
   }
 }

@@ -37,8 +37,10 @@ export class BackchannelLogout {
 
   @OnEvent(SessionEnding)
   async tellClients({ session }: SessionEnding, tx: EntityManager): Promise<void> {
-    for (const { clientId } of await this.repository.clientsToTell(tx, session.id))
-      await this.jobs.enqueue(tx, DELIVERY, { clientId, sub: session.userId, sid: session.id });
+    for (const { clientId } of await this.repository.clientsToTell(tx, session.id)) {
+      const delivery = { clientId, sub: session.userId, sid: session.id };
+      await this.jobs.enqueue(tx, DELIVERY, delivery, clientId);
+    }
   }
 
   async noteSignIn(sessionId: string, client: LiveClient): Promise<void> {

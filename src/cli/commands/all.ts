@@ -1,4 +1,5 @@
 import { addAccessKeyCommands } from './access-keys.command.js';
+import { addAuditCommands } from './audit.command.js';
 import { addBackupCommands } from './backup.command.js';
 import { addClientCommands } from './clients.command.js';
 import { addConfigCommands } from './config.command.js';
@@ -27,6 +28,7 @@ export const COMMANDS = [
   addSettingCommands,
   addBrandingCommands,
   addKeyCommands,
+  addAuditCommands,
   addFileCommands,
   addImportCommand,
   addConfigCommands,

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { AuditLog } from '../../audit/audit-log.js';
 import { Settings } from '../../platform/config/settings.js';
 import { lock } from '../../platform/database/database.js';
 import { say } from '../../platform/errors/message.js';
@@ -10,6 +9,7 @@ import { Events, OnEvent } from '../../platform/events.js';
 import { UserAccessEnded } from '../../users/user.events.js';
 import { NewApplication } from '../client.dto.js';
 import { Client } from '../client.entity.js';
+import { ClientChanged, clientState } from '../client.events.js';
 import { ClientRemoving, ClientsService, type IssuedClient } from '../clients.service.js';
 
 const MAX_PER_USER = 25;
@@ -20,7 +20,6 @@ export class ApplicationsService {
   constructor(
     private readonly clients: ClientsService,
     private readonly settings: Settings,
-    private readonly audit: AuditLog,
     private readonly events: Events,
   ) {}
 
@@ -28,13 +27,17 @@ export class ApplicationsService {
   @OnEvent(UserAccessEnded)
   async followOwner({ actor, userId, cause }: UserAccessEnded, tx: EntityManager): Promise<void> {
     if (cause !== 'disabled' && cause !== 'deleted') return;
-    for (const { id, name, active } of await tx.findBy(Client, { ownerId: userId })) {
+    for (const client of await tx.findBy(Client, { ownerId: userId })) {
+      const { id, name, active } = client;
+      const before = clientState(client);
       if (cause === 'deleted') {
         await this.events.emit(tx, new ClientRemoving(id));
-        await this.audit.record(tx, actor, 'client.deleted', id, { name });
+        const facts = { before, details: { name } };
+        await this.events.emit(tx, new ClientChanged(actor, 'client.deleted', client, facts));
       } else if (active) {
         await tx.update(Client, { id }, { active: false });
-        await this.audit.record(tx, actor, 'client.updated', id, { active: false });
+        const facts = { before, after: { ...before, active: false }, details: { active: false } };
+        await this.events.emit(tx, new ClientChanged(actor, 'client.updated', client, facts));
       }
     }
   }

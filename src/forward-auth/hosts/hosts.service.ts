@@ -4,17 +4,18 @@ import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
 import { requirePermission } from '../../access/authority.js';
 import { knownRequirements } from '../../apps/known-requirements.js';
-import { AuditLog } from '../../audit/audit-log.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Database, lock } from '../../platform/database/database.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
 import { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
 import { defaultsOf } from '../../platform/validation/dto-fields.js';
 import { claimOrigin } from './host-rules.js';
 import { HostChanges, HostView, NewHost } from './host.dto.js';
+import { HostChanged } from './host.events.js';
 import { ProtectedHost } from './protected-host.entity.js';
 
 function find(manager: EntityManager, id: string): Promise<ProtectedHost> {
@@ -27,7 +28,7 @@ export class HostsService {
     @InjectRepository(ProtectedHost) private readonly hosts: Repository<ProtectedHost>,
     private readonly database: Database,
     private readonly issuer: Issuer,
-    private readonly audit: AuditLog,
+    private readonly events: Events,
   ) {}
 
   list(query: SearchQuery): Promise<Page<HostView>> {
@@ -50,8 +51,10 @@ export class HostsService {
         id,
         createdAt: new Date(),
       });
-      await this.audit.record(tx, actor, 'host.created', id, settings);
-      return find(tx, id);
+      const host = await find(tx, id);
+      const facts = { after: host, details: settings };
+      await this.events.emit(tx, new HostChanged(actor, 'host.created', host, facts));
+      return host;
     });
   }
 
@@ -59,16 +62,19 @@ export class HostsService {
     return this.change(actor, async (tx) => {
       const host = await find(tx, id);
       const settings = await this.checked(tx, id, changes);
-      await this.audit.record(tx, actor, 'host.updated', id, settings);
-      return tx.save(Object.assign(host, settings));
+      const facts = { before: { ...host }, after: host, details: settings };
+      await tx.save(Object.assign(host, settings));
+      await this.events.emit(tx, new HostChanged(actor, 'host.updated', host, facts));
+      return host;
     });
   }
 
   remove(actor: Actor, id: string): Promise<void> {
     return this.change(actor, async (tx) => {
-      const { origin } = await find(tx, id);
+      const host = await find(tx, id);
       await tx.delete(ProtectedHost, { id });
-      await this.audit.record(tx, actor, 'host.deleted', id, { origin });
+      const facts = { before: host, details: { origin: host.origin } };
+      await this.events.emit(tx, new HostChanged(actor, 'host.deleted', host, facts));
     });
   }
 

@@ -1,5 +1,6 @@
 import type { Pool } from 'pg';
 import PgBoss from 'pg-boss';
+import { indexLanes } from './job.repository.js';
 
 /** For jobs of any kind: those from a backup or from release 0.1, or sent before their queue exists. */
 export const SHARED_QUEUE = 'postern';
@@ -23,6 +24,7 @@ export function jobQueue(
 export async function installJobQueue(pool: Pool): Promise<void> {
   const boss = await jobQueue(pool, { migrate: true }).start();
   await boss.createQueue(SHARED_QUEUE);
+  await indexLanes(pool);
   await boss.stop({ graceful: false });
 }
 

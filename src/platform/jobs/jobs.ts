@@ -2,20 +2,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
 import type { PoolClient } from 'pg';
-import type PgBoss from 'pg-boss';
 import type { EntityManager } from 'typeorm';
 import { isDatabaseAway } from '../database/database-errors.js';
 import { Database, lock } from '../database/database.js';
 import { messageOf } from '../errors/system.error.js';
 import { Extensions } from '../extensions.js';
 import { Logger } from '../logger.js';
+import { Dispatcher } from './dispatcher.js';
 import { jobQueue, SHARED_QUEUE } from './job-queue.js';
+import { type ClaimedJob, JobRepository } from './job.repository.js';
 import { Periodic } from './periodic.js';
 
-/** For each queue. They take turns to poll, so a job waits about half a second. */
-const WORKERS = 4;
-const POLL_SECONDS = 2;
-const SHARED_POLL_SECONDS = 10;
 /** A job whose worker died is run again after this long. */
 const LEASE_SECONDS = 60;
 
@@ -35,6 +32,7 @@ export interface Attempt {
 
 interface Envelope {
   kind: string;
+  receiver?: string;
   payload: unknown;
 }
 
@@ -45,6 +43,15 @@ type Handler = (payload: unknown, attempt: Attempt) => Promise<void>;
 
 const queueOf = ({ name }: JobKind<unknown>) => name.replaceAll(' ', '-');
 
+/** Once its lease is over the job may run elsewhere, so its place here is given to the next. */
+function withinLease(work: Promise<void>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const late = () => reject(new Error(`It did not end in ${LEASE_SECONDS} seconds.`));
+    const timer = setTimeout(late, LEASE_SECONDS * 1000);
+    void work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
 /** Work that must outlive the request that caused it. A job runs at least once. */
 @Injectable()
 export class Jobs implements BeforeApplicationShutdown {
@@ -52,15 +59,18 @@ export class Jobs implements BeforeApplicationShutdown {
     { query: (text, values) => this.patiently(text, values) },
     { supervise: true, maintenanceIntervalSeconds: LEASE_SECONDS / 2 },
   );
+  private dispatcher: Dispatcher | undefined;
+  private canClaim = true;
 
   constructor(
     private readonly database: Database,
+    private readonly repository: JobRepository,
     private readonly extensions: Extensions,
     private readonly periodic: Periodic,
     private readonly logger: Logger,
   ) {}
 
-  /** Commands add jobs, and only a server does them. Each kind has its queue and its workers. */
+  /** Commands add jobs, and only a server does them. Each kind has its queue. */
   async start(): Promise<void> {
     this.boss.on('error', (error) => this.logger.error('The job queue failed', error));
     const queues = this.handlers().map(({ metadata }) => queueOf(metadata));
@@ -70,21 +80,25 @@ export class Jobs implements BeforeApplicationShutdown {
       for (const queue of queues) await this.boss.createQueue(queue);
     });
     await this.boss.start();
-    for (let turn = 0; turn < WORKERS; turn++) {
-      for (const queue of queues) void this.work(queue, POLL_SECONDS, turn);
-      void this.work(SHARED_QUEUE, SHARED_POLL_SECONDS, turn);
-    }
+    this.dispatcher = new Dispatcher(
+      (running) => this.claim([...queues, SHARED_QUEUE], running),
+      (job) => this.run(job),
+    );
   }
 
-  /** The job exists only if `tx` commits. */
+  /**
+   * The job exists only if `tx` commits. `receiver` names the other system that it calls: only a
+   * few jobs run at once for each, so one that hangs holds up its own jobs alone.
+   */
   async enqueue<Payload>(
     tx: EntityManager,
     kind: JobKind<Payload>,
     payload: Payload,
+    receiver?: string,
   ): Promise<void> {
     const connection = (await tx.queryRunner!.connect()) as PoolClient;
     const send = (queue: string) =>
-      this.boss.send(queue, { kind: kind.name, payload } satisfies Envelope, {
+      this.boss.send(queue, { kind: kind.name, receiver, payload } satisfies Envelope, {
         db: { executeSql: (text, values) => connection.query(text, values) },
         retryLimit: kind.retries.limit,
         retryDelay: kind.retries.firstDelay,
@@ -96,45 +110,48 @@ export class Jobs implements BeforeApplicationShutdown {
   }
 
   async beforeApplicationShutdown(): Promise<void> {
-    await this.boss.stop({ timeout: LEASE_SECONDS * 1000 });
+    await this.dispatcher?.stop();
+    await this.boss.stop({ graceful: false });
   }
 
   private handlers() {
     return this.extensions.methods<JobKind<unknown>, Handler>(OnJob);
   }
 
-  private async work(queue: string, seconds: number, turn: number): Promise<void> {
-    await sleep((turn * seconds * 1000) / WORKERS, undefined, { ref: false });
-    if (this.periodic.signal.aborted) return;
-    const options = { includeMetadata: true, pollingIntervalSeconds: seconds } as const;
-    const worker: string = await this.boss.work<Envelope>(queue, options, ([job]) =>
-      // pg-boss 10 would wait out the interval, however many jobs are due.
-      this.run(job!).finally(() => this.boss.notifyWorker(worker)),
-    );
+  /** An outage is logged once, and the next poll tries again. */
+  private async claim(queues: string[], running: ClaimedJob[]): Promise<ClaimedJob[]> {
+    try {
+      const jobs = await this.repository.claim(queues, running);
+      this.canClaim = true;
+      return jobs;
+    } catch (error) {
+      if (this.canClaim) this.logger.warn('Could not look for jobs', { cause: messageOf(error) });
+      this.canClaim = false;
+      return [];
+    }
   }
 
-  private async run(job: PgBoss.JobWithMetadata<Envelope>): Promise<void> {
-    const { kind, payload } = job.data;
-    const isLast = job.retryCount >= job.retryLimit;
+  private async run({ id, queue, kind, payload, isLast }: ClaimedJob): Promise<void> {
     try {
       const handler = this.handlers().find(({ metadata }) => metadata.name === kind);
       if (!handler) throw new Error('This version of Postern does not know the job.');
-      await handler.target(payload, { isLast });
+      await withinLease(handler.target(payload, { isLast }));
     } catch (error) {
       const cause = messageOf(error);
       this.logger.warn(isLast ? 'A job failed for good' : 'A job failed and will be retried', {
         kind,
         cause,
       });
-      // pg-boss stores what is thrown, and a library's error may hold a secret.
-      throw new Error(cause);
+      // Only the text is stored, since a library's error may hold a secret.
+      await this.boss.fail(queue, id, { message: cause }).catch(() => {});
+      return;
     }
-    await this.boss.deleteJob(job.name, job.id);
+    await this.boss.deleteJob(queue, id).catch(() => {});
   }
 
   /**
-   * Outlasts a short outage, since a job whose end is not recorded runs again. It never throws:
-   * pg-boss does not wait for that record, so an error would end the process.
+   * Outlasts a short outage, since a job whose end is not recorded runs again. After that it logs
+   * the failure and gives no rows.
    */
   private async patiently(text: string, values: unknown[]): Promise<{ rows: unknown[] }> {
     const deadline = Date.now() + LEASE_SECONDS * 1000;

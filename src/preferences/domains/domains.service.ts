@@ -3,10 +3,10 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { AuditLog } from '../../audit/audit-log.js';
 import { findOrRefuse } from '../../platform/database/find.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
+import { Events } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { type Page, paginate } from '../../platform/paging/paging.js';
 import { READ_PREFERENCES, WRITE_PREFERENCES } from '../../scopes/preference-scopes.js';
@@ -15,6 +15,7 @@ import { ScopesService } from '../../scopes/scopes.service.js';
 import { DomainSchemas } from './domain-schemas.js';
 import type { DomainChanges, NewDomain } from './domain.dto.js';
 import { Domain } from './domain.entity.js';
+import { DomainChanged } from './domain.events.js';
 import { DomainRepository, type DomainSnapshot } from './domain.repository.js';
 
 function consentText(name: string): string {
@@ -29,7 +30,7 @@ export class DomainsService {
     @InjectRepository(Domain) private readonly domains: Repository<Domain>,
     private readonly scopes: ScopesService,
     private readonly schemas: DomainSchemas,
-    private readonly audit: AuditLog,
+    private readonly events: Events,
   ) {}
 
   /** Every domain, and the scopes that existed at the same moment. */
@@ -61,7 +62,8 @@ export class DomainsService {
       });
       const domain: Domain = { id, name, description, schema, schemaVersion: 1, builtIn: false };
       await tx.insert(Domain, domain);
-      await this.audit.record(tx, actor, 'domain.created', id, { name });
+      const facts = { after: domain, details: { name } };
+      await this.events.emit(tx, new DomainChanged(actor, 'domain.created', domain, facts));
       return domain;
     });
   }
@@ -70,18 +72,19 @@ export class DomainsService {
     if (changes.schema) await this.schemas.compile(changes.schema);
     return this.scopes.revise(async (tx) => {
       const domain = await this.get(id, tx);
-      const { name, schema } = domain;
+      const before = { ...domain };
       Object.assign(domain, changes);
-      if (!isDeepStrictEqual(schema, domain.schema)) domain.schemaVersion += 1;
+      if (!isDeepStrictEqual(before.schema, domain.schema)) domain.schemaVersion += 1;
       await tx.update(Domain, { id }, domain);
       await tx.update(Scope, { name: id }, { narrowsTo: domain.name });
       // A description that an admin has written stays.
       await tx.update(
         Scope,
-        { name: id, description: consentText(name) },
+        { name: id, description: consentText(before.name) },
         { description: consentText(domain.name) },
       );
-      await this.audit.record(tx, actor, 'domain.updated', id, { fields: Object.keys(changes) });
+      const facts = { before, after: domain, details: { fields: Object.keys(changes) } };
+      await this.events.emit(tx, new DomainChanged(actor, 'domain.updated', domain, facts));
       return domain;
     });
   }
@@ -89,11 +92,12 @@ export class DomainsService {
   /** Every user's atoms in it go too. */
   remove(actor: Actor, id: string): Promise<void> {
     return this.scopes.revise(async (tx) => {
-      const { name, builtIn } = await this.get(id, tx);
-      if (builtIn) throw new Refusal('conflict', say('domain.built_in', { id }));
+      const domain = await this.get(id, tx);
+      if (domain.builtIn) throw new Refusal('conflict', say('domain.built_in', { id }));
       await this.scopes.drop(tx, actor, id);
       await tx.delete(Domain, { id });
-      await this.audit.record(tx, actor, 'domain.deleted', id, { name });
+      const facts = { before: domain, details: { name: domain.name } };
+      await this.events.emit(tx, new DomainChanged(actor, 'domain.deleted', domain, facts));
     });
   }
 }

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { type EntityManager, Repository } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
-import { AuditLog } from '../../audit/audit-log.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
@@ -17,10 +16,15 @@ import { ScopesService } from '../scopes.service.js';
 import { resourceKey, tidyResource } from './resource-uri.js';
 import { NewResource, ResourceChanges } from './resource.dto.js';
 import { Resource } from './resource.entity.js';
+import { ResourceChanged } from './resource.events.js';
 
 /** The resource is being deleted. Whatever was granted for it ends. */
 export class ResourceRemoving {
   constructor(readonly uri: string) {}
+}
+
+function targetOf({ uri, name }: Resource) {
+  return { id: uri, name: name ?? undefined };
 }
 
 /** Resources are part of the scope catalog, so each change to one is a new revision of that. */
@@ -31,7 +35,6 @@ export class ResourcesService {
     private readonly scopes: ScopesService,
     private readonly issuer: Issuer,
     private readonly events: Events,
-    private readonly audit: AuditLog,
   ) {}
 
   list(query: SearchQuery): Promise<Page<Resource>> {
@@ -54,17 +57,26 @@ export class ResourcesService {
         throw Refusal.field('uri', say('resource.exists', { uri }), 'conflict');
       await this.provideScopes(tx, actor, resource);
       await tx.insert(Resource, resource);
-      await this.audit.record(tx, actor, 'resource.created', uri, input);
+      const facts = { after: resource, details: input };
+      await this.events.emit(
+        tx,
+        new ResourceChanged(actor, 'resource.created', targetOf(resource), facts),
+      );
       return resource;
     });
   }
 
   update(actor: Actor, uri: string, changes: ResourceChanges): Promise<Resource> {
     return this.scopes.revise(async (tx) => {
-      const resource = { ...(await this.get(uri, tx)), ...changes };
+      const before = await this.get(uri, tx);
+      const resource = { ...before, ...changes };
       await this.provideScopes(tx, actor, resource);
       await tx.save(Resource, resource);
-      await this.audit.record(tx, actor, 'resource.updated', resource.uri, changes);
+      const facts = { before, after: resource, details: changes };
+      await this.events.emit(
+        tx,
+        new ResourceChanged(actor, 'resource.updated', targetOf(resource), facts),
+      );
       return resource;
     });
   }
@@ -72,11 +84,14 @@ export class ResourcesService {
   /** Its scopes stay. */
   remove(actor: Actor, named: string): Promise<void> {
     return this.scopes.revise(async (tx) => {
-      const { uri } = await this.get(named, tx);
-
+      const before = await this.get(named, tx);
+      const { uri } = before;
       await this.events.emit(tx, new ResourceRemoving(uri));
       await tx.delete(Resource, { uri });
-      await this.audit.record(tx, actor, 'resource.deleted', uri);
+      await this.events.emit(
+        tx,
+        new ResourceChanged(actor, 'resource.deleted', targetOf(before), { before }),
+      );
     });
   }
 
