@@ -79,7 +79,7 @@ describe('domains', () => {
       [{ properties: { a: { pattern: '^(a+)+$' } } }, 'very slow'],
       [{ properties: { '\0': {} } }, 'NUL'],
       [{ title: 'x'.repeat(16_384) }, '16384 bytes'],
-      [[], 'JSON object'],
+      [[], 'an object in valid JSON'],
     ];
     try {
       for (const [schema, reason] of cases)
