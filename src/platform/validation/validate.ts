@@ -49,8 +49,8 @@ function wordingOf(
     getMetadataStorage()
       .getTargetValidationMetadatas(target!.constructor, '', true, false)
       .find(({ propertyName, name }) => propertyName === property && name === rule) ?? {};
-  const [limit] = constraints as unknown[];
-  if (typeof limit === 'function') return (limit as (value: unknown) => Wording)(value);
+  const [limit] = constraints as (string | number | string[] | ((value: unknown) => Wording))[];
+  if (typeof limit === 'function') return limit(value);
   const code = CODES[rule] ?? 'field.invalid';
   const problem = say(
     code,

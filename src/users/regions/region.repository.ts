@@ -16,6 +16,8 @@ export async function insertNumbered(
   region: Region,
 ): Promise<Region> {
   await tx.query('INSERT INTO regions (id, name) VALUES ($1, $2)', [region.id, region.name]);
-  database.afterCommit(tx, async () => void (await database.run(SKIP_PAST, [region.id])));
+  database.afterCommit(tx, async () => {
+    await database.run(SKIP_PAST, [region.id]);
+  });
   return region;
 }
