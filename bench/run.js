@@ -3,14 +3,15 @@ import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { withPostgres } from './kit/postgres.js';
 import { compare } from './parts/compare.js';
+import { directory } from './parts/directory.js';
 import { footprint } from './parts/footprint.js';
 import { imports } from './parts/imports.js';
 import { passwords } from './parts/passwords.js';
 import { scale } from './parts/scale.js';
 import { soak } from './parts/soak.js';
 
-const PARTS = { compare, passwords, footprint, scale, import: imports, soak };
-const USUAL = ['compare', 'passwords', 'footprint'];
+const PARTS = { compare, passwords, footprint, directory, scale, import: imports, soak };
+const USUAL = ['compare', 'passwords', 'footprint', 'directory'];
 
 const USAGE = `npm run bench -- [all | ${Object.keys(PARTS).join(' ')}]
   --seconds N    of each round (3)

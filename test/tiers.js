@@ -24,6 +24,7 @@ const TIERS = {
     'platform/migrations.',
     'platform/starting.',
     'provisioning/config',
+    'provisioning/import/attributes.',
     'provisioning/import/keeping-access.',
     'provisioning/import/keycloak.',
     'provisioning/import/sources.',

@@ -1,12 +1,11 @@
 import { alternate, measure } from '../kit/load.js';
 import { figure, heading, table, verdict } from '../kit/report.js';
-import { sqlTap } from '../kit/sql-tap.js';
+
 import { Postern } from '../servers/postern.js';
-import { chosenWorkloads, WORKLOADS } from '../workloads.js';
+import { chosenWorkloads } from '../workloads.js';
 
 const SIZES = [100_000, 1_000_000];
 const GOAL = 20;
-const GROUPS = 1000;
 
 /** An admin looks for one user after the other, by what `textOf` gives. */
 function searches({ send, users }, textOf) {
@@ -67,39 +66,7 @@ async function growth(postgres, options) {
   for (const { postern } of servers) await postern.stop();
 }
 
-/** With the scope `groups`, so that they are read. */
-async function manyGroups(postgres) {
-  const postern = await Postern.filled(postgres, { users: 2 });
-  await postern.sql(`UPDATE scopes SET claims = claims || '{groups,roles}' WHERE name = 'profile'`);
-  await postern.sql(
-    `WITH made AS (
-       INSERT INTO groups (name, name_key) SELECT 'g' || n, 'g' || n FROM generate_series(1, ${GROUPS}) n RETURNING name
-     ) INSERT INTO group_members (user_id, group_name) SELECT $1, name FROM made`,
-    [postern.users[1].id],
-  );
-  const tap = await sqlTap(postern.url);
-  const work = await (await postern.start(tap.url)).workloads();
-  const rows = [];
-  for (const { key, name } of WORKLOADS.slice(1)) {
-    const trips = [];
-    for (const user of postern.users) {
-      work.idle = [user];
-      trips.push(await tap.tripsOf(work[key]));
-    }
-    rows.push({
-      Work: name,
-      'SQL trips with no group': trips[0],
-      [`With ${figure(GROUPS)}`]: trips[1],
-      Goal: `no more: ${verdict(trips[1] <= trips[0])}`,
-    });
-  }
-  table(rows);
-  await postern.stop();
-  tap.close();
-}
-
 export async function scale(postgres, options) {
   heading('Growth with the number of users and grants, of whom 1,000 are active');
   await growth(postgres, options);
-  await manyGroups(postgres);
 }

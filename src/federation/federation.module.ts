@@ -9,6 +9,7 @@ import { AuthorizationModule } from '../authorization/authorization.module.js';
 import { Client } from '../clients/client.entity.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { Losses } from '../console/removal.js';
+import { GroupsModule } from '../groups/groups.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { SignInModule } from '../sign-in/sign-in.module.js';
 import { TokensModule } from '../tokens/tokens.module.js';
@@ -55,6 +56,7 @@ import { WalletController } from './wallet/wallet.controller.js';
     TypeOrmModule.forFeature([Attempt, Client, ConnectSession, Identity, Provider, WalletKey]),
     AuditModule,
     UsersModule,
+    GroupsModule,
     SessionsModule,
     SignInModule,
     ClientsModule,

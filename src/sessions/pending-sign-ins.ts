@@ -7,6 +7,7 @@ import { Cookies } from '../platform/http/cookies.js';
 import { Seal, Sealer } from '../platform/sealing/sealer.js';
 import { digest } from '../platform/sealing/secrets.js';
 import { epochSeconds } from '../platform/time.js';
+import { notEnded } from '../users/sources.js';
 import { User } from '../users/user.entity.js';
 import type { Authentication } from './authentication.js';
 import { FactorRepository } from './factor.repository.js';
@@ -57,7 +58,7 @@ export class PendingSignIns {
     const pending = this.sealer.open(PENDING, this.cookies.get(request, COOKIE) ?? '');
     if (!pending || pending.until < epochSeconds()) return undefined;
     const { userId, amr, origin, password, factorIds = [] } = pending;
-    const user = await this.users.findOneBy({ id: userId, disabled: false });
+    const user = await this.users.findOneBy({ id: userId, disabled: false, expiresAt: notEnded() });
     if (!user || fingerprintOf(user) !== password) return undefined;
     const held = factorIds.length > 0 ? await this.factorIdsOf(user) : [];
     return factorIds.every((id) => held.includes(id)) ? { user, amr, origin } : undefined;

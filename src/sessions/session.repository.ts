@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Lookup, Lookups } from '../platform/database/lookups.js';
+import { ACTIVE_SQL } from '../users/membership.repository.js';
 import { User } from '../users/user.entity.js';
 import type { Session } from './session.entity.js';
 import { NO_STEP_DUE_SQL } from './step.repository.js';
@@ -14,7 +15,7 @@ export type LiveSession = Pick<Session, 'id' | 'userId' | 'authTime' | 'amr'> &
 /** For a `Lookup` by the token's hash in hex: the session `s` and its user `u`. */
 export const LIVE_SESSION_SQL = `
   FROM sessions s JOIN users u ON u.id = s.user_id
-  WHERE s.token_hash = decode(asked.key, 'hex') AND s.expires_at > now() AND NOT u.disabled
+  WHERE s.token_hash = decode(asked.key, 'hex') AND s.expires_at > now() AND ${ACTIVE_SQL}
     AND ${NO_STEP_DUE_SQL}`;
 
 const LIVE = new Lookup(`

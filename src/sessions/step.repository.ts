@@ -30,6 +30,11 @@ const LACKS_TERMS = `
              AND NOT EXISTS (SELECT FROM terms_acceptances
                               WHERE user_id = s.user_id AND version = terms_version))`;
 
+const LACKS_ATTRIBUTE = `
+  EXISTS (SELECT FROM attributes a JOIN users asked ON asked.id = s.user_id
+           WHERE a.required AND a.user_access = 'write'
+             AND NOT (asked.attributes ? a.name OR asked.attribute_sources ? a.name))`;
+
 function isRequired(action: ActionName): Condition {
   return `EXISTS (SELECT FROM required_actions WHERE user_id = s.user_id AND action = '${action}')`;
 }
@@ -43,6 +48,7 @@ export const STEPS = [
   },
   { name: 'new-password', due: isRequired('change_password') },
   { name: 'add-factor', due: `${isRequired('add_second_factor')} AND NOT ${HAS_FACTOR}` },
+  { name: 'attributes', due: LACKS_ATTRIBUTE, inSession: true },
   { name: 'terms', due: LACKS_TERMS, inSession: true },
 ] as const satisfies StepRule[];
 

@@ -4,7 +4,7 @@ import { AuditLog } from '../audit/audit-log.js';
 import { Database } from '../platform/database/database.js';
 import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
-import { User } from '../users/user.entity.js';
+import { isActive, User } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
 import { FactorsService } from './factors/factors.service.js';
 import { NOT_MAILED } from './links/mail-link.entity.js';
@@ -54,6 +54,7 @@ export class AccountRecovery {
   }
 }
 
-function checkEnabled({ disabled, username }: User): void {
-  if (disabled) throw new Refusal('conflict', say('user.is_disabled', { username }));
+function checkEnabled(user: User): void {
+  if (!isActive(user))
+    throw new Refusal('conflict', say('user.is_disabled', { username: user.username }));
 }

@@ -43,6 +43,7 @@ import { SignInOptions } from './sign-in-options.js';
 import { SignInController } from './sign-in.controller.js';
 import { SignInService } from './sign-in.service.js';
 import { AddFactorStep } from './steps/add-factor.step.js';
+import { AttributesStep } from './steps/attributes.step.js';
 import { NewPasswordStep } from './steps/new-password.step.js';
 import { SecondFactorStep } from './steps/second-factor.step.js';
 import { SignInSteps } from './steps/sign-in-steps.js';
@@ -96,6 +97,7 @@ const shared = [
   providers: [
     ...shared,
     AddFactorStep,
+    AttributesStep,
     AuthenticatorApps,
     Challenges,
     FactorNotices,

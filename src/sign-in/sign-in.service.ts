@@ -8,7 +8,7 @@ import { phrase } from '../platform/translations/translate.js';
 import type { Authentication } from '../sessions/authentication.js';
 import { type PasswordAttempt, PasswordCheck } from '../users/passwords/password-check.js';
 import { PasswordsService } from '../users/passwords/passwords.service.js';
-import type { User } from '../users/user.entity.js';
+import { isActive, type User } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
 import { Passkeys } from './factors/passkeys.js';
 
@@ -41,7 +41,7 @@ export class SignInService {
 
     const user = await this.users.findByLogin(attempt.login);
     const matches = await this.check.matches(attempt, user?.passwordHash);
-    if (user && matches && !user.disabled) {
+    if (user && matches && isActive(user)) {
       const adopted = await this.passwords.adopt(user, attempt.password);
       return { user: adopted, amr: ['pwd'], origin: { connector: 'password' } };
     }
@@ -67,7 +67,7 @@ export class SignInService {
         throw error;
       });
     const user = await this.users.get(userId);
-    if (user.disabled) throw disabledAccount(user);
+    if (!isActive(user)) throw disabledAccount(user);
     return { user, amr: withSecondFactor([method], 'user'), origin: { connector: 'passkey' } };
   }
 

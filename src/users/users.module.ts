@@ -17,6 +17,7 @@ import { UserAttributes } from './attributes/user-attributes.js';
 import { USER_LOSSES } from './losses.repository.js';
 import { MembershipRepository } from './membership.repository.js';
 import { OwnAccountController } from './own-account.controller.js';
+import { UserDownloadController } from './pages/user-download.controller.js';
 import { UserPagesController } from './pages/user-pages.controller.js';
 import { UserTabs } from './pages/user-tabs.js';
 import { PasswordCheck } from './passwords/password-check.js';
@@ -35,6 +36,8 @@ import { RolesService } from './roles/roles.service.js';
 import { UserRole } from './roles/user-role.entity.js';
 import { UserRolesService } from './roles/user-roles.service.js';
 import { UserDirectory } from './user-directory.js';
+import { UserExportController } from './user-export.controller.js';
+import { UserExport } from './user-export.js';
 import { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 import { UsersController } from './users.controller.js';
@@ -68,16 +71,18 @@ const shared = [
   controllers: [
     PhotoController,
     UsersController,
+    UserExportController,
     AttributesController,
     RegionsController,
     RolesController,
     OwnAccountController,
     UserPagesController,
+    UserDownloadController,
     RolePagesController,
     AttributePagesController,
     RegionPagesController,
   ],
-  providers: [...shared, AccountEnds, RegionsService, VerificationService],
+  providers: [...shared, AccountEnds, RegionsService, UserExport, VerificationService],
   exports: shared,
 })
 export class UsersModule {}

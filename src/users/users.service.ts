@@ -104,7 +104,9 @@ export class UsersService {
     };
     if (emailVerified) user.verifications = withMark(actor, user, 'email');
 
-    if (isByAdmin) await this.attributes.requireFromAdmin(tx, user.attributes);
+    // The set-up page has no fields for attributes, and must never be blocked.
+    if (isByAdmin && !roles.includes(OWNER))
+      await this.attributes.requireFromAdmin(tx, user.attributes);
 
     await this.users.claimLogins(tx, user);
     await tx.insert(User, user);

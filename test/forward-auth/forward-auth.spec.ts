@@ -195,10 +195,12 @@ describe('the check', () => {
 
   test('carries any name, and keeps a comma from making two groups of one', async () => {
     const { site, user } = await entered();
-    await postern.sql(`INSERT INTO groups (name, name_key) VALUES ('x,admins', 'x,admins')`);
-    await postern.sql(`INSERT INTO group_members (group_name, user_id) VALUES ('x,admins', $1)`, [
-      user.id,
-    ]);
+    await postern.sql(
+      `WITH made AS (INSERT INTO groups (id, lineage, name, name_key)
+                     SELECT id, ARRAY[id], 'x,admins', 'x,admins' FROM gen_random_uuid() id RETURNING id)
+       INSERT INTO group_members (user_id, group_id) SELECT $1, id FROM made`,
+      [user.id],
+    );
     expect((await site.ask()).headers['remote-groups']).toBe('x%2Cadmins');
     const names = fc.string({ unit: 'binary' }).filter((name) => !name.includes('\0'));
     await fc.assert(

@@ -2,6 +2,7 @@ import { createHmac, createPublicKey } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import pg from 'pg';
+import { deepGroupsSql } from '../../bench/kit/deep-groups.js';
 import { sqlTap } from '../../bench/kit/sql-tap.js';
 import { newDatabase } from '../kit/databases.js';
 import { outcome, succeeded } from '../kit/http.js';
@@ -59,14 +60,9 @@ describe('SQL round trips', () => {
     expect(await tap.tripsOf(async () => succeeded(await app.ownToken('profile')))).toBe(1);
   });
 
-  test('groups and roles cost one more, whether a user has none or a thousand', async () => {
+  test('groups and roles cost one more, whether a user has none or a thousand, five levels deep', async () => {
     const [none, many] = [await postern.signedIn(), await postern.signedIn()];
-    await postern.sql(
-      `WITH made AS (INSERT INTO groups (name, name_key)
-                     SELECT 'g' || n, 'g' || n FROM generate_series(1, 1000) n RETURNING name)
-       INSERT INTO group_members (user_id, group_name) SELECT $1, name FROM made`,
-      [many.user.id],
-    );
+    await postern.sql(deepGroupsSql(1000, 5), [many.user.id]);
     const expected = { authorize: 2, code: 3, refresh: 3, userinfo: 2, introspection: 2 };
     for (const { browser } of [none, many])
       expect(await tripsFor(browser, 'openid groups roles')).toEqual(expected);

@@ -191,8 +191,8 @@ test("no user can read or change another's objects by id, not even an admin by t
     clientSecret: 'their secret',
   });
   const [identity] = await postern.sql(
-    `INSERT INTO identities (id, provider_id, subject, user_id, profile, mapped_roles, mapped_groups, created_at, last_used_at)
-     VALUES (gen_random_uuid(), 'upstream', 'them', $1, '{"sub": "them"}', '{}', '{}', now(), now()) RETURNING id`,
+    `INSERT INTO identities (id, provider_id, subject, user_id, profile, created_at, last_used_at)
+     VALUES (gen_random_uuid(), 'upstream', 'them', $1, '{"sub": "them"}', now(), now()) RETURNING id`,
     [user.id],
   );
   const ids = {

@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream';
 import { Get, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../access/access.decorator.js';
@@ -6,6 +5,7 @@ import { MenuItem } from '../../console/console-context.js';
 import { ConsoleController } from '../../console/console-controller.decorator.js';
 import { ConsolePages } from '../../console/console-pages.js';
 import { filtersOf } from '../../console/filters.js';
+import { sendCsv } from '../../platform/paging/csv.js';
 import { AuditSearch } from '../audit-search.js';
 import { AuditQuery } from '../audit.dto.js';
 import { auditCsv } from './audit-csv.js';
@@ -34,10 +34,6 @@ export class AuditPagesController {
   @Get('export')
   @Access({ permissions: ['audit:read'] })
   download(@Res() reply: FastifyReply): void {
-    const rows = auditCsv(this.events, filtersOf(AuditQuery, reply));
-    reply
-      .type('text/csv; charset=utf-8')
-      .header('content-disposition', 'attachment; filename="audit-log.csv"')
-      .send(Readable.from(rows));
+    sendCsv(reply, 'audit-log', auditCsv(this.events, filtersOf(AuditQuery, reply)));
   }
 }

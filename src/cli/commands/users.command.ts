@@ -1,3 +1,4 @@
+import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import { OPERATOR } from '../../access/actor.js';
 import { fieldsOf } from '../../platform/validation/dto-fields.js';
@@ -7,10 +8,12 @@ import { RequiredActions } from '../../sign-in/actions/required-actions.dto.js';
 import { RequiredActionsService } from '../../sign-in/actions/required-actions.service.js';
 import { TermsService } from '../../sign-in/actions/terms.service.js';
 import { PasswordsService } from '../../users/passwords/passwords.service.js';
+import { UserExport } from '../../users/user-export.js';
 import { NewPassword } from '../../users/user.dto.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { USERS } from '../../users/user.resource.js';
 import { UsersService } from '../../users/users.service.js';
+import { withApplication } from '../application.js';
 import { addFieldFlags } from '../resources/field-flags.js';
 import { ResourceCommands } from '../resources/resource-commands.js';
 import { Terminal } from '../terminal.js';
@@ -47,6 +50,15 @@ export function addUserCommands(program: Command, terminal: Terminal): void {
       return [{ id, disabled }, `${username} is ${name}d.`];
     });
   }
+
+  users.command
+    .command('export')
+    .description('write the users as CSV, in the columns that the import reads')
+    .action(() =>
+      withApplication(async (app) => {
+        await pipeline(await app.get(UserExport).csv(), process.stdout, { end: false });
+      }),
+    );
 
   const required = users.onItem<Partial<RequiredActions>>(
     'require',

@@ -11,7 +11,7 @@ export interface ResourceLook<View> {
   /** Where the menu has it. */
   group?: MenuEntry['group'];
   title: string;
-  lead: string;
+  lead: ComponentChildren;
   /** What the list says while it has no items. */
   empty: string;
   /** What an item is called. Its key by default. */

@@ -14,7 +14,7 @@ import { SignInLink, type SignInRequest } from '../../sign-in/sign-in-link.js';
 import { disabledAccount } from '../../sign-in/sign-in.service.js';
 import { SignInSteps } from '../../sign-in/steps/sign-in-steps.js';
 import { withUnicodeDomain } from '../../users/addresses.js';
-import { User } from '../../users/user.entity.js';
+import { isActive, User } from '../../users/user.entity.js';
 import { accountChanged, UserRepository } from '../../users/user.repository.js';
 import { Attempts } from '../attempts/attempts.js';
 import { DetourPage, overAlready } from '../pages/detour.page.js';
@@ -157,7 +157,7 @@ export class AccountLinker {
       identity = await this.identities.add(tx, actor, id, provider, profile);
     }
     const user = await this.users.get(identity.userId, tx);
-    if (user.disabled) throw disabledAccount(user);
+    if (!isActive(user)) throw disabledAccount(user);
     // An unlinking that got the user's lock first must win.
     if (!(await tx.existsBy(Identity, { id: identity.id }))) throw accountChanged();
     await this.identities.refresh(tx, actor, provider, identity, profile);

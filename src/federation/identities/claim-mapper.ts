@@ -17,12 +17,14 @@ import { UsersService } from '../../users/users.service.js';
 import { applies, claimAt, type Mapping, namesOf, parseMapping } from '../providers/mapping.js';
 import { Provider } from '../providers/provider.entity.js';
 import { vouchedDomain } from './account-creator.js';
-import { Identity } from './identity.entity.js';
+import { CURRENT, Identity } from './identity.entity.js';
+import { IdentityRepository } from './identity.repository.js';
 
 /** Keeps what a provider gives a user in step with its claims. What another source gave stays. */
 @Injectable()
 export class ClaimMapper {
   constructor(
+    private readonly identities: IdentityRepository,
     private readonly roles: UserRolesService,
     private readonly members: MembersService,
     private readonly users: UsersService,
@@ -47,6 +49,11 @@ export class ClaimMapper {
   async withdraw(tx: EntityManager, actor: Actor, identity: Identity): Promise<void> {
     const provider = await tx.findOneByOrFail(Provider, { id: identity.providerId });
     await this.bringTo(tx, actor, provider, identity.userId, await othersOf(tx, identity));
+  }
+
+  async withdrawAll(tx: EntityManager, actor: Actor, provider: Provider): Promise<void> {
+    for (const userId of await this.identities.usersGivenBy(tx, providerSource(provider.id)))
+      await this.bringTo(tx, actor, provider, userId, []);
   }
 
   @OnEvent(GroupsRenamed)
@@ -121,7 +128,7 @@ export class ClaimMapper {
 
 function othersOf(tx: EntityManager, { id, userId, providerId }: Identity): Promise<Identity[]> {
   return tx.find(Identity, {
-    where: { id: Not(id), userId, providerId },
+    where: { id: Not(id), userId, providerId, ...CURRENT },
     order: { lastUsedAt: 'DESC' },
   });
 }

@@ -119,8 +119,7 @@ export class IdentitiesService {
       ...CURRENT,
       userId,
       profile,
-      mappedRoles: [],
-      mappedGroups: [],
+
       createdAt: now,
       lastUsedAt: now,
     };
@@ -144,10 +143,10 @@ export class IdentitiesService {
         ? identity.profile.name
         : profile.name;
     const current = { ...identity, profile: { ...profile, name }, lastUsedAt: new Date() };
-    const mapped = await this.authority.limit(tx, provider, identity.userId, () =>
+    await this.authority.limit(tx, provider, identity.userId, () =>
       this.mapper.apply(tx, providerActor(provider, actor.ip), provider, current),
     );
-    await tx.save(Identity, { ...current, ...mapped });
+    await tx.save(Identity, current);
   }
 
   unlink(actor: Actor, userId: string, id: string): Promise<void> {

@@ -19,9 +19,7 @@ export class Identity {
   @Column('text') @Index() @ForeignKey(() => User, { onDelete: 'CASCADE' }) userId!: string;
   /** As of the last sign-in. */
   @Column('jsonb') profile!: UpstreamProfile;
-  /** What mappings have given the user, and so may take away again. */
-  @Column('text', { array: true }) mappedRoles!: string[];
-  @Column('text', { array: true }) mappedGroups!: string[];
+
   @Column('timestamptz') createdAt!: Date;
   @Column('timestamptz') lastUsedAt!: Date;
 }

@@ -1,20 +1,25 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { DID_CLAIM } from '../../scopes/claim-names.js';
-import { Database, Statement } from '../../platform/database/database.js';
 import { ClaimSource } from '../../claims/claims.service.js';
+import { Database, Statement } from '../../platform/database/database.js';
+import { DID_CLAIM } from '../../scopes/claim-names.js';
+import { HOLDS_ROLES_SQL } from '../../users/membership.repository.js';
 import { Role } from '../../users/roles/role.entity.js';
+import type { Source } from '../../users/sources.js';
 
 const FIRST_WALLET = new Statement<{ did: string }>(`
   SELECT profile #>> '{extraData,did}' AS did FROM identities
   WHERE user_id = $1 AND provider_id = 'wallet' ORDER BY created_at LIMIT 1`);
 
 const ROLES_OF_LINKED = `
-  r.name IN (SELECT role FROM user_roles JOIN identities ON user_id = holder_id WHERE provider_id = :id
-             UNION SELECT role FROM identities
-               JOIN group_members USING (user_id) JOIN groups ON groups.name = group_name
-               JOIN group_roles ON holder_id IN (groups.name, groups.organisation)
+  r.name IN (SELECT role FROM ${HOLDS_ROLES_SQL} h JOIN identities USING (user_id)
              WHERE provider_id = :id)`;
+
+const GIVEN_BY = new Statement<{ id: string }>(`
+  SELECT holder_id AS id FROM user_roles WHERE source = $1
+  UNION SELECT user_id FROM group_members WHERE source = $1
+  UNION SELECT id FROM users, jsonb_each_text(attribute_sources) WHERE value = $1
+  ORDER BY id`);
 
 @Injectable()
 export class IdentityRepository {
@@ -24,6 +29,11 @@ export class IdentityRepository {
   @ClaimSource(DID_CLAIM)
   async didOf(userId: string): Promise<string | undefined> {
     return (await this.database.run(FIRST_WALLET, [userId]))[0]?.did;
+  }
+
+  /** Those who have a role, a membership or an attribute from this source. */
+  async usersGivenBy(tx: EntityManager, source: Source): Promise<string[]> {
+    return (await this.database.run(GIVEN_BY, [source], tx)).map(({ id }) => id);
   }
 
   /** What the users who have linked the provider hold between them. */

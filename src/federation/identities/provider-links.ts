@@ -43,11 +43,7 @@ export class ProviderLinks {
     if (sourceOf(before) !== sourceOf(after)) {
       await this.release(tx, actor, before);
       // Suspended rather than deleted, so that undoing a slip brings them back.
-      await tx.update(
-        Identity,
-        { providerId, ...CURRENT },
-        { formerSource: sourceOf(before), mappedRoles: [], mappedGroups: [] },
-      );
+      await tx.update(Identity, { providerId, ...CURRENT }, { formerSource: sourceOf(before) });
       await tx.update(Identity, { providerId, formerSource: sourceOf(after) }, CURRENT);
     } else if (before.active && !after.active) {
       await this.endSignIns(tx, actor, after);
@@ -58,12 +54,7 @@ export class ProviderLinks {
 
   /** Ends what came through the provider's links, and takes back what its mappings gave. */
   async release(tx: EntityManager, actor: Actor, provider: Provider): Promise<void> {
-    const mapped = await tx
-      .createQueryBuilder(Identity, 'i')
-      .where({ providerId: provider.id })
-      .andWhere('cardinality(i.mappedRoles || i.mappedGroups) > 0')
-      .getMany();
-    for (const identity of mapped) await this.mapper.withdraw(tx, actor, identity);
+    await this.mapper.withdrawAll(tx, actor, provider);
     await this.endSignIns(tx, actor, provider);
   }
 

@@ -8,14 +8,17 @@ import {
   requirePermission,
 } from '../../access/authority.js';
 import { type Holdings, OWNER } from '../../access/permissions.js';
-import { Group, GroupRole } from '../../groups/group.entity.js';
+import { Group } from '../../groups/group.entity.js';
+import { GroupRepository } from '../../groups/group.repository.js';
 import { lock } from '../../platform/database/database.js';
 import { requireKnown } from '../../platform/database/find.js';
 import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { foldCase } from '../../platform/validation/fields.js';
-import { holdingsOf, RoleAssignments } from '../../users/roles/role-assignments.js';
+import { Attribute } from '../../users/attributes/attribute.entity.js';
+import { lockDirectory } from '../../users/directory-lock.js';
+import { holdingsOf } from '../../users/roles/role-assignments.js';
 import { Role } from '../../users/roles/role.entity.js';
 import { DEFAULT_ROLE } from '../../users/users.service.js';
 import { IdentityRepository } from '../identities/identity.repository.js';
@@ -23,14 +26,14 @@ import { readAppleKey } from '../upstream/dialects/apple.dialect.js';
 import { admitsAnyTenant } from '../upstream/dialects/entra.dialect.js';
 import { DIALECTS } from '../upstream/upstreams.js';
 import { tidyDomain } from './domains.js';
-import { namesOf, parseMapping } from './mapping.js';
+import { type Mapping, namesOf, parseMapping } from './mapping.js';
 import { Provider, PROVIDER_SECRET } from './provider.entity.js';
 
 /** What must hold between a provider's settings, and who may choose them. */
 @Injectable()
 export class ProviderRules {
   constructor(
-    private readonly assignments: RoleAssignments,
+    private readonly groups: GroupRepository,
     private readonly identities: IdentityRepository,
     private readonly sealer: Sealer,
   ) {}
@@ -96,6 +99,8 @@ export class ProviderRules {
   /** Nobody gives through a provider what they could not give by hand. */
   private async checkGifts(tx: EntityManager, actor: Actor, provider: Provider): Promise<void> {
     const mappings = provider.mappings.map((text) => parseMapping(text)!);
+    await lockDirectory(tx, 'to rely on');
+    await checkAttributes(tx, actor, mappings);
     for (const [field, names] of [
       ['defaultRoles', provider.defaultRoles],
       ['mappings', namesOf(mappings, 'role')],
@@ -116,11 +121,27 @@ export class ProviderRules {
     const groups = await tx.findBy(Group, { nameKey: In(keys) });
     const known = groups.map(({ nameKey }) => nameKey);
     requireKnown('mappings', 'group', keys, known);
-    const holders = groups.flatMap(({ name, organisation }) => [name, organisation ?? name]);
-    const gift = await this.assignments.holdings(GroupRole, holders, tx);
+    const gift = await this.groups.giftOf(tx, groups);
     requireAuthority(actor, gift, 'deed.fill_these_groups');
     requireAdminManager(actor, gift, 'deed.map_admin_groups');
   }
+}
+
+async function checkAttributes(
+  tx: EntityManager,
+  actor: Actor,
+  mappings: Mapping[],
+): Promise<void> {
+  const names = mappings.filter(({ kind }) => kind === 'attribute').map(({ name }) => name);
+  if (names.length === 0) return;
+  requirePermission(actor, 'users:write', 'deed.map_attributes');
+  const known = await tx.findBy(Attribute, { name: In(names) });
+  requireKnown(
+    'mappings',
+    'attribute',
+    names,
+    known.map(({ name }) => name),
+  );
 }
 
 /** It lets the provider past its users' own factors, as removing those would. */

@@ -11,7 +11,7 @@ import { type Limit, networkOf, Throttle } from '../../platform/throttle/throttl
 import type { LanguageWishes } from '../../platform/translations/languages.js';
 import { phrase } from '../../platform/translations/translate.js';
 import { loginKey } from '../../users/addresses.js';
-import { User } from '../../users/user.entity.js';
+import { isActive, User } from '../../users/user.entity.js';
 import { UserRepository } from '../../users/user.repository.js';
 import { MailLinks } from './mail-links.js';
 
@@ -93,7 +93,7 @@ export class LinkRequests {
     } else if (!user) {
       if (purpose === 'sign_up')
         await this.links.send(tx, { purpose, email: login, returnTo, wishes });
-    } else if (user.email !== null && !user.disabled) {
+    } else if (user.email !== null && isActive(user)) {
       // Someone else may have put an unverified address on their account; a reset puts them out.
       const signsIn = purpose === 'sign_in' && user.verifications.email !== undefined;
       await this.links.send(tx, {

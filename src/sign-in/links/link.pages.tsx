@@ -126,8 +126,10 @@ export function NewAccountFields({
   email,
   values = {},
   refusal,
+  children,
 }: {
   email: string;
+  children: ComponentChildren;
   values?: Record<string, string>;
   refusal?: Refusal;
 }) {
@@ -144,6 +146,7 @@ export function NewAccountFields({
         <Sentence text="Your address is {email}." values={{ email: <strong>{email}</strong> }} />
       </p>
       <NameFields values={values} refusal={refusal} />
+      {children}
       <NewPasswordField label={t('Password')} refusal={refusal} />
     </>
   );

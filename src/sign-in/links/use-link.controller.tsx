@@ -15,6 +15,9 @@ import { askedLanguage, wishesOf } from '../../platform/translations/request-lan
 import { phrase } from '../../platform/translations/translate.js';
 import type { Authentication } from '../../sessions/authentication.js';
 import { BrowserSessions } from '../../sessions/browser-sessions.js';
+import { requireValues } from '../../users/attributes/attribute-values.js';
+import { AttributesService } from '../../users/attributes/attributes.service.js';
+import { AttributeFields, readAttributes } from '../attribute-fields.js';
 import { SignInSteps } from '../steps/sign-in-steps.js';
 import { LinkActions } from './link-actions.js';
 import { LINKS } from './link-mails.js';
@@ -47,6 +50,7 @@ export class UseLinkController {
   constructor(
     private readonly links: MailLinks,
     private readonly actions: LinkActions,
+    private readonly attributes: AttributesService,
     private readonly sessions: BrowserSessions,
     private readonly steps: SignInSteps,
     private readonly pages: Pages,
@@ -101,7 +105,7 @@ export class UseLinkController {
     );
     const { title, button, fields, act } =
       link.userId === null
-        ? this.newAccount(reply, link, form)
+        ? await this.newAccount(reply, link, form)
         : await this.forAccount(reply, link, form);
     const page = (refusal?: Refusal) => (
       <LinkPage {...{ title, button, action, token, refusal }}>{fields(refusal)}</LinkPage>
@@ -110,22 +114,25 @@ export class UseLinkController {
     else await this.pages.submit(reply, act, page);
   }
 
-  private newAccount(reply: FastifyReply, link: MailLink, form: Parameters): Step {
+  private async newAccount(reply: FastifyReply, link: MailLink, form: Parameters): Promise<Step> {
     this.actions.checkSignUp(link.purpose);
     const values = form.pick(['username', 'name']);
     const password = form.optional('password') ?? '';
+    const asked = (await this.attributes.all()).filter(({ userAccess }) => userAccess === 'write');
+    const attributes = readAttributes(asked, form);
     return {
       title: phrase('Create your account'),
       button: phrase('Create account'),
       fields: (refusal) => (
-        <NewAccountFields email={link.email} values={values} refusal={refusal} />
+        <NewAccountFields email={link.email} values={values} refusal={refusal}>
+          <AttributeFields attributes={asked} values={attributes} refusal={refusal} />
+        </NewAccountFields>
       ),
-      act: async () =>
-        this.enter(
-          reply,
-          link,
-          await this.actions.register(link, { ...values, password }, reply.request.ip),
-        ),
+      act: async () => {
+        requireValues(asked, attributes);
+        const fields = { ...values, attributes, password };
+        await this.enter(reply, link, await this.actions.register(link, fields, reply.request.ip));
+      },
     };
   }
 

@@ -6,7 +6,7 @@ import { ScopePolicy } from '../../clients/scope-policy.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { JoinedWrite, JoinedWrites } from '../../platform/database/joined-writes.js';
-import { satisfiesRolesSql } from '../../users/membership.repository.js';
+import { ACTIVE_SQL, satisfiesRolesSql } from '../../users/membership.repository.js';
 import { type Profile, PROFILE_SQL } from '../../users/profile.js';
 import { lifetimesOf } from '../lifetimes.js';
 import type { Binding, TokenRequest } from './grant-handler.js';
@@ -110,7 +110,7 @@ function advance(columns: string, key: string, condition: string): JoinedWrite<L
                             ELSE now() + make_interval(secs => r.kept * 1.05) END
       FROM ${items}, users u
       WHERE g.id = (SELECT id FROM grants WHERE ${key} FOR NO KEY UPDATE ${locking})
-        AND u.id = g.user_id AND NOT u.disabled
+        AND u.id = g.user_id AND ${ACTIVE_SQL}
         AND g.client_id = r."clientId" AND g.usable_until > now()
         AND CASE WHEN r.resources = '{}' THEN g.resources = '{}'
                  ELSE coalesce(g.resources @> r.resources, true) END
@@ -140,7 +140,7 @@ function inspect(condition: string): Statement<InspectedGrant> {
            g.usable_until <= now() AS expired,
            date_part('epoch', clock_timestamp() - g.rotated_at) AS "secondsSinceRotation"
       FROM grants g JOIN users u ON u.id = g.user_id
-     WHERE ${condition} AND NOT u.disabled AND ${satisfiesRolesSql('g')}`);
+     WHERE ${condition} AND ${ACTIVE_SQL} AND ${satisfiesRolesSql('g')}`);
 }
 
 const BY_CODE = inspect('g.code_hash = $1');

@@ -1,5 +1,6 @@
+import { isJSON } from 'class-validator';
 import { say, type Wording } from '../../platform/errors/message.js';
-import { Refusal } from '../../platform/errors/refusal.js';
+import { fieldError, Refusal } from '../../platform/errors/refusal.js';
 import { isStorable } from '../../platform/http/parameters.js';
 import { foldCase, ONE_LINE } from '../../platform/validation/fields.js';
 import { dateProblem } from '../user-fields.js';
@@ -59,6 +60,23 @@ export function checkedValue(attribute: Declared, given: unknown): AttributeValu
   return items.length > 0 ? [...new Set(items)] : undefined;
 }
 
+/** JSON, as the export writes it, can hold items with commas. */
+function itemsIn(text: string): unknown {
+  return text.startsWith('["') && isJSON(text) ? JSON.parse(text) : text.split(/[,;\n]/);
+}
+
+/** Refuses, naming each of the required ones that has no value. */
+export function requireValues(attributes: Attribute[], values: Record<string, unknown>): void {
+  const missing = attributes.filter(
+    (attribute) =>
+      attribute.required && checkedValue(attribute, values[attribute.name]) === undefined,
+  );
+  if (missing.length > 0)
+    throw Refusal.fields(
+      missing.map(({ name }) => fieldError(attributeField(name), 'field.required')),
+    );
+}
+
 /**
  * What a form, a file or a provider means by a value, whose type they may not know. What does not
  * fit stays as it is, for `checkedValue` to refuse.
@@ -67,7 +85,7 @@ export function asMeant({ type }: Pick<Attribute, 'type'>, given: unknown): unkn
   const textOf = (item: unknown) =>
     typeof item === 'number' || typeof item === 'boolean' ? String(item) : item;
   if (type === 'list') {
-    if (typeof given === 'string') return given.split(/[,;\n]/);
+    if (typeof given === 'string') return itemsIn(given);
     return isBlank(given) ? null : [given].flat().map(textOf);
   }
   const value = textOf(Array.isArray(given) && given.length <= 1 ? given[0] : given);

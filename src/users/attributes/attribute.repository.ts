@@ -11,13 +11,13 @@ export const ATTRIBUTE_SEARCH_SQL = `u.attributes <> '{}' AND CAST(jsonb_path_qu
 /** The same for a user who has the values of `:attributes`. */
 export const HAS_ATTRIBUTES_SQL = `u.attributes <> '{}' AND u.attributes @> :attributes`;
 
-export interface Clash {
+export interface TakenValue {
   name: string;
   key: string;
   userId: string;
 }
 
-function claim(users: string): Statement<Clash> {
+function claim(users: string): Statement<TakenValue> {
   return new Statement(`
     WITH wanted AS (
       SELECT DISTINCT a.name, lower(normalize(item #>> '{}', NFKC)) AS key, u.id AS "userId"
@@ -45,7 +45,7 @@ export class AttributeRepository {
   constructor(private readonly database: Database) {}
 
   /** Notes who has which value of the unique ones among `names`. Returns those that another has. */
-  async claimKeys(tx: EntityManager, names: string[], userIds?: string[]): Promise<Clash[]> {
+  async claimKeys(tx: EntityManager, names: string[], userIds?: string[]): Promise<TakenValue[]> {
     await tx.delete(AttributeKey, { name: In(names), ...(userIds && { userId: In(userIds) }) });
     return userIds
       ? this.database.run(CLAIM_FOR_SOME, [names, userIds], tx)

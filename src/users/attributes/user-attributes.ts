@@ -2,11 +2,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { say } from '../../platform/errors/message.js';
-import { fieldError, Refusal } from '../../platform/errors/refusal.js';
+import { Refusal } from '../../platform/errors/refusal.js';
 import { lockDirectory } from '../directory-lock.js';
 import { DIRECT, type Source, sourceInWords } from '../sources.js';
 import { User } from '../user.entity.js';
-import { attributeField, checkedValue } from './attribute-values.js';
+import { attributeField, checkedValue, requireValues } from './attribute-values.js';
 import { Attribute, type AttributeValues } from './attribute.entity.js';
 import { AttributeRepository } from './attribute.repository.js';
 import { AttributesService } from './attributes.service.js';
@@ -79,13 +79,11 @@ export class UserAttributes {
 
   /** A user who may write one is asked for it at sign-in. Nobody else could give the rest. */
   async requireFromAdmin(tx: EntityManager, values: AttributeValues): Promise<void> {
-    const missing = (await this.declared.all(tx)).filter(
-      ({ name, required, userAccess }) => required && userAccess !== 'write' && !(name in values),
+    const declared = await this.declared.all(tx);
+    requireValues(
+      declared.filter(({ userAccess }) => userAccess !== 'write'),
+      values,
     );
-    if (missing.length > 0)
-      throw Refusal.fields(
-        missing.map(({ name }) => fieldError(attributeField(name), 'field.required')),
-      );
   }
 
   /** Without those that are hidden from the user. */

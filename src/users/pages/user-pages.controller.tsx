@@ -10,6 +10,7 @@ import type { FormField } from '../../console/forms/form-fields.js';
 import { Removal } from '../../console/removal.js';
 import { ResourceController } from '../../console/resources/resource-controller.js';
 import type { ItemDetails } from '../../console/resources/resource-look.js';
+import { Link } from '../../platform/pages/layout.js';
 import { attributeInputs } from '../attributes/attribute-inputs.js';
 import { attributesIn } from '../attributes/attribute-values.js';
 import { AttributesService } from '../attributes/attributes.service.js';
@@ -31,7 +32,11 @@ import { VerificationTable } from './verification-table.js';
 export class UserPagesController extends ResourceController(USERS, {
   group: 'People',
   title: 'Users',
-  lead: 'Everyone who has an account here.',
+  lead: (
+    <>
+      Everyone who has an account here. <Link to={`${USERS.path}.csv`}>Export as CSV</Link>
+    </>
+  ),
   empty: 'No users yet.',
   nameOf: ({ username }) => username,
   asideOf: ({ name }) => name,

@@ -9,6 +9,8 @@ const OPEN_QUOTE = 'A quote in the row that starts here is not closed.';
 /** What databases write for no value, and how spreadsheets keep a number as text. */
 const NULL = /^(\\N|NULL)$/;
 const FORMULA = /^="(.*)"$/;
+/** What keeps a spreadsheet from running a cell such as a phone number. A password keeps it. */
+const DEFUSED = /^'(?=[=+\-@])/;
 
 async function* below(file: string, text: Text, title: number): AsyncGenerator<string> {
   for await (const lines of linesOf(file, text)) {
@@ -31,7 +33,9 @@ function rowOf(names: string[], found: string[], line: number): Row {
   const cells = found.length > names.length ? joinParameters(found) : found;
   const value: Record<string, string> = {};
   for (const [index, name] of names.entries()) {
-    const cell = cells[index] ?? '';
+    const cell = /pass/i.test(name)
+      ? (cells[index] ?? '')
+      : (cells[index] ?? '').replace(DEFUSED, '');
     if (name !== '') value[name] = NULL.test(cell) ? '' : cell.replace(FORMULA, '$1');
   }
   const width = names.findLastIndex(Boolean) + 1;

@@ -7,13 +7,15 @@ import { validate } from '../../../platform/validation/validate.js';
 import { asMeant, checkedValue } from '../../../users/attributes/attribute-values.js';
 import { NewAttribute } from '../../../users/attributes/attribute.dto.js';
 import { Attribute, type AttributeValues } from '../../../users/attributes/attribute.entity.js';
-import { AttributeRepository } from '../../../users/attributes/attribute.repository.js';
+import {
+  AttributeRepository,
+  type TakenValue,
+} from '../../../users/attributes/attribute.repository.js';
 import { AttributesService } from '../../../users/attributes/attributes.service.js';
 import { lockDirectory } from '../../../users/directory-lock.js';
 import { makeList, type UserRow } from '../import.repository.js';
 import type { ForeignAttribute, ForeignUser } from '../records.js';
 import type { Place } from '../report.js';
-import type { Clash } from './clashes.js';
 import { quoted } from './fitted-names.js';
 import type { ImportContext } from './import-context.js';
 
@@ -73,7 +75,7 @@ export class AttributeStore {
   }
 
   /** After it is written: takes a unique value from whoever has not got it first, and returns those. */
-  async dropClashes(userIds: string[]): Promise<Clash[]> {
+  async dropClashes(userIds: string[]): Promise<TakenValue[]> {
     const names = (this.declared ?? []).filter(({ unique }) => unique).map(({ name }) => name);
     const clashes =
       names.length > 0 ? await this.repository.claimKeys(this.context.tx, names, userIds) : [];

@@ -1,0 +1,181 @@
+import { describe, expect, test } from '@jest/globals';
+import { usePostern } from '../kit/postern.js';
+import { eventually } from '../kit/processes.js';
+import { directoryOf, said, tomorrow } from './helpers.js';
+
+const postern = usePostern();
+const { call, addRole, addGroup, addAttribute, join, held, setValues, adminWith } =
+  directoryOf(postern);
+
+const isIn = async (group, user) => (await held(user)).groups.includes(group.name);
+const inSales = (name) => `user.attributes.${name} == "Sales"`;
+const RAISES = /^400 The rule of .* would let someone raise themselves/;
+
+test('holds for those who meet it already, and from each change that makes it true or false', async () => {
+  const name = await addAttribute();
+  const [early, late] = [
+    await postern.addUser({ attributes: { [name]: 'Sales' } }),
+    await postern.addUser(),
+  ];
+  const group = await addGroup({ rule: inSales(name) });
+  expect([await isIn(group, early), await isIn(group, late)]).toEqual([true, false]);
+  expect(await isIn(group, await postern.addUser({ attributes: { [name]: 'Sales' } }))).toBe(true);
+
+  await setValues(late, { [name]: 'Sales' });
+  await setValues(early, { [name]: null });
+  expect([await isIn(group, early), (await held(late)).groupSources]).toEqual([
+    false,
+    [{ name: group.name, source: 'rule', through: null, expiresAt: null }],
+  ]);
+});
+
+test('takes away only what it gave, and an admin cannot take that', async () => {
+  const name = await addAttribute();
+  const group = await addGroup({ rule: inSales(name) });
+  const add = () => postern.addUser({ attributes: { [name]: 'Sales' } });
+  const [both, ruled] = [await add(), await add()];
+  await join(group, both);
+  expect(said(await call('DELETE', `/groups/${group.id}/members/${ruled.id}`))).toBe(
+    `409 "${group.name}" comes from the group's rule, and can only be taken away there.`,
+  );
+  await postern.admin('PATCH', `/groups/${group.id}`, { rule: null });
+  expect([await isIn(group, both), await isIn(group, ruled)]).toEqual([true, false]);
+});
+
+test('what it gives ends with the membership that it relies on', async () => {
+  const [base, user, expiresAt] = [await addGroup(), await postern.addUser(), tomorrow()];
+  const group = await addGroup({ rule: `"${base.name}" in user.groups` });
+  await join(base, user, { expiresAt });
+  expect((await held(user)).groupSources).toContainEqual({
+    name: group.name,
+    source: 'rule',
+    through: null,
+    expiresAt,
+  });
+});
+
+test('misses nobody who changes while it is being saved', async () => {
+  const name = await addAttribute();
+  const users = await Promise.all(
+    Array.from({ length: 8 }, () => postern.addUser({ password: undefined })),
+  );
+  const [group, ...replies] = await Promise.all([
+    addGroup({ rule: inSales(name) }),
+    ...users.map((user) => setValues(user, { [name]: 'Sales' })),
+  ]);
+  expect(replies.map(({ status }) => status)).toEqual(users.map(() => 200));
+  expect((await postern.admin('GET', `/groups/${group.id}/members`)).items).toHaveLength(8);
+});
+
+test('is applied by the next server if its own has died', async () => {
+  const name = await addAttribute();
+  const [group, user] = [
+    await addGroup(),
+    await postern.addUser({ attributes: { [name]: 'Sales' } }),
+  ];
+  await postern.sql('UPDATE groups SET rule = $2, unapplied = gen_random_uuid() WHERE id = $1', [
+    group.id,
+    inSales(name),
+  ]);
+  await postern.restart();
+  expect(await eventually(() => isIn(group, user), 'the rule', 75)).toBe(true);
+}, 90_000);
+
+test('keeps what it reads from being deleted', async () => {
+  const [name, base] = [await addAttribute(), await addGroup()];
+  const group = await addGroup({ rule: `${inSales(name)} || "${base.name}" in user.groups` });
+  for (const path of [`/attributes/${name}`, `/groups/${base.id}`])
+    expect(said(await call('DELETE', path))).toBe(
+      `409 The rule of the group "${group.name}" reads it. Change that rule first.`,
+    );
+});
+
+test.each([
+  ['user.attributes.missing == "a"', /character \d+: No such key: .*missing/],
+  ['user.username ==', /has a mistake at character/],
+  ['user.username', /must be true or false/],
+  ['"admin" in user.roles', /cannot read roles/],
+  ['"nowhere" in user.groups', /nowhere/],
+  ['user.username.matches("(a+)+$")', /There is no matches\(\) here/],
+])('%s is refused with the cause, and no group is left', async (rule, cause) => {
+  const reply = await call('POST', '/groups', { name: 'broken', rule });
+  expect([reply.status, said(reply)]).toEqual([400, expect.stringMatching(cause)]);
+  expect((await call('GET', '/groups/broken')).status).toBe(404);
+});
+
+describe('nobody raises themselves', () => {
+  test('by a field that users write, in whatever order it is set up', async () => {
+    const [role, own, guarded] = [
+      await addRole(),
+      await addAttribute({ userAccess: 'write' }),
+      await addAttribute(),
+    ];
+    const [rich, open] = [
+      await addGroup({ roles: [role] }),
+      await addGroup({ rule: inSales(own) }),
+    ];
+    await addGroup({ rule: inSales(guarded), roles: [role] });
+    for (const reply of [
+      await call('PATCH', `/groups/${rich.id}`, { rule: inSales(own) }),
+      await call('PATCH', `/groups/${rich.id}`, { rule: 'user.username.startsWith("boss")' }),
+      await call('POST', '/groups', { name: `${rich.name}:below`, rule: inSales(own) }),
+      await call('PUT', `/groups/${open.id}/roles`, { roles: [role] }),
+      await call('PATCH', `/groups/${open.id}`, { parent: rich.id }),
+      await call('PATCH', `/attributes/${guarded}`, { userAccess: 'write' }),
+    ])
+      expect(said(reply)).toMatch(RAISES);
+  });
+
+  test('into an app that asks for the group', async () => {
+    const rule = inSales(await addAttribute({ userAccess: 'write' }));
+    const [asked, open] = [await addGroup(), await addGroup({ rule })];
+    const app = await postern.addApp({ requiredGroups: [asked.name] });
+    expect(said(await call('PATCH', `/groups/${asked.id}`, { rule }))).toMatch(RAISES);
+    expect(
+      said(await call('PATCH', `/clients/${app.id}`, { requiredGroups: [open.name] })),
+    ).toMatch(/^400 Users can join .* by themselves/);
+  });
+
+  test('by an address that is not verified', async () => {
+    const [group, rule] = [
+      await addGroup({ roles: [await addRole()] }),
+      'user.email.endsWith("@corp.test")',
+    ];
+    expect(said(await call('PATCH', `/groups/${group.id}`, { rule }))).toMatch(RAISES);
+    await postern.admin('PATCH', `/groups/${group.id}`, { rule: `${rule} && "email" in user.kyc` });
+    const add = (email, emailVerified) => postern.addUser({ email, emailVerified });
+    expect([
+      await isIn(group, await add('typed@corp.test', false)),
+      await isIn(group, await add('Proved@Corp.test', true)),
+    ]).toEqual([false, true]);
+  });
+
+  test('by saving a rule for a group that gives more than they hold', async () => {
+    const group = await addGroup({ roles: [await addRole('ship')] });
+    const admin = await adminWith('groups:write', 'users:read');
+    const rule = `user.id == "${admin.user.id}"`;
+    expect((await admin.call('PATCH', `/groups/${group.id}`, { rule })).status).toBe(403);
+  });
+
+  test("by an admin's right to edit users or another group", async () => {
+    const [name, base, roles] = [await addAttribute(), await addGroup(), [await addRole('ship')]];
+    const group = await addGroup({
+      rule: `${inSales(name)} || "${base.name}" in user.groups`,
+      roles,
+    });
+    const { user, call: theirs } = await adminWith('users:write', 'groups:write');
+    const attributes = { [name]: 'Sales' };
+    const replies = [
+      await theirs('PATCH', `/users/${user.id}`, { attributes }),
+      await theirs('POST', '/users', { username: 'puppet', attributes }),
+      await theirs('PUT', `/groups/${base.id}/members/${user.id}`),
+    ];
+    expect(replies.map(({ status }) => status)).toEqual([403, 403, 403]);
+    expect(await isIn(group, user)).toBe(false);
+
+    const admins = await addGroup({ roles: ['admin'] });
+    expect(said(await call('PATCH', `/groups/${admins.id}`, { rule: inSales(name) }))).toMatch(
+      /can edit users, and lack admin permissions/,
+    );
+  });
+});
