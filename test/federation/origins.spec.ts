@@ -111,7 +111,7 @@ test('a session or grant without an origin works, and ends with a provider of it
   );
   const grants = [await offline(page), await offline(byPassword), await offline(stranger.page)];
   expect((await postern.owner.open(`/admin/users/${user.id}/devices`)).text).toContain(
-    'Not recorded',
+    'Origin not recorded',
   );
 
   await change(provider, { active: false });

@@ -264,6 +264,24 @@ describeInChromium('a wallet and a browser', (newPage) => {
   });
 });
 
+test('a wallet comes to the steps, and its sessions end when wallets are switched off', async () => {
+  const { user, browser: byPassword } = await postern.signedIn();
+  const wallet = await linked({ user, browser: byPassword });
+  await postern.admin('PUT', `/users/${user.id}/required-actions`, {
+    requiredActions: ['change_password'],
+  });
+  const { browser, result } = await signIn(wallet);
+  expect((await accountOf(browser)).status).toBe(401);
+  await (await browser.open(result.next)).submit({ password: 'another staple entirely' });
+  expect((await browser.api('GET', '/api/user/sessions')).body.items).toMatchObject([
+    { origin: { connector: 'wallet' } },
+  ]);
+
+  await postern.admin('PATCH', '/providers/wallet', { active: false });
+  await postern.admin('PATCH', '/providers/wallet', { active: true });
+  expect((await accountOf(browser)).status).toBe(401);
+});
+
 test('with sign-up closed only linked wallets get in; switched off, none does', async () => {
   const known = await linked(await postern.signedIn());
   await postern.admin('PATCH', '/providers/wallet', { signUp: 'closed' });

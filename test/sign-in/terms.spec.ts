@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterEach, describe, expect, test } from '@jest/globals';
 import { decodeJwt } from 'jose';
 import { somebody, useStandIns } from '../federation/stand-ins.js';
@@ -83,11 +85,9 @@ describe('every way in comes to the terms before a session, which then names tha
     await publish();
     const { id } = await addProvider('oidc');
     await postern.addApp({ trustedDomains: ['bare.test'], skipConsent: true });
-    const away = await postern
-      .browser()
-      .open(`/.well-known/service/oauth/login/${id}`, {
-        headers: { referer: 'https://bare.test/' },
-      });
+    const away = await postern.browser().open(`/.well-known/service/oauth/login/${id}`, {
+      headers: { referer: 'https://bare.test/' },
+    });
     const page = await comeBack(away, somebody());
     expect(page.title).toBe(TITLE);
     expect((await page.submit()).location).toMatch(/^https:\/\/bare\.test\/.*code=/);
@@ -99,6 +99,14 @@ test('without a version, nothing comes between signing in and consent', async ()
   expect((await signIn(await postern.addUser(), (await postern.addApp()).url())).isConsent).toBe(
     true,
   );
+});
+
+test('the configuration file sets the version', async () => {
+  const [user, file] = [await postern.addUser(), join(postern.directory, 'terms.yaml')];
+  writeFileSync(file, `branding:\n  termsUrl: ${termsUrl}\n  termsVersion: from-file\n`);
+  expect((await postern.cli(['config', 'apply', file])).status).toBe(0);
+  expect((await signIn(user)).text).toContain('version from-file');
+  await (await postern.owner.open('/admin')).submit();
 });
 
 test('a version needs an address', async () => {
@@ -183,7 +191,7 @@ test('they follow the second factor, and a copy of the cookie opens nothing afte
 });
 
 test.each([
-  ['de', 'Nutzungsbedingungen akzeptieren'],
+  ['de', 'Bedingungen akzeptieren'],
   ['zh', '接受条款'],
 ])('the page speaks the language that the app asks for: %s', async (ui_locales, title) => {
   await publish();

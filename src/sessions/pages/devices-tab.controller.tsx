@@ -34,13 +34,15 @@ export class DevicesTabController extends UserTabController<SessionView>(
               <small class="muted">{userAgent}</small>
             </>
           ),
-          Origin: ({ origin }) =>
-            origin ? (
-              originName(origin, translatorFor('en'))
-            ) : (
-              <span class="muted">Not recorded</span>
-            ),
-          'Signed in': ({ authTime }) => <Time of={authTime} />,
+          'Signed in': ({ authTime, origin }) => (
+            <>
+              <Time of={authTime} />
+              <br />
+              <small class="muted">
+                {origin ? originName(origin, translatorFor('en')) : 'Origin not recorded'}
+              </small>
+            </>
+          ),
           Expires: ({ expiresAt }) => <Time of={expiresAt} />,
           ...actions(({ id }) => id),
         }}
