@@ -1,3 +1,4 @@
+import { domainToUnicode } from 'node:url';
 import { Injectable } from '@nestjs/common';
 import { Database } from '../platform/database/database.js';
 import { containing } from '../platform/paging/paging.js';
@@ -41,12 +42,14 @@ class Bindings {
 /** The ids of those whose user name, name or address holds the text, or once did. */
 function peopleCalled(text: string, bindings: Bindings): string {
   const typed = bindings.add(containing(text));
-  const folded = bindings.add(containing(foldCase(text)));
+  // The key of an address has its domain in Unicode.
+  const unicode = text.replace(/(?<=@).*xn--.*/i, (domain) => domainToUnicode(domain) || domain);
+  const folded = bindings.add(containing(foldCase(unicode)));
   return `
     SELECT id FROM users
     WHERE username_key LIKE ${folded} OR email_key LIKE ${folded} OR name ILIKE ${typed}
     UNION ALL
-    SELECT user_id FROM audit_former_names WHERE name ILIKE ${typed}`;
+    SELECT user_id FROM audit_former_names WHERE name ILIKE ${typed} OR name ILIKE ${folded}`;
 }
 
 /** A condition on the record `e`. `OFFSET 0` has it look up only the people of that record. */

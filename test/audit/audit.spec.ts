@@ -38,6 +38,11 @@ test('it records who did what, when, from where and through which app', async ()
     ip: '127.0.0.1',
     targetId: user.id,
     details: { fields: ['name'] },
+    actorName: user.username,
+    targetName: user.username,
+    changes: [{ field: 'name', before: null, after: 'N' }],
+    about: [],
+    aboutCount: 0,
   });
 });
 

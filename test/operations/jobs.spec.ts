@@ -52,7 +52,7 @@ test('webhooks that hang delay no mail, and their backlog then drains', async ()
   await postern.admin('POST', '/webhooks', { url: receiver.url, events: ['role.created'] });
   for (let count = 0; count < 20; count++)
     await postern.admin('POST', '/roles', { name: `role${count}` });
-  await eventually(() => receiver.requests.length === 4, 'every webhook worker to hang');
+  await eventually(() => receiver.requests.length === 4, 'the webhook to reach its cap');
 
   await mailbox.next((await askForReset()).email);
   expect(receiver.requests).toHaveLength(4);

@@ -16,18 +16,19 @@ function Named({ id, name }: { id: string; name: string | null }) {
 }
 
 function Target({ targetId, targetName, about, aboutCount }: AuditEventView) {
+  const shown = about.slice(0, 3);
   return (
     <>
       {targetId && <Named id={targetId} name={targetName} />}
       {aboutCount > 0 && (
         <small class="muted">
-          {about.map((user, index) => (
+          {shown.map((user, index) => (
             <>
               {index === 0 ? 'for ' : ', '}
               <Named {...user} />
             </>
           ))}
-          {aboutCount > about.length && ` and ${aboutCount - about.length} more`}
+          {aboutCount > shown.length && ` and ${aboutCount - shown.length} more`}
         </small>
       )}
     </>
