@@ -1,10 +1,10 @@
 import { beforeAll, describe, expect, test } from '@jest/globals';
-import { succeeded } from '../kit/http.js';
+import { encode, succeeded } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
 
 const postern = usePostern();
 
-const page = (query) => postern.admin('GET', `/audit?${new URLSearchParams(query)}`);
+const page = (query) => postern.admin('GET', `/audit?${encode(query).toString()}`);
 const search = async (query) => (await page(query)).items;
 const actions = async (query) => (await search(query)).map(({ action }) => action);
 

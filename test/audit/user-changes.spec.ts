@@ -1,10 +1,11 @@
 import { expect, test } from '@jest/globals';
+import { encode } from '../kit/http.js';
 import { usePostern } from '../kit/postern.js';
 
 const postern = usePostern();
 
 const search = async (query) =>
-  (await postern.admin('GET', `/audit?${new URLSearchParams(query)}`)).items;
+  (await postern.admin('GET', `/audit?${encode(query).toString()}`)).items;
 
 test('someone who was renamed and then deleted is found by every name and address', async () => {
   const first = { username: 'anna', name: 'Anna Birch', email: 'a@first.test' };
