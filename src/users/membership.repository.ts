@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { MFA, WALLET } from '../access/assurance.js';
-import { ADMIN_PERMISSIONS } from '../access/permissions.js';
+import { ADMIN_PERMISSIONS, type Holdings } from '../access/permissions.js';
 import { Database, Statement } from '../platform/database/database.js';
 import type { RoleSpelling } from './roles/role.entity.js';
 import { SourceView } from './source.dto.js';
@@ -43,6 +43,11 @@ export const HOLDS_ROLES_SQL = `(
   JOIN group_roles gr ON gr.holder_id = ANY(own.lineage)
   WHERE ${liveSql('m')})`;
 
+const HOLDINGS = `
+  ARRAY(SELECT name FROM held ORDER BY 1) AS roles,
+  ARRAY(SELECT DISTINCT unnest(permissions) FROM held ORDER BY 1) AS permissions,
+  ARRAY(SELECT name FROM held WHERE permissions = '{}' AND NOT built_in) AS "bareRoles"`;
+
 const OF_USER = new Statement<Memberships>(`
   WITH joined AS (
     SELECT id, name FROM groups
@@ -53,15 +58,27 @@ const OF_USER = new Statement<Memberships>(`
                    UNION
                    SELECT role FROM group_roles WHERE holder_id IN (SELECT id FROM joined))
   )
-  SELECT ARRAY(SELECT name FROM held ORDER BY 1) AS roles,
-         ARRAY(SELECT DISTINCT unnest(permissions) FROM held ORDER BY 1) AS permissions,
-         ARRAY(SELECT name FROM held WHERE permissions = '{}' AND NOT built_in) AS "bareRoles",
+  SELECT ${HOLDINGS},
          ARRAY(SELECT json_build_object('name', name, 'tokenName', token_name, 'tokenNameClients', token_name_clients)
                FROM held WHERE token_name IS NOT NULL) AS spellings,
          ARRAY(SELECT name FROM joined ORDER BY 1) AS groups,
          (SELECT coalesce(json_agg(json_build_object('id', r.id, 'name', r.name, 'ambassador', m.ambassador) ORDER BY r.id), '[]')
           FROM region_members m JOIN regions r ON r.id = m.region_id
           WHERE m.user_id = $1) AS regions`);
+
+/** SQL: the roles that each manager of a group could take by joining it. */
+export const MANAGES_ROLES_SQL = `(
+  SELECT m.user_id, gr.role FROM group_managers m
+  JOIN groups managed ON managed.id = m.group_id
+  JOIN group_roles gr ON gr.holder_id = ANY(managed.lineage))`;
+
+const WITHIN_REACH = new Statement<Holdings>(`
+  WITH held AS (
+    SELECT name, permissions, built_in FROM roles
+    WHERE name IN (SELECT role FROM ${HOLDS_ROLES_SQL} h WHERE user_id = $1
+                   UNION SELECT role FROM ${MANAGES_ROLES_SQL} m WHERE user_id = $1)
+  )
+  SELECT ${HOLDINGS}`);
 
 type UsersSource = SourceView & { userId: string };
 
@@ -123,6 +140,11 @@ export class MembershipRepository {
   async of(userId: string, tx?: EntityManager): Promise<Memberships> {
     const [memberships] = await this.database.run(OF_USER, [userId], tx);
     return memberships!;
+  }
+
+  /** What whoever took over the account would get: its own roles, and those of the groups that it manages. */
+  async withinReach(userId: string, tx: EntityManager): Promise<Holdings> {
+    return (await this.database.run(WITHIN_REACH, [userId], tx))[0]!;
   }
 
   /** Why each of these users holds each of their roles. */

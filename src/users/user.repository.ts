@@ -81,7 +81,7 @@ export class UserRepository {
     if (!isSelf(actor, id))
       requireAdminManager(
         actor,
-        await this.memberships.of(id, tx),
+        await this.memberships.withinReach(id, tx),
         say('deed.of_admin', { deed: say(deed), username }),
       );
   }
@@ -97,9 +97,12 @@ export class UserRepository {
     if (actor.sessionId && !(await this.hasSession(tx, actor.sessionId))) {
       throw missingCredentials('sign_in.session_ended');
     }
+    const holdings = await (isSelf(actor, id)
+      ? this.memberships.of(id, tx)
+      : this.memberships.withinReach(id, tx));
     requireAuthority(
       actor,
-      counted(await this.memberships.of(id, tx)),
+      counted(holdings),
       say('deed.change_account', { username: user.username }),
     );
     return user;

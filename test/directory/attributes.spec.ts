@@ -99,11 +99,10 @@ test('a user sees and changes their own as its access says, everywhere', async (
 });
 
 test('the console declares one, and edits a value of each type', async () => {
-  const added = await send(
-    await postern.owner.open('/admin/attributes/new'),
-    '/admin/attributes/new',
-    { name: 'level', type: 'number' },
-  );
+  const added = await send(await postern.owner.open('/admin/attributes'), '/admin/attributes', {
+    name: 'level',
+    type: 'number',
+  });
   expect(added.title).toContain('level');
   const [flag, list, user] = [
     await addAttribute({ type: 'boolean' }),

@@ -183,6 +183,17 @@ describe('a manager', () => {
     expect((await api('POST', `/${group.id}/members`, { login: user.username })).status).toBe(403);
   });
 
+  test('cannot be taken over by an admin who lacks what the group gives', async () => {
+    const { user, browser } = await managed({ roles: [await addRole('ship')] });
+    expect((await browser.api('PATCH', '/api/user', { name: 'Own change' })).status).toBe(200);
+    const { call: helpDesk } = await adminWith('users:write');
+    const password = 'another staple entirely';
+    expect([
+      (await helpDesk('PUT', `/users/${user.id}/password`, { password })).status,
+      (await helpDesk('POST', `/users/${user.id}/disable`)).status,
+    ]).toEqual([403, 200]);
+  });
+
   test('has pages for it, which the account page leads to', async () => {
     const [{ group, browser }, other] = [await managed(), await postern.addUser()];
     const page = await (await browser.open('/user/settings/groups')).follow(group.name);

@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import 'reflect-metadata';
 import { parseRule } from '../../dist/src/groups/rules/parse-rule.js';
 import { Refusal } from '../../dist/src/platform/errors/refusal.js';
 import { asMeant, checkedValue } from '../../dist/src/users/attributes/attribute-values.js';

@@ -29,6 +29,25 @@ test('holds for those who meet it already, and from each change that makes it tr
   ]);
 });
 
+test('reaches more users than one batch holds, and each finds it in the audit log', async () => {
+  const name = await addAttribute();
+  await postern.sql(
+    `INSERT INTO users (id, username, username_key, disabled, verifications, attributes, created_at, updated_at)
+     SELECT 'many' || n, 'many' || n, 'many' || n, false, '{}', $1, now(), now() FROM generate_series(1, 2000) n`,
+    [{ [name]: 'Sales' }],
+  );
+  const group = await addGroup({ rule: inSales(name) });
+  const { items } = await postern.admin(
+    'GET',
+    `/audit?targetId=${group.name}`,
+  );
+  expect(items.reduce((sum, { aboutCount }) => sum + aboutCount, 0)).toBe(2000);
+  expect((await postern.admin('GET', '/audit?search=many1999')).items).toMatchObject([
+    { targetName: group.name },
+  ]);
+  await postern.sql(`DELETE FROM users WHERE id LIKE 'many%'`);
+});
+
 test('takes away only what it gave, and an admin cannot take that', async () => {
   const name = await addAttribute();
   const group = await addGroup({ rule: inSales(name) });
@@ -78,8 +97,8 @@ test('is applied by the next server if its own has died', async () => {
     inSales(name),
   ]);
   await postern.restart();
-  expect(await eventually(() => isIn(group, user), 'the rule', 75)).toBe(true);
-}, 90_000);
+  expect(await eventually(() => isIn(group, user), 'the rule')).toBe(true);
+});
 
 test('keeps what it reads from being deleted', async () => {
   const [name, base] = [await addAttribute(), await addGroup()];

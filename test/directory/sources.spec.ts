@@ -55,7 +55,7 @@ describe('an end', () => {
       }),
     );
     const recorded = async () =>
-      (await postern.admin('GET', `/audit-events?search=${user.username}`)).items.filter(
+      (await postern.admin('GET', `/audit?search=${user.username}`)).items.filter(
         ({ details }) => details.ended,
       ).length === 2;
     await eventually(recorded, 'the record of both', 40);

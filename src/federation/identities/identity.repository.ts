@@ -3,7 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { ClaimSource } from '../../claims/claims.service.js';
 import { Database, Statement } from '../../platform/database/database.js';
 import { DID_CLAIM } from '../../scopes/claim-names.js';
-import { HOLDS_ROLES_SQL } from '../../users/membership.repository.js';
+import { HOLDS_ROLES_SQL, MANAGES_ROLES_SQL } from '../../users/membership.repository.js';
 import { Role } from '../../users/roles/role.entity.js';
 import type { Source } from '../../users/sources.js';
 
@@ -13,6 +13,8 @@ const FIRST_WALLET = new Statement<{ did: string }>(`
 
 const ROLES_OF_LINKED = `
   r.name IN (SELECT role FROM ${HOLDS_ROLES_SQL} h JOIN identities USING (user_id)
+             WHERE provider_id = :id
+             UNION SELECT role FROM ${MANAGES_ROLES_SQL} m JOIN identities USING (user_id)
              WHERE provider_id = :id)`;
 
 const GIVEN_BY = new Statement<{ id: string }>(`

@@ -42,14 +42,14 @@ export class ProviderAuthority {
 
   /** Never to an admin's account, which would make the provider's admin one of ours. */
   async mayLink(tx: EntityManager, provider: Provider, userId: string): Promise<boolean> {
-    const holdings = await this.memberships.of(userId, tx);
+    const holdings = await this.memberships.withinReach(userId, tx);
     return !isAdmin(holdings) && !lackOf(provider, holdings);
   }
 
   /** No setting lets an admin answer for someone's wallet, so a wallet signs anyone in. */
   async checkSignIn(tx: EntityManager, provider: Provider, userId: string): Promise<void> {
     if (provider.kind !== WALLET)
-      checkWithinAuthority(provider, await this.memberships.of(userId, tx));
+      checkWithinAuthority(provider, await this.memberships.withinReach(userId, tx));
   }
 
   /** Runs `give`, and fails the transaction if the user has gained more by it than the provider holds. */

@@ -3,6 +3,7 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { type EntityManager, In, Repository } from 'typeorm';
 import { type Actor, OPERATOR } from '../../access/actor.js';
 import { isSelf, requireAdminManager, requireAuthority } from '../../access/authority.js';
+import { adminPartOf } from '../../access/permissions.js';
 import { Database } from '../../platform/database/database.js';
 import { inFuture } from '../../platform/database/find.js';
 import { say } from '../../platform/errors/message.js';
@@ -23,7 +24,7 @@ import { Group, GroupManager, GroupMember } from '../group.entity.js';
 import { memberChange } from '../group.events.js';
 import { GroupRepository } from '../group.repository.js';
 
-/** `manager` is someone who may change this group's members, and has no permission beyond that. */
+/** A `manager` need not hold what the group gives, but for its rights over Postern itself. */
 export type Standing = 'admin' | 'manager';
 
 /** Who is in a group, other than by its rule. */
@@ -76,8 +77,8 @@ export class MembersService {
     return this.change(actor, name, userId, as, async (tx, group) => {
       const expiresAt = endOf(term.expiresAt);
       const gift = await this.groups.giftOf(tx, [group]);
-      if (as === 'admin')
-        requireAuthority(actor, gift, say('deed.change_members', { name: group.name }));
+      const deed = say('deed.change_members', { name: group.name });
+      requireAuthority(actor, as === 'admin' ? gift : adminPartOf(gift), deed);
       requireAdminManager(actor, gift, say('deed.join_admin_group', { name: group.name }));
       const key = { userId, groupId: group.id, source: DIRECT } as const;
       // Or someone who is a member for a week could make themselves one for good.
@@ -94,12 +95,9 @@ export class MembersService {
   remove(actor: Actor, name: string, userId: string, as: Standing = 'admin'): Promise<void> {
     return this.change(actor, name, userId, as, async (tx, group) => {
       const groups = as === 'admin' ? await this.groups.subtree(tx, group) : [group];
-      if (as === 'admin')
-        requireAuthority(
-          actor,
-          await this.groups.giftOf(tx, groups),
-          say('deed.change_members', { name: group.name }),
-        );
+      const gift = await this.groups.giftOf(tx, groups);
+      const deed = say('deed.change_members', { name: group.name });
+      requireAuthority(actor, as === 'admin' ? gift : adminPartOf(gift), deed);
       const rows = await tx.findBy(GroupMember, {
         userId,
         groupId: In(groups.map(({ id }) => id)),

@@ -39,7 +39,7 @@ function itemOf(
   const allowed = allowedValues.find((value) => foldCase(value) === foldCase(text));
   if (allowedValues.length > 0 && allowed === undefined)
     throw refuse(say('attribute.not_allowed', { anyOf: { or: allowedValues } }));
-  return type === 'number' ? (given as number) : (allowed ?? text);
+  return type === 'number' ? Number(text) : (allowed ?? text);
 }
 
 function isBlank(value: unknown): boolean {

@@ -56,7 +56,7 @@ export function UserFacts({ user, memberships }: { user: UserView; memberships: 
         Ends: user.expiresAt && <Time of={user.expiresAt} />,
         Regions: <Badges of={regions} />,
         Activity: useConsole().may('audit:read') && (
-          <Link to={withQuery(AUDIT_PATH, { search: user.id })}>In the audit log</Link>
+          <Link to={withQuery(AUDIT_PATH, { userId: user.id })}>In the audit log</Link>
         ),
       }}
     />
