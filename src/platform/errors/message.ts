@@ -4,9 +4,7 @@ import { translatorFor } from '../translations/translate.js';
 
 /** What people at a browser can meet, which is translated, and what only admins and programs do. */
 type Catalogs = typeof import('../../../locales/en/errors.json') &
-  typeof import('../../../locales/en/admin-errors.json') &
-  typeof import('../../../locales/en/steps-errors.json') &
-  typeof import('../../../locales/en/audit-errors.json');
+  typeof import('../../../locales/en/admin-errors.json');
 
 export type Code = Exclude<keyof Catalogs, 'default'>;
 
