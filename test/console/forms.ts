@@ -6,7 +6,10 @@ export function fieldsOf(page, route) {
   for (const control of form.querySelectorAll('input, textarea, select')) {
     const isBox = control.getAttribute('type') === 'checkbox';
     if (isBox && !control.hasAttribute('checked')) continue;
-    const source = control.tagName === 'SELECT' ? control.querySelector('[selected]') : control;
+    const source =
+      control.tagName === 'SELECT'
+        ? (control.querySelector('[selected]') ?? control.querySelector('option'))
+        : control;
     const value = source.getAttribute('value') ?? (isBox ? 'on' : control.text);
     (fields[control.getAttribute('name')] ??= []).push(value);
   }

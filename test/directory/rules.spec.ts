@@ -37,10 +37,7 @@ test('reaches more users than one batch holds, and each finds it in the audit lo
     [{ [name]: 'Sales' }],
   );
   const group = await addGroup({ rule: inSales(name) });
-  const { items } = await postern.admin(
-    'GET',
-    `/audit?targetId=${group.name}`,
-  );
+  const { items } = await postern.admin('GET', `/audit?targetId=${group.name}`);
   expect(items.reduce((sum, { aboutCount }) => sum + aboutCount, 0)).toBe(2000);
   expect((await postern.admin('GET', '/audit?search=many1999')).items).toMatchObject([
     { targetName: group.name },

@@ -127,7 +127,12 @@ test('groups, regions, roles, permissions and kyc are claims, in the ID token to
     forApis,
   ]);
   expect((await postern.admin('GET', '/groups/acme/members')).items).toEqual([
-    { id: user.id, username: user.username, name: null },
+    {
+      id: user.id,
+      username: user.username,
+      name: null,
+      sources: [{ name: 'Acme', source: 'direct', through: 'Acme:owners', expiresAt: null }],
+    },
   ]);
   expect(
     (await postern.admin('GET', `/regions/${berlin.id}/members?ambassador=true`)).items,

@@ -195,7 +195,11 @@ test("no user can read or change another's objects by id, not even an admin by t
      VALUES (gen_random_uuid(), 'upstream', 'them', $1, '{"sub": "them"}', now(), now()) RETURNING id`,
     [user.id],
   );
+  const group = await postern.admin('POST', '/groups', { name: 'Managed' });
+  for (const as of ['managers', 'members'])
+    await postern.admin('PUT', `/groups/Managed/${as}/${user.id}`);
   const ids = {
+    'managed-groups': group.id,
     identities: identity.id,
     applications: appId,
     consents: consented.id,
@@ -221,8 +225,10 @@ test("no user can read or change another's objects by id, not even an admin by t
       for (const method of Object.keys(item)) {
         const reply = await stranger.api(
           method.toUpperCase(),
-          path.replace(/\{\w+\}/, ids[path.split('/')[3]]),
-          method === 'patch' ? change : undefined,
+          path.replace('{userId}', user.id).replace(/\{\w+\}/, ids[path.split('/')[3]]),
+          { patch: change, post: path.endsWith('/members') ? { login: 'root' } : undefined }[
+            method
+          ],
         );
         expect([method, path, reply.status]).toEqual([method, path, 404]);
       }

@@ -7,7 +7,7 @@ import {
   requirePermission,
 } from '../../access/authority.js';
 import { adminPartOf, type Holdings } from '../../access/permissions.js';
-import { type Code, type Message, say } from '../../platform/errors/message.js';
+import { type Message, say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events, OnEvent } from '../../platform/events.js';
 import { attributeField } from '../../users/attributes/attribute-values.js';
@@ -121,11 +121,15 @@ export class RulesService {
       const own = [...writable, 'username', ...(rule.needsVerifiedEmail ? [] : ['email'])];
       const read = own.find((name) => rule.reads.has(name));
       await tx.update(Group, { id: group.id }, { selfService: read !== undefined });
-      const refusal = (code: Code, what: Message['params']) =>
-        Refusal.field(field, say('rule.raises', { name: group.name, why: say(code, what) }));
+      const refusal = (why: Message) =>
+        Refusal.field(field, say('rule.raises', { name: group.name, why }));
       if (read) {
         const opened = (what: Message) =>
-          refusal(read === 'email' ? 'rule.own_email' : 'rule.own_field', { read, what });
+          refusal(
+            read === 'email'
+              ? say('rule.own_email', { read, what })
+              : say('rule.own_field', { read, what }),
+          );
         if (gift.permissions.length > 0 || gift.bareRoles!.length > 0)
           throw opened(say('rule.gives_roles', { roles: { and: gift.roles } }));
         const paths = (await tx.findBy(Group, { id: In(group.lineage) })).map(({ name }) => name);
@@ -134,7 +138,7 @@ export class RulesService {
       const weaker =
         [...rule.reads].some((name) => name.startsWith('attributes.')) &&
         (await weakerEditor(tx, gift));
-      if (weaker) throw refusal('rule.weaker_editor', { role: weaker.name });
+      if (weaker) throw refusal(say('rule.weaker_editor', { role: weaker.name }));
     }
   }
 }

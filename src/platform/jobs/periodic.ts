@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
@@ -35,6 +36,8 @@ export class Periodic implements BeforeApplicationShutdown {
 
   start(): void {
     const tasks: Task[] = this.extensions.methods(Every);
+    // Each task waits on the signal.
+    setMaxListeners(0, this.stopping.signal);
     this.loops = tasks.map((task) => this.repeat(task));
   }
 

@@ -56,7 +56,7 @@ export interface UserRow {
 function insertUsersSql(tx: EntityManager): string {
   const { columns } = tx.dataSource.getMetadata(User);
   const valueOf = (name: string) =>
-    name.endsWith('At') ? `coalesce("${name}", now())` : `"${name}"`;
+    ['createdAt', 'updatedAt'].includes(name) ? `coalesce("${name}", now())` : `"${name}"`;
   return `
     INSERT INTO users (${columns.map(({ databaseName }) => databaseName).join()})
     SELECT ${columns.map(({ propertyName }) => valueOf(propertyName)).join()}

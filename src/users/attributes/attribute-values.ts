@@ -93,7 +93,7 @@ export function asMeant({ type }: Pick<Attribute, 'type'>, given: unknown): unkn
   if (type === 'boolean') return FLAGS.get(foldCase(value)) ?? value;
   if (type !== 'number') return value;
   if (typeof given === 'number') return given;
-  return /^[+-]?\d+(\.\d+)?$/.test(value.trim()) ? Number(value) : value;
+  return /^[+-]?\d+(\.\d+)?(e[+-]?\d+)?$/.test(value.trim()) ? Number(value) : value;
 }
 
 /** The attributes among a form's inputs, for those that it has sent. */

@@ -12,7 +12,7 @@ test('Keycloak brings attributes and nested groups, and rules apply to its users
   await addAttribute({ name: 'department' });
   await addAttribute({ name: 'badge', unique: true });
   const sales = await addGroup({ rule: 'user.attributes.department == "Sales"' });
-  const report = await importFiles(postern, {
+  const { json: report } = await importFiles(postern, {
     'shop-realm.json': {
       realm: 'shop',
       groups: [{ name: 'Staff', subGroups: [{ name: 'Europe', subGroups: [{ name: 'North' }] }] }],
@@ -35,6 +35,7 @@ test('Keycloak brings attributes and nested groups, and rules apply to its users
     { department: 'Sales', cost_center: ['7'] },
     { cost_center: ['7', '8'] },
   ]);
+  expect(first).toMatchObject({ disabled: false, expiresAt: null });
   expect(first.attributes).not.toHaveProperty('api_secret');
   expect([first, second].filter(({ attributes }) => attributes.badge)).toHaveLength(1);
   expect(said(report, 'first') + said(report, 'second')).toContain('Another user has this badge');
