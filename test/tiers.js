@@ -17,6 +17,7 @@ const TIERS = {
   slow: [
     // Commands and restarts: each is a process of its own, and a file has dozens.
     'cli/',
+    'directory/operator.',
     'operations/backup.',
     'operations/doctor.',
     'operations/encryption.',

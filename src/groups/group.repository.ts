@@ -32,10 +32,10 @@ export class GroupRepository {
     private readonly assignments: RoleAssignments,
   ) {}
 
-  /** By its path in any letter case, or by its id. */
+  /** By its id or its path in any letter case. The id comes first, since a name can look like one. */
   async find(nameOrId: string, manager = this.groups.manager): Promise<Group | null> {
-    const named = await manager.findOneBy(Group, { nameKey: foldCase(nameOrId) });
-    return named ?? (isUUID(nameOrId) ? manager.findOneBy(Group, { id: nameOrId }) : null);
+    const byId = isUUID(nameOrId, 'loose') && (await manager.findOneBy(Group, { id: nameOrId }));
+    return byId || manager.findOneBy(Group, { nameKey: foldCase(nameOrId) });
   }
 
   async get(nameOrId: string, manager?: EntityManager): Promise<Group> {

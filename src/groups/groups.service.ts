@@ -53,7 +53,10 @@ export class GroupsService {
       GroupRole,
       page.items.map(({ id }) => id),
     );
-    return mapPage(page, (group) => viewOf(group, rolesOf(group.id)));
+    // A rule and its members would tell a manager the values of hidden attributes.
+    return mapPage(page, (group) =>
+      viewOf(managerId ? { ...group, rule: null } : group, rolesOf(group.id)),
+    );
   }
 
   async get(name: string, manager = this.groups.manager): Promise<GroupView> {

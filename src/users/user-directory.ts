@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository, type SelectQueryBuilder } from 'typeorm';
+import type { Actor } from '../access/actor.js';
 import { kycBitmask } from '../access/kyc.js';
+import { holds } from '../access/permissions.js';
 import { say } from '../platform/errors/message.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import type { SearchQuery } from '../platform/paging/paging.dto.js';
@@ -46,6 +48,12 @@ export class UserDirectory {
     return viewOf(user, await this.memberships.roleSources([user.id]));
   }
 
+  /** The reply to a change, which does not take the right to read attributes. */
+  showTo(actor: Actor, user: User): Promise<UserView> {
+    const mayRead = holds(actor, 'users:read');
+    return this.show(mayRead ? user : { ...user, attributes: {}, attributeSources: {} });
+  }
+
   async membershipsOf(id: string): Promise<MembershipsView> {
     await this.users.get(id);
     const { roles, permissions, groups, regions } = await this.memberships.of(id);
@@ -87,7 +95,7 @@ export class UserDirectory {
 
   /** `department=Sales`, as JSON that the attributes of such a user contain. */
   private async sought(filter: string): Promise<string> {
-    const [, name = '', text] = /^(\w+)\s*=(.*)$/.exec(filter)!;
+    const [, name = '', text] = /^(\w+)\s*=(.*)$/s.exec(filter)!;
     const declared = (await this.declared.all()).find((one) => one.name === name);
     if (!declared) throw Refusal.field('attribute', say('not_found.attribute', { name }));
     const typed = declared.allowedValues.find((value) => foldCase(value) === foldCase(text!));

@@ -12,6 +12,7 @@ import { missingCredentials } from '../platform/errors/oauth.error.js';
 import { Refusal } from '../platform/errors/refusal.js';
 import { foldCase } from '../platform/validation/fields.js';
 import { loginKey } from './addresses.js';
+import { lockDirectory } from './directory-lock.js';
 import { MembershipRepository } from './membership.repository.js';
 import { notEnded } from './sources.js';
 import { User } from './user.entity.js';
@@ -92,6 +93,8 @@ export class UserRepository {
     id: string,
     counted: (holdings: Holdings) => Holdings,
   ): Promise<User> {
+    // Before the row, as a change to the directory takes them.
+    await lockDirectory(tx, 'to rely on');
     const user = await this.get(id, tx);
     // A reset that got the lock first has ended the session, and must not be undone by it.
     if (actor.sessionId && !(await this.hasSession(tx, actor.sessionId))) {

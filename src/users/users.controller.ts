@@ -55,7 +55,7 @@ export class UsersController {
   @Post()
   @AdminAccess('users:write')
   async createUser(@Acting() actor: Actor, @Body() input: NewUser): Promise<UserView> {
-    return this.directory.show(await this.users.create(actor, input));
+    return this.directory.showTo(actor, await this.users.create(actor, input));
   }
 
   /** Get a user */
@@ -80,7 +80,7 @@ export class UsersController {
     @Param('id') id: string,
     @Body() changes: UserChanges,
   ): Promise<UserView> {
-    return this.directory.show(await this.users.update(actor, id, changes));
+    return this.directory.showTo(actor, await this.users.update(actor, id, changes));
   }
 
   /** Delete a user with all that is theirs */
@@ -96,7 +96,7 @@ export class UsersController {
   @AdminAccess('users:write')
   @HttpCode(200)
   async disableUser(@Acting() actor: Actor, @Param('id') id: string): Promise<UserView> {
-    return this.directory.show(await this.users.setDisabled(actor, id, true));
+    return this.directory.showTo(actor, await this.users.setDisabled(actor, id, true));
   }
 
   /** Enable a user */
@@ -104,7 +104,7 @@ export class UsersController {
   @AdminAccess('users:write')
   @HttpCode(200)
   async enableUser(@Acting() actor: Actor, @Param('id') id: string): Promise<UserView> {
-    return this.directory.show(await this.users.setDisabled(actor, id, false));
+    return this.directory.showTo(actor, await this.users.setDisabled(actor, id, false));
   }
 
   /** Reset a password, ending the user's sessions, tokens and access keys */
@@ -127,7 +127,7 @@ export class UsersController {
     @Param('id') id: string,
     @Body() { roles }: RoleNames,
   ): Promise<UserView> {
-    return this.directory.show(await this.roles.replace(actor, id, roles));
+    return this.directory.showTo(actor, await this.roles.replace(actor, id, roles));
   }
 
   /** Give a user one role, or change when it ends */
@@ -140,7 +140,7 @@ export class UsersController {
     @Param('role') role: string,
     @Body() term: Term,
   ): Promise<UserView> {
-    return this.directory.show(await this.roles.give(actor, id, role, term));
+    return this.directory.showTo(actor, await this.roles.give(actor, id, role, term));
   }
 
   /** Take away a role that a user was given directly */
@@ -151,7 +151,7 @@ export class UsersController {
     @Param('id') id: string,
     @Param('role') role: string,
   ): Promise<UserView> {
-    return this.directory.show(await this.roles.take(actor, id, role));
+    return this.directory.showTo(actor, await this.roles.take(actor, id, role));
   }
 
   /** Mark a user's address, phone number or identity as verified */
@@ -163,7 +163,7 @@ export class UsersController {
     @Param('id') id: string,
     @Param('mark') mark: string,
   ): Promise<UserView> {
-    return this.directory.show(await this.verification.set(actor, id, mark, true));
+    return this.directory.showTo(actor, await this.verification.set(actor, id, mark, true));
   }
 
   /** Take a verification mark away */
@@ -175,6 +175,6 @@ export class UsersController {
     @Param('id') id: string,
     @Param('mark') mark: string,
   ): Promise<UserView> {
-    return this.directory.show(await this.verification.set(actor, id, mark, false));
+    return this.directory.showTo(actor, await this.verification.set(actor, id, mark, false));
   }
 }

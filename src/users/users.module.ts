@@ -13,6 +13,7 @@ import { Attribute, AttributeKey } from './attributes/attribute.entity.js';
 import { AttributeRepository } from './attributes/attribute.repository.js';
 import { AttributesController } from './attributes/attributes.controller.js';
 import { AttributesService } from './attributes/attributes.service.js';
+import { OwnedAttributes } from './attributes/owned-attributes.js';
 import { UserAttributes } from './attributes/user-attributes.js';
 import { USER_LOSSES } from './losses.repository.js';
 import { MembershipRepository } from './membership.repository.js';
@@ -51,6 +52,7 @@ const shared = [
   UserRolesService,
   MembershipRepository,
   PasswordCheck,
+  OwnedAttributes,
   PasswordsService,
   PhotoService,
   RoleAssignments,

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../access/actor.js';
@@ -16,7 +15,7 @@ import { hashNewPassword } from './passwords/new-password.js';
 import { profileFieldsOf } from './profile.js';
 import { UserRole } from './roles/user-role.entity.js';
 import { UserRolesService } from './roles/user-roles.service.js';
-import { DIRECT, endOf, type Source } from './sources.js';
+import { DIRECT, endOf } from './sources.js';
 import type { NewUser, UserChanges } from './user.dto.js';
 import { isActive, User } from './user.entity.js';
 import {
@@ -159,43 +158,6 @@ export class UsersService {
     return user;
   }
 
-  /** For a source, whose authority the caller has checked. What it writes is read-only elsewhere. */
-  async setOwned(
-    tx: EntityManager,
-    actor: Actor,
-    id: string,
-    source: Source,
-    values: Record<string, unknown>,
-  ): Promise<void> {
-    const before = await this.users.get(id, tx);
-    // The first source to write an attribute keeps it.
-    const own = Object.entries(values).filter(
-      ([name]) => (before.attributeSources[name] ?? source) === source,
-    );
-    const changes = await this.attributes.changed(tx, before, Object.fromEntries(own), source);
-    // What it no longer writes keeps its value, and is free again.
-    for (const [name, owner] of Object.entries(changes.attributeSources))
-      if (owner === source && !(name in values)) delete changes.attributeSources[name];
-    if (!isDeepStrictEqual(changes.attributeSources, before.attributeSources))
-      await tx.update(User, { id }, { attributeSources: changes.attributeSources });
-    if (!isDeepStrictEqual(changes.attributes, before.attributes))
-      await this.store(tx, actor, before, { ...before, ...changes, updatedAt: new Date() }, [
-        'attributes',
-      ]);
-  }
-
-  private async store(
-    tx: EntityManager,
-    actor: Actor,
-    before: User,
-    user: User,
-    fields: string[],
-  ): Promise<void> {
-    await tx.update(User, { id: user.id }, user);
-    await this.attributes.claim(tx, user.id, before.attributes, user.attributes);
-    await this.events.emit(tx, UserChanged.of(actor, 'user.updated', before, user, { fields }));
-  }
-
   private async apply(
     tx: EntityManager,
     actor: Actor,
@@ -223,7 +185,10 @@ export class UsersService {
       await this.users.checkTakeover(tx, actor, before, 'deed.change_address');
     Object.assign(user, keysOf(user, before));
     user.verifications = keptVerifications(before, user);
-    await this.store(tx, actor, before, user, Object.keys(changes));
+    await tx.update(User, { id }, user);
+    await this.attributes.claim(tx, id, before.attributes, user.attributes);
+    const details = { fields: Object.keys(changes) };
+    await this.events.emit(tx, UserChanged.of(actor, 'user.updated', before, user, details));
     if (user.email !== before.email) await this.events.emit(tx, new UserAddressChanged(id));
     if (user.picture !== before.picture) await this.events.emit(tx, new UserPictureChanged(id));
     return user;

@@ -8,7 +8,7 @@ import { directoryOf, said } from './helpers.js';
 const mailbox = useMailbox();
 const postern = usePostern(() => ({ POSTERN_SMTP_URL: mailbox.url, POSTERN_SIGN_UP: 'open' }));
 const { addProvider, through } = useStandIns(postern);
-const { call, addAttribute, setValues } = directoryOf(postern);
+const { call, addAttribute, setValues, adminWith } = directoryOf(postern);
 
 const valuesOf = async ({ id }) => (await postern.admin('GET', `/users/${id}`)).attributes;
 
@@ -61,6 +61,18 @@ test('users are found by a value, whole or in part', async () => {
   await postern.addUser({ attributes: { [name]: 'Other', [list]: ['x'] } });
   for (const query of ['search=OCUREM', `attribute=${name}=Procurement`, `attribute=${list}=y`])
     expect((await postern.admin('GET', `/users?${query}`)).items).toMatchObject([{ id }]);
+});
+
+test('a filter with a line separator finds nobody', async () => {
+  const filter = encodeURIComponent(`${await addAttribute()}=a\u2028b`);
+  expect((await postern.admin('GET', `/users?attribute=${filter}`)).items).toEqual([]);
+});
+
+test('the reply to a change has them only for those who may read users', async () => {
+  const { id } = await postern.addUser({ attributes: { [await addAttribute()]: 'Grade-7' } });
+  const admin = await adminWith('kyc:write');
+  const { status, text } = await admin.call('DELETE', `/users/${id}/verifications/phone`);
+  expect([status, text.includes('Grade-7')]).toEqual([200, false]);
 });
 
 test('a user sees and changes their own as its access says, everywhere', async () => {

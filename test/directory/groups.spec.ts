@@ -91,6 +91,12 @@ describe('the tree', () => {
     );
   });
 
+  test("a group that is named like another's id does not stand in for it", async () => {
+    const group = await addGroup();
+    await addGroup({ name: group.id });
+    expect(await postern.admin('GET', `/groups/${group.id}`)).toEqual(group);
+  });
+
   test('apps, mappings and rules follow a rename, and the old name gives nothing', async () => {
     const [top, team] = await chain(2);
     const app = await postern.addApp({ requiredGroups: [team.name] });
@@ -140,10 +146,10 @@ describe('a manager', () => {
   test("changes the group's members, without being one or holding what it gives", async () => {
     const role = await addRole('ship');
     const [{ group, user, api }, other] = [
-      await managed({ roles: [role] }),
+      await managed({ roles: [role], rule: 'user.id == "hidden"' }),
       await postern.addUser(),
     ];
-    expect((await api('GET', '')).body.items).toEqual([group]);
+    expect((await api('GET', '')).body.items).toEqual([{ ...group, rule: null }]);
     const term = { login: other.username, expiresAt: tomorrow() };
     expect((await api('POST', `/${group.name}/members`, term)).status).toBe(204);
     expect([(await held(other)).roles, (await held(user)).roles]).toEqual([

@@ -70,6 +70,22 @@ test('what it gives ends with the membership that it relies on', async () => {
   });
 });
 
+test('what it gives is renewed with the mark that it relies on', async () => {
+  const [group, user] = [
+    await addGroup({ rule: '"identity" in user.kyc' }),
+    await postern.addUser(),
+  ];
+  const mark = { at: new Date(), by: 'operator', until: tomorrow() };
+  await postern.sql('UPDATE users SET verifications = $2 WHERE id = $1', [
+    user.id,
+    { identity: mark },
+  ]);
+  await postern.admin('PATCH', `/groups/${group.id}`, { rule: '("identity" in user.kyc)' });
+  expect((await held(user)).groupSources).toMatchObject([{ expiresAt: mark.until }]);
+  await postern.admin('PUT', `/users/${user.id}/verifications/identity`);
+  expect((await held(user)).groupSources).toMatchObject([{ expiresAt: null }]);
+});
+
 test('misses nobody who changes while it is being saved', async () => {
   const name = await addAttribute();
   const users = await Promise.all(
@@ -140,6 +156,33 @@ describe('nobody raises themselves', () => {
       await call('PATCH', `/attributes/${guarded}`, { userAccess: 'write' }),
     ])
       expect(said(reply)).toMatch(RAISES);
+  });
+
+  test('by a role that gains a permission later', async () => {
+    await addGroup({
+      rule: inSales(await addAttribute({ userAccess: 'write' })),
+      roles: ['guest'],
+    });
+    expect(said(await call('PATCH', '/roles/guest', { permissions: ['ship'] }))).toMatch(RAISES);
+  });
+
+  test('by a change that an end or a proof of their own would complete', async () => {
+    const [roles, team, probation] = [[await addRole('ship')], await addGroup(), await addGroup()];
+    const { user, call: theirs } = await adminWith('groups:write');
+    await join(probation, user);
+    await addGroup({ roles, rule: `"${team.name}" in user.groups && "phone" in user.kyc` });
+    await addGroup({
+      roles,
+      rule: `user.id == "${user.id}" && !("${probation.name}" in user.groups)`,
+    });
+    const other = await postern.addUser();
+    const term = { expiresAt: tomorrow() };
+    const { call: second } = await adminWith('groups:write');
+    expect([
+      (await theirs('PUT', `/groups/${team.id}/members/${user.id}`)).status,
+      (await second('PUT', `/groups/${probation.id}/members/${user.id}`, term)).status,
+      (await second('PUT', `/groups/${probation.id}/members/${other.id}`, term)).status,
+    ]).toEqual([403, 403, 204]);
   });
 
   test('into an app that asks for the group', async () => {

@@ -154,7 +154,9 @@ describe("a provider's mapping", () => {
 
     await through(provider, { ...person, org: { dept: 'Legal' }, level: 'high' });
     expect([await values(), (await held(user)).groups]).toEqual([{ [name]: 'Legal' }, []]);
+    await through(provider, person);
     await postern.admin('DELETE', `/providers/${provider.id}`);
+    expect([await values(), (await held(user)).groups]).toEqual([{}, []]);
     expect((await setValues(user, { [name]: 'Sales' })).status).toBe(200);
   });
 

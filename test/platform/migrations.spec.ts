@@ -38,6 +38,34 @@ test('several migrate commands at once apply or revert each migration once', asy
   expect(await migrate(postern, 'up')).toEqual({ applied: all, pending: [] });
 });
 
+test("what a provider's mapping gave in version 1 keeps that source, and the rest is direct", async () => {
+  const postern = await new Postern().prepare();
+  await migrate(postern, 'up');
+  const input = 'correct horse battery\n';
+  await postern.cli(['users', 'add', '--username=ida', '--password-stdin'], { input });
+  while ((await migrate(postern, 'down')).applied.some((name) => name.startsWith('Directory')));
+  await postern.sql(`
+    INSERT INTO groups (name, name_key, organisation) VALUES ('Acme', 'acme', NULL), ('Acme:dev', 'acme:dev', 'Acme');
+    INSERT INTO group_roles VALUES ('Acme', 'member');
+    INSERT INTO group_members SELECT id, name FROM (SELECT id FROM users) u, groups;
+    INSERT INTO user_roles SELECT id, 'guest' FROM users;
+    INSERT INTO identities (id, provider_id, subject, user_id, profile, mapped_roles, mapped_groups, created_at, last_used_at)
+    SELECT 'link', 'wallet', 'ida', id, '{}', '{guest}', '{Acme:dev}', now(), now() FROM users`);
+  await migrate(postern, 'up');
+
+  const [ida] = (await postern.cli(['groups', 'members', '--name=Acme', '--json'])).json;
+  expect(ida.sources).toMatchObject([
+    { source: 'direct', through: null },
+    { source: 'provider:wallet', through: 'Acme:dev' },
+  ]);
+  expect((await postern.cli(['users', 'list', '--json'])).json[0].roleSources).toMatchObject([
+    { name: 'guest', source: 'provider:wallet' },
+    { name: 'member', source: 'direct', through: null },
+    { name: 'member', through: 'Acme' },
+    { name: 'member', through: 'Acme:dev' },
+  ]);
+});
+
 test('serve refuses a schema that is behind, naming the command, unless given --migrate', async () => {
   const postern = await new Postern().prepare();
   const refusal = { status: 1, stderr: expect.stringContaining('postern migrate up') };

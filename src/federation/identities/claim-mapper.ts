@@ -10,10 +10,10 @@ import { OnEvent } from '../../platform/events.js';
 import { Logger } from '../../platform/logger.js';
 import { asMeant, checkedValue } from '../../users/attributes/attribute-values.js';
 import { AttributesService } from '../../users/attributes/attributes.service.js';
+import { OwnedAttributes } from '../../users/attributes/owned-attributes.js';
 import { Role } from '../../users/roles/role.entity.js';
 import { UserRolesService } from '../../users/roles/user-roles.service.js';
 import { providerSource } from '../../users/sources.js';
-import { UsersService } from '../../users/users.service.js';
 import { applies, claimAt, type Mapping, namesOf, parseMapping } from '../providers/mapping.js';
 import { Provider } from '../providers/provider.entity.js';
 import { vouchedDomain } from './account-creator.js';
@@ -27,7 +27,7 @@ export class ClaimMapper {
     private readonly identities: IdentityRepository,
     private readonly roles: UserRolesService,
     private readonly members: MembersService,
-    private readonly users: UsersService,
+    private readonly owned: OwnedAttributes,
     private readonly attributes: AttributesService,
     private readonly logger: Logger,
   ) {}
@@ -95,8 +95,9 @@ export class ClaimMapper {
       roles.map(({ name }) => name),
     );
     await this.members.bringTo(tx, actor, userId, source, groups);
-    const values = claims[0] ? await this.valuesOf(tx, provider, mappings, claims[0]) : {};
-    await this.users.setOwned(tx, actor, userId, source, values);
+    if (!claims[0]) return this.owned.clear(tx, actor, userId, source);
+    const values = await this.valuesOf(tx, provider, mappings, claims[0]);
+    await this.owned.set(tx, actor, userId, source, values);
   }
 
   /** A value that does not fit its attribute clears it, and stops no sign-in. */

@@ -12,6 +12,7 @@ import { say } from '../../platform/errors/message.js';
 import { Refusal } from '../../platform/errors/refusal.js';
 import { Events, OnEvent } from '../../platform/events.js';
 import { OriginEnded } from '../../sessions/origin.events.js';
+import { lockDirectory } from '../../users/directory-lock.js';
 import { UserAccountClaimed } from '../../users/user.events.js';
 import { accountChanged, UserRepository } from '../../users/user.repository.js';
 import { overAlready } from '../pages/detour.page.js';
@@ -76,6 +77,7 @@ export class IdentitiesService {
     provider: Provider,
     { sub }: UpstreamProfile,
   ): Promise<Identity | null> {
+    await lockDirectory(tx, 'to rely on');
     // A deletion waits for this, so that it takes back what the mappings give here too.
     const where = { id: provider.id, active: true };
     const locked = await tx.findOne(Provider, { where, lock: { mode: 'pessimistic_read' } });

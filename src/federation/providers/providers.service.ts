@@ -13,6 +13,7 @@ import { Refusal } from '../../platform/errors/refusal.js';
 import { Events } from '../../platform/events.js';
 import { Sealer } from '../../platform/sealing/sealer.js';
 import { defaultsOf } from '../../platform/validation/dto-fields.js';
+import { lockDirectory } from '../../users/directory-lock.js';
 import { ProviderLinks } from '../identities/provider-links.js';
 import { DIALECTS } from '../upstream/upstreams.js';
 import { authorityOf } from './provider-authority.js';
@@ -111,6 +112,7 @@ export class ProvidersService {
     work: (tx: EntityManager, provider: Provider, linked: Holdings) => Promise<T>,
   ): Promise<T> {
     return this.database.transaction(async (tx) => {
+      await lockDirectory(tx, 'to rely on');
       const provider = await this.directory.get(id, tx);
       return work(tx, provider, await this.rules.requireAuthorityOver(tx, actor, provider));
     });

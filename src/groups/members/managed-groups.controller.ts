@@ -23,7 +23,7 @@ export class ManagedGroupsController {
     private readonly users: UserRepository,
   ) {}
 
-  /** List the groups that you manage */
+  /** List the groups that you manage, without their rules */
   @Get()
   @Access(AS_ADMINS_DO)
   @ApiPage(GroupView)

@@ -1,6 +1,13 @@
 import type { ParsedRule } from './parse-rule.js';
 import type { Candidate } from './rule.repository.js';
 
+/** Whether the user will meet the rule once one of their memberships has ended. */
+export function meetsAfterAnEnd(rule: ParsedRule, user: Candidate): boolean {
+  return user.memberships.some(
+    ({ end }) => end !== null && memberUntil(rule, user, Date.parse(end)) !== false,
+  );
+}
+
 /**
  * Until when the user meets the rule: false if not now, and null for good. A membership or a mark
  * that the rule relies on may end, and then so does what the rule gives, with no job having run.

@@ -21,7 +21,7 @@ import { UserChanged } from '../../users/user.events.js';
 import { Group, GroupMember } from '../group.entity.js';
 import { MembersChanged, ruleChange } from '../group.events.js';
 import { GroupRepository } from '../group.repository.js';
-import { memberUntil } from './member-until.js';
+import { meetsAfterAnEnd, memberUntil } from './member-until.js';
 import { type ParsedRule, parseRule } from './parse-rule.js';
 import { type Candidate, RuleRepository } from './rule.repository.js';
 
@@ -30,6 +30,34 @@ const BATCH = 1000;
 export interface RuledGroup {
   group: Group;
   rule: ParsedRule;
+}
+
+function groupField(path: string): string {
+  return `groups.${path}`;
+}
+
+/** A change to a group's members is one to those of the groups above it too. */
+function reads(rule: ParsedRule, field: string): boolean {
+  return (
+    rule.reads.has(field) ||
+    rule.groups.some(({ text }) => `${field}:`.startsWith(`${groupField(text)}:`))
+  );
+}
+
+/**
+ * Whether a change to what only admins write can make a member later, when nobody is there to
+ * answer for it: at the end of a membership, or when the user proves an address or a number.
+ */
+function prepares(rule: ParsedRule, user: Candidate, changed?: string[]): boolean {
+  const written = changed ?? [
+    ...Object.keys(user.attributes).map(attributeField),
+    ...user.memberships.map(({ path }) => groupField(path)),
+  ];
+  if (!written.some((field) => reads(rule, field) && /^(groups|attributes)\./.test(field)))
+    return false;
+  return (
+    memberUntil(rule, user) === false && (rule.reads.has('kyc') || meetsAfterAnEnd(rule, user))
+  );
 }
 
 /** Keeps the members of groups with a rule in step with the users. */
@@ -61,7 +89,7 @@ export class RuleApplier {
 
   @OnEvent(UserChanged)
   async followUser(
-    { actor, target, facts: { before, after } }: UserChanged,
+    { actor, action, target, facts: { before, after } }: UserChanged,
     tx: EntityManager,
   ): Promise<void> {
     if (!after) return;
@@ -69,7 +97,10 @@ export class RuleApplier {
     if (!before) return this.applyTo(tx, actor, [id]);
     const changed = [
       ...(['username', 'email', 'kyc'] as const).filter(
-        (field) => !isDeepStrictEqual(before[field], after[field]),
+        // A mark that is given again may have another end.
+        (field) =>
+          !isDeepStrictEqual(before[field], after[field]) ||
+          (field === 'kyc' && action === 'user.verified'),
       ),
       ...changedNames(before.attributes, after.attributes).map(attributeField),
     ];
@@ -80,8 +111,9 @@ export class RuleApplier {
   }
 
   @OnEvent(MembersChanged)
-  async followMembers({ actor, facts }: MembersChanged, tx: EntityManager): Promise<void> {
-    if (facts.after!.source !== RULE) await this.applyTo(tx, actor, facts.about!, ['groups']);
+  async followMembers({ actor, target, facts }: MembersChanged, tx: EntityManager): Promise<void> {
+    if (facts.after!.source !== RULE)
+      await this.applyTo(tx, actor, facts.about!, [groupField(target.name!)]);
   }
 
   /** Applies the rules that read one of the `changed` fields, or for new users all, in the change's transaction. */
@@ -93,7 +125,7 @@ export class RuleApplier {
   ): Promise<void> {
     await lockDirectory(tx, 'to rely on');
     const ruled = (await this.all(tx)).filter(
-      ({ rule }) => changed?.some((field) => rule.reads.has(field)) ?? true,
+      ({ rule }) => changed?.some((field) => reads(rule, field)) ?? true,
     );
     if (ruled.length === 0) return;
     const users = await this.repository.candidates(
@@ -101,8 +133,11 @@ export class RuleApplier {
       userIds,
       ruled.some(({ rule }) => rule.reads.has('groups')),
     );
-    for (const { group, rule } of ruled)
+    for (const { group, rule } of ruled) {
+      if (users.some((user) => prepares(rule, user, changed)))
+        await this.checkWriter(tx, actor, group);
       await this.place(tx, actor, group, rule, users, { asWriter: true });
+    }
   }
 
   /** Once `tx` has committed, so that no lock is held for long. Should the process die, a server takes over. */

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { ArrayContains, type EntityManager, In } from 'typeorm';
 import type { Actor } from '../../access/actor.js';
@@ -13,6 +14,7 @@ import { Events, OnEvent } from '../../platform/events.js';
 import { attributeField } from '../../users/attributes/attribute-values.js';
 import { AttributeChanged, AttributesService } from '../../users/attributes/attributes.service.js';
 import { Role } from '../../users/roles/role.entity.js';
+import { RoleChanged } from '../../users/roles/roles.service.js';
 import { Group } from '../group.entity.js';
 import { GroupsOpened, GroupsRenamed } from '../group.events.js';
 import { GroupRepository } from '../group.repository.js';
@@ -97,6 +99,12 @@ export class RulesService {
     await this.check(tx, reading, 'userAccess');
   }
 
+  @OnEvent(RoleChanged)
+  async followRole({ facts: { before, after } }: RoleChanged, tx: EntityManager): Promise<void> {
+    if (after && !isDeepStrictEqual(before?.permissions, after.permissions))
+      await this.check(tx, await this.applier.all(tx), 'permissions');
+  }
+
   private async withStoredPaths(tx: EntityManager, actor: Actor, text: string): Promise<string> {
     const { groups, reads } = parseRule(text, await this.attributes.all(tx));
     // The members would show who has which value.
@@ -120,7 +128,9 @@ export class RulesService {
       const gift = await this.groups.giftOf(tx, [group]);
       const own = [...writable, 'username', ...(rule.needsVerifiedEmail ? [] : ['email'])];
       const read = own.find((name) => rule.reads.has(name));
-      await tx.update(Group, { id: group.id }, { selfService: read !== undefined });
+      const selfService = read !== undefined;
+      if (selfService !== group.selfService)
+        await tx.update(Group, { id: group.id }, { selfService });
       const refusal = (why: Message) =>
         Refusal.field(field, say('rule.raises', { name: group.name, why }));
       if (read) {

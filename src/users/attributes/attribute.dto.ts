@@ -33,7 +33,10 @@ export class NewAttribute {
   /** If users can change it, whoever has none is asked at sign-in. Otherwise an admin must give it to a new user. */
   @Flag() required?: boolean;
   /** The only values that it may be given. Empty means any. */
-  @Omittable() @Names(MAX_TEXT) @Field({ input: 'phrases' }) allowedValues?: string[];
+  @Omittable()
+  @Names(MAX_TEXT)
+  @Field({ flag: 'allowed-value', input: 'phrases' })
+  allowedValues?: string[];
   /** No two users have the same value, in any letter case. */
   @Flag() unique?: boolean;
 }

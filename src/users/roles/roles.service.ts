@@ -15,6 +15,7 @@ import { Events } from '../../platform/events.js';
 import type { SearchQuery } from '../../platform/paging/paging.dto.js';
 import { allPages, type Page, paginate } from '../../platform/paging/paging.js';
 import { defaultsOf } from '../../platform/validation/dto-fields.js';
+import { lockDirectory } from '../directory-lock.js';
 import { holdingsOf } from './role-assignments.js';
 import { NewRole, type RoleChanges } from './role.dto.js';
 import { Role } from './role.entity.js';
@@ -51,6 +52,7 @@ export class RolesService {
 
   create(actor: Actor, input: NewRole): Promise<Role> {
     return this.database.transaction(async (tx) => {
+      await lockDirectory(tx, 'to rely on');
       const role: Role = { ...defaultsOf(NewRole), ...input, builtIn: false };
       if (role.name === RESERVED_ROLE)
         throw Refusal.field('name', say('role.reserved', { role: RESERVED_ROLE }), 'conflict');
@@ -120,6 +122,7 @@ export class RolesService {
     work: (tx: EntityManager, role: Role) => Promise<T>,
   ): Promise<T> {
     return this.database.transaction(async (tx) => {
+      await lockDirectory(tx, 'to rely on');
       const role = await this.get(name, tx);
       requireAuthority(actor, holdingsOf([role]), say('deed.change_role', { name: role.name }));
       return work(tx, role);

@@ -130,7 +130,7 @@ describe('from Keycloak', () => {
         'seller',
         'shop:view',
       ],
-      groups: expect.arrayContaining(['imported-staff', 'Sales-Team', 'Sales-Team:europe.north']),
+      groups: expect.arrayContaining(['imported-staff', 'Sales-Team', 'Sales-Team:europe:north']),
       permissions: [],
     });
     const shop = await postern.admin('GET', '/clients/shop');
