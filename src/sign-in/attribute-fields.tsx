@@ -3,7 +3,7 @@ import { Parameters } from '../platform/http/parameters.js';
 import { Field } from '../platform/pages/form.js';
 import { usePage } from '../platform/pages/page-context.js';
 import { attributeField, attributesIn } from '../users/attributes/attribute-values.js';
-import { Attribute } from '../users/attributes/attribute.entity.js';
+import { Attribute, type AttributeValue } from '../users/attributes/attribute.entity.js';
 
 interface AttributeFieldsProps {
   attributes: Attribute[];
@@ -21,7 +21,7 @@ export function readAttributes(attributes: Attribute[], form: Parameters): Recor
 }
 
 export function attributeText(value: unknown): string {
-  return [value ?? []].flat().join(', ');
+  return [(value ?? []) as AttributeValue].flat().join(', ');
 }
 
 /** The inputs for attributes that a user may write, at sign-up, at sign-in and in their profile. */

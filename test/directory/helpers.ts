@@ -16,12 +16,12 @@ export function directoryOf(postern) {
   return {
     call,
     addRole,
-    async addGroup({ roles, parent, ...fields } = {}) {
+    addGroup: async ({ roles, parent, ...fields } = {}) => {
       const name = [parent?.name, uniqueName('g')].filter(Boolean).join(':');
       const group = await postern.admin('POST', '/groups', { name, ...fields });
       return roles ? postern.admin('PUT', `/groups/${group.id}/roles`, { roles }) : group;
     },
-    async addAttribute(fields = {}) {
+    addAttribute: async (fields = {}) => {
       const json = { name: uniqueName('field'), type: 'string', ...fields };
       return (await postern.admin('POST', '/attributes', json)).name;
     },
@@ -30,11 +30,11 @@ export function directoryOf(postern) {
     held: (user) => postern.admin('GET', `/users/${user.id}/memberships`),
     setValues: (user, attributes) => call('PATCH', `/users/${user.id}`, { attributes }),
     /** Someone who holds only these, and a way to call the admin API as them. */
-    async adminWith(...permissions) {
+    adminWith: async (...permissions) => {
       const { user, browser } = await postern.signedIn({ roles: [await addRole(...permissions)] });
       return { user, call: (method, path, json) => browser.api(method, `/api/admin${path}`, json) };
     },
-    async claimsOf(browser) {
+    claimsOf: async (browser) => {
       const scopes = ['openid', 'groups', 'roles'];
       const { access_token } = await (
         await postern.addApp({ scopes })
@@ -45,7 +45,7 @@ export function directoryOf(postern) {
      * Runs `check` while the rows of `table` that have an end are past it. They are locked
      * meanwhile, so the job that tidies up cannot be what made the difference.
      */
-    async pastTheEnd(table, column, id, check) {
+    pastTheEnd: async (table, column, id, check) => {
       const client = new pg.Client(postern.env.DATABASE_URL);
       await client.connect();
       const rows = `${column} = $1 AND expires_at IS NOT NULL`;
