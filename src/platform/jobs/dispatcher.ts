@@ -2,7 +2,10 @@ import type { ClaimedJob } from './job.repository.js';
 
 const POLL_MS = 500;
 
-/** Asks for jobs twice a second, and at once when one ends. It never waits for a job. */
+/**
+ * Asks for jobs twice a second, and at once when one ends. It stands in for the workers of pg-boss
+ * 10, the last for Node 20: each waits for its job, so a receiver that hangs would take them all.
+ */
 export class Dispatcher {
   private readonly running = new Map<ClaimedJob, Promise<void>>();
   private readonly loop: Promise<void>;
