@@ -42,7 +42,7 @@ spec:
             readOnlyRootFilesystem: true
             capabilities: { drop: [ALL] }
           resources:
-            requests: { cpu: 250m, memory: 256Mi }
+            requests: { cpu: 250m, memory: 320Mi }
             limits: { memory: 1Gi }
           ports:
             - { name: http, containerPort: 3000 }
