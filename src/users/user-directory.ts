@@ -39,9 +39,7 @@ export class UserDirectory {
   /** As the user may see it, without the attributes that are hidden from them. */
   async getOwn(id: string): Promise<UserView> {
     const user = await this.users.get(id);
-    const attributes = await this.attributes.visible(user.attributes);
-    const attributeSources = await this.attributes.visible(user.attributeSources);
-    return this.show({ ...user, attributes, attributeSources });
+    return this.show({ ...user, ...(await this.attributes.visible(user)) });
   }
 
   async show(user: User): Promise<UserView> {

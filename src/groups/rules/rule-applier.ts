@@ -211,10 +211,14 @@ export class RuleApplier {
     if (leaving.length > 0) await this.events.emit(tx, ruleChange(actor, group, leaving, false));
   }
 
-  /** A change that makes someone a member takes as much as adding them would. */
   private async checkWriter(tx: EntityManager, actor: Actor, group: Group): Promise<void> {
     // These write only what every user may, which was weighed when the rule was saved.
     if (actor.type === 'link' || actor.type === 'anonymous') return;
+    await this.requireGift(tx, actor, group);
+  }
+
+  /** A change that makes someone a member takes as much as adding them would. */
+  async requireGift(tx: EntityManager, actor: Actor, group: Group): Promise<void> {
     const gift = await this.groups.giftOf(tx, [group]);
     const deed = say('deed.meet_rule', { name: group.name });
     requireAuthority(actor, gift, deed);

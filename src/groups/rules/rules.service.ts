@@ -52,10 +52,7 @@ export class RulesService {
   async afterMembersMoved(tx: EntityManager, actor: Actor, groupIds: string[]): Promise<void> {
     const paths = (await tx.findBy(Group, { id: In(groupIds) })).map(({ name }) => name);
     for (const { group } of naming(await this.applier.all(tx), paths)) {
-      const gift = await this.groups.giftOf(tx, [group]);
-      const deed = say('deed.meet_rule', { name: group.name });
-      requireAuthority(actor, gift, deed);
-      requireAdminManager(actor, gift, deed);
+      await this.applier.requireGift(tx, actor, group);
       await this.applier.applyToAll(tx, actor, group);
     }
   }

@@ -87,12 +87,15 @@ export class UserAttributes {
   }
 
   /** Without those that are hidden from the user. */
-  async visible<T>(values: Record<string, T>): Promise<Record<string, T>> {
-    if (Object.keys(values).length === 0) return values;
-    const shown = (await this.declared.all()).filter(
-      ({ name, userAccess }) => userAccess !== 'none' && name in values,
-    );
-    return Object.fromEntries(shown.map(({ name }) => [name, values[name]!]));
+  async visible({ attributes, attributeSources }: Holder): Promise<Holder> {
+    const isEmpty = Object.keys({ ...attributes, ...attributeSources }).length === 0;
+    const declared = isEmpty ? [] : await this.declared.all();
+    const shown = declared.filter(({ userAccess }) => userAccess !== 'none');
+    const pick = <T>(values: Record<string, T>) =>
+      Object.fromEntries(
+        shown.filter(({ name }) => name in values).map(({ name }) => [name, values[name]!]),
+      );
+    return { attributes: pick(attributes), attributeSources: pick(attributeSources) };
   }
 }
 
